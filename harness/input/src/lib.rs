@@ -1,0 +1,14 @@
+//! The one place where users' files are read and results are written.
+//!
+//! Text may have a byte-order mark, be UTF-16, and end its lines in any way. Every read has a size
+//! limit, and every error names the file, the place and the cause.
+
+mod document;
+mod error;
+mod file;
+mod text;
+
+pub use document::{Source, nearest};
+pub use error::InputError;
+pub use file::{read_bytes, write_whole};
+pub use text::decode_text;
