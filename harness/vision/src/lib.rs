@@ -1,0 +1,3 @@
+//! Reads the LEDs of a seven-segment display from pictures.
+
+pub mod reader;

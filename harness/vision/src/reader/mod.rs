@@ -1,0 +1,1 @@
+//! Reads a display through a calibrated camera.
