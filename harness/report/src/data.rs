@@ -1,0 +1,211 @@
+//! What `report.json` holds.
+
+use std::collections::BTreeMap;
+
+use segcheck_rig::{Deadlines, Description};
+use segcheck_spec::{Bus, Level};
+use serde::{Deserialize, Serialize};
+
+use crate::Limits;
+
+/// The outcome of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// Every planned check ran and held.
+    Pass,
+    /// The device failed.
+    Fail,
+    /// The rig failed, or nothing was checked. This says nothing of the device.
+    Error,
+}
+
+/// The outcome of one clause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// Its cases held. For an `info` clause: the behaviour was recorded.
+    Pass,
+    /// It has a finding.
+    Fail,
+    /// Each of its findings has a waiver.
+    Waived,
+    /// It was not checked, for a stated reason.
+    Skipped,
+}
+
+/// How many of the possible cases a run takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Profile {
+    /// All of them.
+    Full,
+    /// A sample that fits the time and EEPROM budgets of real hardware.
+    Bench,
+}
+
+/// Everything that one run found out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    /// The version of this file's layout.
+    pub format: u32,
+    /// The outcome.
+    pub verdict: Verdict,
+    /// The rig fault that ended the run, if one did.
+    pub error: Option<String>,
+    /// The likely cause, when nearly everything fails.
+    pub hint: Option<String>,
+    /// The version of segcheck that made it.
+    pub segcheck_version: String,
+    /// The specification's id.
+    pub spec: String,
+    /// The board's id.
+    pub board: String,
+    /// The rig, the display's LEDs and the firmware.
+    pub rig: Description,
+    /// How many of the possible cases were taken.
+    pub profile: Profile,
+    /// The seed of the random sequences.
+    pub seed: u64,
+    /// The prefix of the clauses that were asked for, if not all.
+    pub only: Option<String>,
+    /// Whether a broken `should` fails the run.
+    pub strict: bool,
+    /// The deadlines that the device was held to.
+    pub deadlines: Deadlines,
+    /// Set if this is one part of a run.
+    pub shard: Option<Shard>,
+    /// How many cases ran.
+    pub cases: u64,
+    /// How many commands were sent that write non-volatile memory.
+    pub eeprom_writes: u64,
+    /// The time that passed for the device, simulated or real.
+    pub device_seconds: f64,
+    /// Every clause of the specification.
+    pub clauses: Vec<ClauseResult>,
+    /// One for each defect, `must` first.
+    pub findings: Vec<Finding>,
+    /// What the device does where nothing is promised.
+    pub observations: Vec<Observation>,
+    /// How far the buses can be pushed.
+    pub limits: Limits,
+}
+
+impl Report {
+    /// The newest `format`.
+    pub const FORMAT: u32 = 1;
+}
+
+/// One part of a run that is spread over several machines.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Shard {
+    /// Which part, from 1.
+    pub index: u32,
+    /// How many parts there are.
+    pub count: u32,
+    /// The failures before their twins were merged, which only `segcheck merge` reads.
+    pub ledger: serde_json::Value,
+}
+
+/// What became of one clause.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClauseResult {
+    /// Its stable id.
+    pub id: String,
+    /// How much it matters.
+    pub level: Level,
+    /// The outcome.
+    pub status: Status,
+    /// Its rule.
+    pub rule: String,
+    /// The vendor's document and section.
+    pub source: String,
+    /// Why it was skipped.
+    pub reason: Option<String>,
+    /// The outcome on each bus that it was tried on.
+    pub buses: BTreeMap<Bus, Status>,
+    /// How many of its cases ran.
+    pub cases_run: u64,
+    /// How many cases the full profile has for it.
+    pub cases_possible: u64,
+}
+
+/// One defect.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Finding {
+    /// Names the defect in every report that has it, whatever the seed.
+    pub key: String,
+    /// The clause that it breaks.
+    pub clause: String,
+    /// That clause's level.
+    pub level: Level,
+    /// The buses that show it.
+    pub buses: Vec<Bus>,
+    /// What went wrong, as a sentence.
+    pub summary: String,
+    /// The shortest steps that show it, for `segcheck send`.
+    pub steps: String,
+    /// What the last step should give.
+    pub expected: Shown,
+    /// What it gave.
+    pub observed: Shown,
+    /// Each command that was seen to set it off, in hex. It does not depend on the seed, and is empty for a
+    /// defect that only a sequence shows.
+    pub triggers: Vec<String>,
+    /// Pictures and traces, which are written as files of their own.
+    #[serde(default, skip_serializing_if = "Evidence::is_empty")]
+    pub evidence: Evidence,
+}
+
+/// The result of a step. Only the fields that the finding is about are set.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Shown {
+    /// The segments of each digit: bit 0 is A, bit 7 the point.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub digits: Option<Vec<u8>>,
+    /// Whether the colon is lit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub colon: Option<bool>,
+    /// Whether the apostrophe is lit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub apostrophe: Option<bool>,
+    /// The segments of each digit that may be either lit or dark. An unspecified colon or apostrophe is left out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unspecified: Option<Vec<u8>>,
+    /// The bytes read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub read: Option<Vec<u8>>,
+    /// The mean light of the lit LEDs, in the rig's unit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub light: Option<f64>,
+    /// Whether the I2C transfer is acknowledged.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub acknowledged: Option<bool>,
+}
+
+/// What the rig recorded as a finding's steps were played.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Evidence {
+    /// The camera's frame.
+    pub picture_jpeg: Option<Vec<u8>>,
+    /// The bus wires.
+    pub wires_vcd: Option<String>,
+}
+
+impl Evidence {
+    fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+/// What a device does where its specification promises nothing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Observation {
+    /// The `info` clause.
+    pub clause: String,
+    /// What was seen, as a sentence.
+    pub summary: String,
+    /// The steps, for `segcheck send`.
+    pub steps: String,
+}

@@ -1,0 +1,136 @@
+//! How far a display's buses can be pushed. Rates are those really on the wire.
+
+use segcheck_spec::Bus;
+use serde::{Deserialize, Serialize};
+
+/// Every limit that a run measured.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Limits {
+    /// One window for each baud rate.
+    pub uart: Vec<BaudWindow>,
+    /// The highest SPI clock for each burst length and gap.
+    pub spi: Vec<SpiLimit>,
+    /// The highest I2C clock for each kind of master.
+    pub i2c: Vec<I2cLimit>,
+    /// The sustained byte rate of each bus.
+    pub byte_rates: Vec<ByteRate>,
+    /// How quick the display is.
+    pub timings: Timings,
+    /// The light of each brightness level, dimmest first.
+    pub brightness: Vec<BrightnessPoint>,
+    /// Each sweep that was not made, and why.
+    pub not_measured: Vec<String>,
+}
+
+/// The unbroken range of sender error that works at one baud rate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BaudWindow {
+    /// The nominal rate.
+    pub baud: u32,
+    /// The slowest sender that always worked, as an offset from the nominal rate. `None` if none worked.
+    pub min_percent: Option<f64>,
+    /// The fastest sender that always worked.
+    pub max_percent: Option<f64>,
+    /// The slowest sender that sometimes worked.
+    pub sometimes_min_percent: Option<f64>,
+    /// The fastest sender that sometimes worked.
+    pub sometimes_max_percent: Option<f64>,
+    /// An edge is where the sweep or the rig ended, so the window is at least this wide.
+    pub at_least: bool,
+    /// The idle time between bytes: 0 unless the display cannot take them back to back.
+    pub gap_us: u32,
+    /// The step of the scan across the window.
+    pub coarse_step_percent: f64,
+    /// The step at its edges, which the rig's divider may have widened.
+    pub fine_step_percent: f64,
+    /// Payloads sent at each rate.
+    pub trials: u32,
+}
+
+/// The highest SPI clock below which every clock tried worked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SpiLimit {
+    /// Bytes in one transfer.
+    pub burst: u32,
+    /// The idle time between them.
+    pub gap_us: u32,
+    /// The limit, or 0 if even the slowest clock failed.
+    pub max_hz: u32,
+    /// The highest clock that sometimes worked.
+    pub sometimes_max_hz: u32,
+    /// The sweep ended at the rig's ceiling.
+    pub at_least: bool,
+    /// The step of the scan up to the limit.
+    pub coarse_step_percent: f64,
+    /// The step at the limit.
+    pub fine_step_percent: f64,
+    /// Payloads sent at each clock.
+    pub trials: u32,
+}
+
+/// The highest I2C clock below which every clock tried worked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct I2cLimit {
+    /// The master mishandles clock stretching, as a Raspberry Pi 3 or 4 does.
+    pub mishandles_stretching: bool,
+    /// The limit, or 0 if even the slowest clock failed.
+    pub max_hz: u32,
+    /// The sweep ended at the rig's ceiling.
+    pub at_least: bool,
+    /// Whether the standard 100 kHz works with this master.
+    pub works_at_100_khz: bool,
+    /// The longest that the display held the clock at 100 kHz.
+    pub longest_stretch_us: Option<f64>,
+    /// The step of the scan up to the limit.
+    pub coarse_step_percent: f64,
+    /// The step at the limit.
+    pub fine_step_percent: f64,
+    /// Payloads sent at each clock.
+    pub trials: u32,
+}
+
+/// The most characters a second that a long stream can carry with none lost.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ByteRate {
+    /// The bus.
+    pub bus: Bus,
+    /// Its baud rate or clock.
+    pub rate_hz: u32,
+    /// The limit, or 0 if the slowest pace failed.
+    pub bytes_per_second: u32,
+    /// The display kept up with bytes back to back, so the bus set the limit.
+    pub at_least: bool,
+    /// The length of the stream.
+    pub stream_bytes: u32,
+    /// The step between the paces tried.
+    pub step_percent: f64,
+    /// Streams sent at each pace.
+    pub trials: u32,
+}
+
+/// The shortest waits that worked. Each is one of a series that doubles from 1 ms, so the true time may be as
+/// little as half.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Timings {
+    /// From power-up until every bus is obeyed.
+    pub ready_ms: Option<u32>,
+    /// From a command until a look sees its result.
+    pub show_ms: Option<u32>,
+    /// From a setting until it survives a power cut.
+    pub store_ms: Option<u32>,
+    /// From a setting until the next bytes are obeyed at full speed.
+    pub after_setting_ms: Option<u32>,
+    /// How often the LEDs are refreshed at full brightness.
+    pub refresh_hz: Option<f64>,
+}
+
+/// The light of one brightness level.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BrightnessPoint {
+    /// The data byte of the brightness command.
+    pub level: u8,
+    /// Its light, as a percentage of the brightest level's.
+    pub percent: f64,
+}
