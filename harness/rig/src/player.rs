@@ -76,6 +76,16 @@ impl Player {
         }
     }
 
+    /// Changes how long `power`, `look` and `measure` wait.
+    pub fn set_deadlines(&mut self, deadlines: Deadlines) {
+        self.deadlines = deadlines;
+    }
+
+    /// The idle time after each byte.
+    pub fn gap(&self) -> Duration {
+        self.gap
+    }
+
     /// The link of the next transfer.
     pub fn link(&self) -> Link {
         match self.bus {

@@ -75,11 +75,13 @@ pub enum Aspect {
     Address,
     /// The bytes read back.
     Reply,
+    /// A bus, or the whole display, stops obeying, and no setting explains it.
+    Deafness,
 }
 
 impl Aspect {
     /// Every aspect.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Digits,
         Self::Marks,
         Self::Cursor,
@@ -88,6 +90,7 @@ impl Aspect {
         Self::Baud,
         Self::Address,
         Self::Reply,
+        Self::Deafness,
     ];
 }
 
