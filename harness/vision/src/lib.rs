@@ -1,3 +1,15 @@
 //! Reads the LEDs of a seven-segment display from pictures.
 
+mod colour;
+mod decision;
+mod fit;
+mod geometry;
+mod overlay;
+mod picture;
 pub mod reader;
+
+pub use decision::{Levels, State, decide};
+pub use fit::{NotFound, fit};
+pub use geometry::{Geometry, Point, Region};
+pub use overlay::overlay;
+pub use picture::{decode_picture, open_picture};

@@ -1,0 +1,195 @@
+//! Fits the geometry of a display to a picture, knowing nothing of what it shows.
+
+pub(crate) mod details;
+mod plane;
+mod refine;
+mod scene;
+mod score;
+mod search;
+
+use image::RgbImage;
+use segcheck_face::{Layout, Led};
+
+use crate::geometry::{
+    Geometry, Point, Projection, Shape, distance, is_clockwise, is_in_picture, is_possible,
+};
+pub(crate) use refine::Candidate;
+use refine::{Move, climb, whole_moves};
+pub(crate) use scene::{Layer, Scene};
+pub(crate) use score::Probe;
+use score::score;
+
+/// How many rough places are climbed from, and how many of those go on to the top.
+const ROUGH_CANDIDATES: usize = 40;
+const FINE_CANDIDATES: usize = 6;
+/// The height of a digit in the layer for the last climb.
+pub(crate) const FINE_UNIT_PX: f32 = 32.0;
+/// No bar of a display that can be read stands out by less than this part of the full scale.
+const LEAST_CONTRAST: f32 = 0.02;
+
+/// Why no geometry was fitted.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NotFound {
+    /// The layout has no digits, too many, or a mark beyond them.
+    #[error("a display has 1 to 9 digits, and its marks lie beside them")]
+    Layout,
+    /// The corners are out of order, or too close to hold the digits.
+    #[error("the corners must go clockwise from the top left, around digits at least 8 pixels high")]
+    Corners,
+    /// The corners are not in the picture.
+    #[error("the corners lie outside the picture, which is {0} x {1} pixels")]
+    Outside(u32, u32),
+    /// Nothing in the picture is shaped like a digit.
+    #[error("no seven-segment digits can be seen")]
+    NoDigits,
+}
+
+/// Finds a display in `picture`, and fits its position, perspective, slant, pitch and stroke.
+///
+/// Any LEDs may be lit; the more, the better the fit. `near` gives rough outer corners of the digits,
+/// top left first and clockwise. Without it the whole picture is searched for a display that is
+/// upright to within about 15 degrees.
+pub fn fit(picture: &RgbImage, layout: Layout, near: Option<[Point; 4]>) -> Result<Geometry, NotFound> {
+    let (scene, candidates) = candidates(picture, layout, near)?;
+    let geometry = finish(picture, &scene, &candidates[0].geometry);
+    let clearest = details::clearest_contrast(&Probe::new(&scene.around(&geometry, FINE_UNIT_PX), &geometry));
+    if clearest < LEAST_CONTRAST { Err(NotFound::NoDigits) } else { Ok(geometry) }
+}
+
+/// At least one place for the bars, best first.
+pub(crate) fn candidates(
+    picture: &RgbImage,
+    layout: Layout,
+    near: Option<[Point; 4]>,
+) -> Result<(Scene, Vec<Candidate>), NotFound> {
+    if !is_possible(layout) {
+        return Err(NotFound::Layout);
+    }
+    if picture.is_empty() {
+        return Err(NotFound::NoDigits);
+    }
+    near.map_or(Ok(()), |corners| check_corners(picture, corners))?;
+    let scene = Scene::new(picture);
+    let mut candidates = match near {
+        Some(corners) => within(&scene, layout, corners),
+        None => anywhere(&scene, layout),
+    };
+    sort(&mut candidates);
+    if candidates.is_empty() { Err(NotFound::NoDigits) } else { Ok((scene, candidates)) }
+}
+
+/// Adds the stroke and the marks to a geometry whose bars are in place.
+pub(crate) fn finish(picture: &RgbImage, scene: &Scene, geometry: &Geometry) -> Geometry {
+    let layer = scene.around(geometry, FINE_UNIT_PX);
+    let mut geometry = geometry.clone();
+    geometry.shape.stroke = details::stroke(picture, &geometry, &Probe::new(&layer, &geometry));
+    geometry.shape = details::place_marks(&Probe::new(&layer, &geometry));
+    geometry
+}
+
+fn check_corners(picture: &RgbImage, corners: [Point; 4]) -> Result<(), NotFound> {
+    let shortest_side = (0..4).map(|i| distance(corners[i], corners[(i + 1) % 4])).fold(f32::MAX, f32::min);
+    let height = distance(corners[0], corners[3]).max(distance(corners[1], corners[2]));
+    if !is_clockwise(corners) || shortest_side < 4.0 || height < 8.0 {
+        return Err(NotFound::Corners);
+    }
+    let (slack, (width, height)) = (height / 4.0, picture.dimensions());
+    let is_near = |&[x, y]: &Point| {
+        is_in_picture([x + slack, y + slack], width + 2 * slack as u32, height + 2 * slack as u32)
+    };
+    if slack < width.max(height) as f32 && corners.iter().all(is_near) {
+        Ok(())
+    } else {
+        Err(NotFound::Outside(width, height))
+    }
+}
+
+fn anywhere(scene: &Scene, layout: Layout) -> Vec<Candidate> {
+    let rough = distinct(search::search(scene, layout), ROUGH_CANDIDATES).into_iter().map(|row| {
+        let layer = scene.around(&row.geometry, search::UNIT_PX);
+        climb(row.geometry, &whole_moves(), &[0.08, 0.04], |geometry| score(&layer, geometry))
+    });
+    let fine = distinct(rough.collect(), FINE_CANDIDATES).into_iter().map(|candidate| {
+        let layer = scene.around(&candidate.geometry, FINE_UNIT_PX);
+        let mut best = polish(candidate.geometry, |geometry| score(&layer, geometry));
+        best.score *= mark_bonus(&layer, &best.geometry);
+        best
+    });
+    fine.collect()
+}
+
+/// Tries each width and spacing of digits that fills the corners. A fit pays for straying from them.
+fn within(scene: &Scene, layout: Layout, corners: [Point; 4]) -> Vec<Candidate> {
+    let sides = [0, 1, 2, 3].map(|i| distance(corners[i], corners[(i + 1) % 4]));
+    let usual = Shape::usual(layout);
+    let half =
+        [(sides[0] + sides[2]) / (sides[1] + sides[3]), 1.0].map(|ratio| ratio * (1.0 + usual.stroke) / 2.0);
+    let (view, span) = (Projection::onto(half, corners), 2.0 * half[0] - usual.stroke);
+    let shapes = [0.45, 0.55, 0.65, 0.75]
+        .into_iter()
+        .flat_map(|width| search::spacings(Shape { pitch: 1.0, width, ..usual }));
+    let starts: Vec<Geometry> = shapes
+        .map(|shape| {
+            let [pitch, width, group_gap] =
+                [shape.pitch, shape.width, shape.group_gap].map(|x| x * span / shape.span());
+            Geometry { shape: Shape { pitch, width, group_gap, ..shape }, view }
+        })
+        .collect();
+    let layer = scene.around(&starts[0], FINE_UNIT_PX);
+    let unit_px = starts[0].unit_px();
+    let judge = |geometry: &Geometry| {
+        let strays = geometry
+            .corners()
+            .into_iter()
+            .zip(corners)
+            .map(|(a, b)| (distance(a, b) / unit_px / 0.07).powi(2));
+        score(&layer, geometry) / (1.0 + 0.01 * strays.sum::<f32>())
+    };
+    let starts = starts.into_iter().map(|geometry| Candidate::new(&layer, geometry)).collect();
+    distinct(starts, 4).into_iter().map(|start| polish(start.geometry, judge)).collect()
+}
+
+fn polish(geometry: Geometry, judge: impl Fn(&Geometry) -> f32) -> Candidate {
+    let mut moves = whole_moves();
+    let geometry = climb(geometry, &moves, &[0.06, 0.03], &judge).geometry;
+    moves.extend((0..geometry.layout().digits).map(Move::Nudge));
+    climb(geometry, &moves, &[0.015, 0.007], judge)
+}
+
+/// A little for each mark that is seen where the layout has it. When an end digit is dead, only
+/// they tell which end.
+fn mark_bonus(layer: &Layer, geometry: &Geometry) -> f32 {
+    let marks = geometry.layout().leds().iter().filter(|led| !matches!(led, Led::Digit(..)));
+    if marks.clone().next().is_none() {
+        return 1.0;
+    }
+    let probe = Probe::new(layer, geometry);
+    let (shape, clearest) = (details::place_marks(&probe), details::clearest_contrast(&probe));
+    1.0 + marks
+        .map(|led| 0.1 * (details::mark_contrast(&probe, &shape, led) / clearest).min(1.0))
+        .sum::<f32>()
+}
+
+fn sort(candidates: &mut [Candidate]) {
+    candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+}
+
+/// The best `count` candidates that differ from each other.
+fn distinct(mut candidates: Vec<Candidate>, count: usize) -> Vec<Candidate> {
+    sort(&mut candidates);
+    let mut kept: Vec<Candidate> = Vec::new();
+    for candidate in candidates {
+        if kept.len() < count && !kept.iter().any(|other| is_alike(&other.geometry, &candidate.geometry)) {
+            kept.push(candidate);
+        }
+    }
+    kept
+}
+
+fn is_alike(a: &Geometry, b: &Geometry) -> bool {
+    let near = 0.1 * a.unit_px();
+    a.corners().into_iter().zip(b.corners()).all(|(a, b)| distance(a, b) < near)
+        && (a.shape.width - b.shape.width).abs() < 0.08
+        && (a.shape.group_gap - b.shape.group_gap).abs() < 0.08
+}

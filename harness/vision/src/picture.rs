@@ -1,0 +1,88 @@
+//! Picture files.
+
+use std::io::{Cursor, ErrorKind};
+use std::path::Path;
+
+use image::metadata::Orientation;
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage};
+use segcheck_input::{InputError, read_bytes};
+
+const MAX_PIXELS: u64 = 100_000_000;
+const MAX_FILE_BYTES: u64 = 512 << 20;
+const CUT_SHORT: &str = "is cut short: the end of the picture is missing";
+
+/// Reads a picture file; see [`decode_picture`].
+pub fn open_picture(path: &Path) -> Result<RgbImage, InputError> {
+    decode_picture(&path.display().to_string(), &read_bytes(path, MAX_FILE_BYTES)?)
+}
+
+/// Decodes a JPEG or PNG picture and turns it upright as its EXIF data says. One that is cut short,
+/// or declares more than 100 megapixels, is refused before any of it is decoded.
+pub fn decode_picture(name: &str, bytes: &[u8]) -> Result<RgbImage, InputError> {
+    decode(bytes).map_err(|cause| InputError::new(name, cause))
+}
+
+fn decode(bytes: &[u8]) -> Result<RgbImage, String> {
+    let (format, is_whole) = match image::guess_format(bytes) {
+        Ok(format @ ImageFormat::Jpeg) => (format, jpeg_is_whole(bytes)),
+        Ok(format @ ImageFormat::Png) => (format, png_is_whole(bytes)),
+        _ if bytes.is_empty() => return Err("is empty".into()),
+        _ => return Err("is not a JPEG or PNG image".into()),
+    };
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let mut limits = image::Limits::default();
+    limits.max_alloc = Some(MAX_PIXELS * 8);
+    reader.limits(limits);
+    let mut decoder =
+        reader.into_decoder().map_err(|error| if is_whole { explain(error) } else { CUT_SHORT.into() })?;
+    let (width, height) = decoder.dimensions();
+    if u64::from(width) * u64::from(height) > MAX_PIXELS {
+        return Err(format!("declares {width} x {height} pixels, more than the limit of 100 megapixels"));
+    }
+    if !is_whole {
+        return Err(CUT_SHORT.into());
+    }
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(explain)?;
+    picture.apply_orientation(orientation);
+    Ok(picture.into_rgb8())
+}
+
+fn explain(error: ImageError) -> String {
+    match error {
+        ImageError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => CUT_SHORT.into(),
+        ImageError::Limits(_) => "declares more than the limit of 100 megapixels".into(),
+        other => format!("is a damaged image: {other}"),
+    }
+}
+
+/// Whether the markers lead to an end of image. The decoder would fill what is missing with grey,
+/// and grey would read as dark LEDs. Segments are skipped whole, since a thumbnail has its own end.
+fn jpeg_is_whole(mut rest: &[u8]) -> bool {
+    loop {
+        let skipped = match *rest {
+            [] | [_] => return false,
+            [0xff, 0xd9, ..] => return true,
+            [0xff, 0xc0..=0xcf | 0xda..=0xfe, high, low, ..] => {
+                2 + usize::from(u16::from_be_bytes([high, low]))
+            }
+            _ => 1,
+        };
+        rest = rest.get(skipped..).unwrap_or_default();
+    }
+}
+
+/// Whether the chunks lead to the closing one.
+fn png_is_whole(bytes: &[u8]) -> bool {
+    const SIGNATURE_BYTES: usize = 8;
+    const CHUNK_FRAME_BYTES: usize = 12;
+    let mut rest = &bytes[SIGNATURE_BYTES..];
+    while let [a, b, c, d, ref body @ ..] = *rest {
+        if body.starts_with(b"IEND") {
+            return true;
+        }
+        let length = (u32::from_be_bytes([a, b, c, d]) as usize).saturating_add(CHUNK_FRAME_BYTES);
+        rest = rest.get(length..).unwrap_or_default();
+    }
+    false
+}
