@@ -172,6 +172,23 @@ pub trait Rig: Send {
         Err(RigFault::new(format!("this rig cannot make the disturbance {disturbance:?}")))
     }
 
+    /// Whether a gap on the wire is the gap that was asked for. An operating system adds to it, by an amount
+    /// that nobody knows, so a limit that rests on a short gap would flatter the display.
+    fn keeps_exact_gaps(&self) -> bool {
+        true
+    }
+
+    /// What a reader must know before trusting this rig's figures, each as a sentence.
+    fn caveats(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Writes the rig's firmware image to the unit with this serial number, and starts it. Gives what the
+    /// programmer printed, or `None` if the rig has nothing to write.
+    fn flash(&mut self, _serial: &str) -> Result<Option<String>, RigFault> {
+        Ok(None)
+    }
+
     /// A second bench in exactly this state, if the rig can make one.
     fn fork(&self) -> Option<Box<dyn Rig>> {
         None
