@@ -209,6 +209,11 @@ pub trait Rig: Send {
         None
     }
 
+    /// A polygon round `led`, in the pixels of [`picture`](Self::picture).
+    fn outline(&self, _led: Led) -> Vec<[f32; 2]> {
+        Vec::new()
+    }
+
     /// Starts to record the bus wires, if the rig can.
     fn record_wires(&mut self) {}
 
