@@ -1,0 +1,78 @@
+//! Firmware files, read and decoded once for any number of emulated chips.
+
+mod elf;
+mod hex;
+mod image;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use segcheck_input::{InputError, read_bytes};
+
+use crate::Chip;
+use crate::cpu::Program;
+use image::Image;
+
+/// A firmware for one model of chip. Clones share it.
+#[derive(Clone)]
+pub struct Firmware(Arc<Contents>);
+
+struct Contents {
+    chip: &'static Chip,
+    eeprom: Vec<u8>,
+    program: Program,
+}
+
+impl Firmware {
+    /// The size limit of a firmware file, which leaves an ELF file room for its debugging information.
+    pub const LIMIT_BYTES: u64 = 16 << 20;
+
+    /// Reads an Intel HEX or ELF file.
+    pub fn read(path: &Path, chip: &'static Chip) -> Result<Self, InputError> {
+        Self::parse(&path.display().to_string(), &read_bytes(path, Self::LIMIT_BYTES)?, chip)
+    }
+
+    /// Parses Intel HEX or ELF, told apart by content. Errors blame the file `name`.
+    ///
+    /// EEPROM contents are loaded. Fuses, lock bits and signatures are skipped, as they are when a
+    /// board is flashed.
+    pub fn parse(name: &str, bytes: &[u8], chip: &'static Chip) -> Result<Self, InputError> {
+        let mut image = Image::new(chip);
+        if bytes.starts_with(b"\x7fELF") {
+            elf::load(bytes, &mut image).map_err(|cause| InputError::new(name, cause))?;
+        } else {
+            hex::load(name, bytes, &mut image)?;
+        }
+        let (flash, eeprom) = image.into_memories();
+        if flash.is_empty() {
+            return Err(InputError::new(name, "holds no program"));
+        }
+        Ok(Self(Arc::new(Contents { chip, eeprom, program: Program::new(chip, flash) })))
+    }
+
+    /// The chip that it was read for.
+    pub fn chip(&self) -> &'static Chip {
+        self.0.chip
+    }
+
+    /// Flash from address 0 to the last byte that the file gives, with gaps erased.
+    pub fn flash(&self) -> &[u8] {
+        self.0.program.flash()
+    }
+
+    /// The EEPROM likewise. Most files give none.
+    pub fn eeprom(&self) -> &[u8] {
+        &self.0.eeprom
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.0.program
+    }
+}
+
+impl fmt::Debug for Firmware {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Firmware({} bytes for the {})", self.flash().len(), self.chip().name)
+    }
+}

@@ -1,0 +1,160 @@
+//! Routes the core's reads and writes to the peripherals.
+
+use super::schedule::NEVER;
+use super::{Io, Request, timer, usart, usi};
+use crate::chip::{ExternalRegister, Port, Register, Unit, UsartRegister, UsiRegister};
+
+impl Io {
+    /// Reads the register at a data address, at CPU cycle `now`.
+    pub fn read(&mut self, address: u8, now: u64) -> u8 {
+        let (context, units) = (&mut self.context, &mut self.units);
+        context.now = now;
+        match self.chip.registers[usize::from(address)] {
+            Register::Reserved => 0,
+            Register::Storage | Register::Unemulated { .. } | Register::Gtccr => {
+                units.storage[usize::from(address)]
+            }
+            Register::Input(port) => context.pins.input(port),
+            Register::Ddr(port) => context.pins.ddr(port),
+            Register::Output(port) => context.pins.port(port),
+            Register::Timer(index, register) => units.timers[usize::from(index)].read(register, context),
+            Register::TimerFlags(from, to) => {
+                let timers = &mut units.timers[from.into()..to.into()];
+                timers.iter_mut().fold(0, |value, timer| value | timer.read_flags(context))
+            }
+            Register::TimerMask(from, to) => {
+                units.timers[from.into()..to.into()].iter().fold(0, |value, timer| value | timer.read_mask())
+            }
+            Register::External(register) => units.external.read(register),
+            Register::Usart(register) => units.usart.read(register, context),
+            Register::Spi(register) => units.spi.read(register, context),
+            Register::Twi(register) => units.twi.read(register),
+            Register::Usi(register) => units.usi.read(register, context),
+            Register::Eeprom(register) => self.eeprom.read(register, context),
+            Register::Adc(register) => units.adc.read(register, context),
+            Register::Wdtcsr => units.watchdog.read(context),
+            Register::System(register) => self.read_system(register),
+        }
+    }
+
+    /// Writes the register at a data address, and returns the cycles for which that stalls the core.
+    pub fn write(&mut self, address: u8, value: u8, now: u64) -> u64 {
+        self.context.now = now;
+        let pins = &mut self.context.pins;
+        match self.chip.registers[usize::from(address)] {
+            Register::Output(port) => self.write_port(port, value),
+            Register::Input(port) => {
+                let toggled = pins.port(port) ^ value;
+                self.write_port(port, toggled);
+            }
+            Register::Ddr(port) if pins.ddr(port) == value => {}
+            Register::Ddr(port) => {
+                pins.set_ddr(port, value);
+                self.after_change();
+            }
+            register => return self.write_peripheral(register, address, value),
+        }
+        0
+    }
+
+    /// `sbi` and `cbi`. They leave the other bits alone, even those that writing a one would clear.
+    pub fn write_bit(&mut self, address: u8, mask: u8, set: bool, now: u64) -> u64 {
+        let others = match self.chip.registers[usize::from(address)] {
+            Register::Input(_)
+            | Register::TimerFlags(..)
+            | Register::External(ExternalRegister::Flags(_)) => 0,
+            Register::Usart(UsartRegister::Ucsra) => self.read(address, now) & !usart::TXC,
+            Register::Usi(UsiRegister::Status) => self.read(address, now) & usi::COUNTER,
+            _ => self.read(address, now),
+        };
+        self.write(address, if set { others | mask } else { others & !mask }, now)
+    }
+
+    /// Reads a register, and tells until when reading it again gives the same, events aside.
+    pub fn read_with_stability(&mut self, address: u8, now: u64) -> (u8, u64) {
+        let earlier_accesses = std::mem::replace(&mut self.context.stable_until, NEVER);
+        let outcome = (self.read(address, now), self.context.stable_until);
+        self.context.changes_at(earlier_accesses);
+        outcome
+    }
+
+    pub fn begin_stability_check(&mut self) {
+        self.context.stable_until = NEVER;
+    }
+
+    /// Until when the accesses since [`Self::begin_stability_check`] can be repeated with the same
+    /// results and no effect, events aside.
+    pub fn stable_until(&self) -> u64 {
+        self.context.stable_until
+    }
+
+    #[inline]
+    fn write_port(&mut self, port: Port, value: u8) {
+        if self.context.pins.port(port) != value {
+            self.context.pins.set_port(port, value);
+            self.after_change();
+        }
+    }
+
+    #[inline]
+    fn after_change(&mut self) {
+        self.context.note_side_effect();
+        self.settle();
+    }
+
+    #[inline(never)]
+    fn write_peripheral(&mut self, register: Register, address: u8, value: u8) -> u64 {
+        let (context, units) = (&mut self.context, &mut self.units);
+        if context.stopped_units != 0 && unit_of(register).is_some_and(|unit| !context.is_clocked(unit)) {
+            return 0;
+        }
+        let mut stall_cycles = 0;
+        match register {
+            Register::Reserved | Register::Input(_) | Register::Ddr(_) | Register::Output(_) => {}
+            Register::Unemulated { bits, feature } if value & bits != 0 => {
+                context.request(Request::Refuse(feature.name()));
+            }
+            Register::Storage | Register::Unemulated { .. } => units.storage[usize::from(address)] = value,
+            Register::Timer(index, register) => {
+                units.timers[usize::from(index)].write(register, value, context)
+            }
+            Register::TimerFlags(from, to) => {
+                units.timers[from.into()..to.into()]
+                    .iter_mut()
+                    .for_each(|timer| timer.clear_flags(value, context));
+            }
+            Register::TimerMask(from, to) => {
+                units.timers[from.into()..to.into()]
+                    .iter_mut()
+                    .for_each(|timer| timer.write_mask(value, context));
+            }
+            Register::Gtccr => {
+                units.storage[usize::from(address)] = timer::write_gtccr(&mut units.timers, value, context)
+            }
+            Register::External(register) => units.external.write(register, value, context),
+            Register::Usart(register) => units.usart.write(register, value, context),
+            Register::Spi(register) => units.spi.write(register, value, context),
+            Register::Twi(register) => units.twi.write(register, value, context),
+            Register::Usi(register) => units.usi.write(register, value, context),
+            Register::Eeprom(register) => stall_cycles = self.eeprom.write(register, value, context),
+            Register::Adc(register) => units.adc.write(register, value, context),
+            Register::Wdtcsr => units.watchdog.write(value, context),
+            Register::System(register) => self.write_system(register, value),
+        }
+        self.after_change();
+        stall_cycles
+    }
+}
+
+/// The unit that must have its clock for `register` to take a write.
+fn unit_of(register: Register) -> Option<Unit> {
+    match register {
+        Register::Timer(index, _) => Some(Unit::TIMERS[usize::from(index)]),
+        Register::Usart(_) => Some(Unit::Usart),
+        Register::Spi(_) => Some(Unit::Spi),
+        Register::Twi(_) => Some(Unit::Twi),
+        Register::Usi(_) => Some(Unit::Usi),
+        Register::Adc(_) => Some(Unit::Adc),
+        _ => None,
+    }
+}

@@ -1,0 +1,207 @@
+//! A whole microcontroller, seen from its pins.
+
+use std::fmt;
+
+use crate::cpu::{Cpu, Stop};
+use crate::io::{Io, Request, ResetCause};
+use crate::{CpuState, Drive, Firmware, Halt, Outputs, Pin};
+
+/// Later times are taken as this one, which leaves room for sums. At 20 MHz it is 450 years.
+const END_OF_TIME: u64 = 1 << 58;
+
+/// A microcontroller that runs a firmware.
+///
+/// Time is counted in cycles of the oscillator, before the divider that firmware sets in CLKPR. It
+/// never goes back, not even over a power cycle. A clone copies a few kilobytes, and shares the flash.
+#[derive(Clone)]
+pub struct Mcu {
+    firmware: Firmware,
+    cpu: Cpu,
+    io: Io,
+    state: State,
+    cycle: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum State {
+    Off,
+    InReset,
+    Running,
+    Asleep,
+    Halted(Halt),
+}
+
+impl Mcu {
+    /// A freshly programmed chip that has just been given power, with nothing connected.
+    ///
+    /// `clock_hz` only sets how many cycles an EEPROM write and the watchdog take.
+    pub fn new(firmware: &Firmware, clock_hz: f64) -> Self {
+        let (cpu, io) = (Cpu::new(firmware.chip()), Io::new(firmware.chip(), firmware.eeprom(), clock_hz));
+        Self { firmware: firmware.clone(), cpu, io, state: State::Running, cycle: 0 }
+    }
+
+    /// The present time.
+    pub fn cycle(&self) -> u64 {
+        self.cycle
+    }
+
+    /// Schedules what the outside world does to `pin` from `at_cycle` on.
+    ///
+    /// Changes for one cycle happen in the order of the calls. A time in the past means now.
+    pub fn drive(&mut self, at_cycle: u64, pin: Pin, drive: Drive) {
+        self.io.drive(at_cycle.clamp(self.cycle, END_OF_TIME), pin, drive);
+    }
+
+    /// Runs up to `cycle`, including the changes of pins that are scheduled for it.
+    ///
+    /// Time passes even if the chip halts. Its pins then stay as they are, and every run returns the
+    /// same error until a reset or a power cycle.
+    pub fn run_until(&mut self, cycle: u64) -> Result<(), Halt> {
+        self.run(cycle.clamp(self.cycle, END_OF_TIME));
+        match &self.state {
+            State::Halted(halt) => Err(halt.clone()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Runs until the wire on `pin` is high, as a master waits out a stretched clock.
+    /// Returns `false` if it is still low at `deadline_cycle`.
+    pub fn run_until_high(&mut self, pin: Pin, deadline_cycle: u64) -> Result<bool, Halt> {
+        self.run_until(self.cycle)?;
+        if !self.is_high(pin) {
+            self.io.await_rise(pin.mask());
+            let outcome = self.run_until(deadline_cycle);
+            let rose = self.io.await_rise(0) == 0;
+            return outcome.map(|()| rose);
+        }
+        Ok(true)
+    }
+
+    /// The level of the wire on `pin`, whoever drives it.
+    pub fn is_high(&self, pin: Pin) -> bool {
+        self.io.pins().is_high(pin)
+    }
+
+    /// What the chip drives now, through its ports or its peripherals.
+    pub fn outputs(&self) -> Outputs {
+        self.io.pins().outputs(self.cycle)
+    }
+
+    /// Logs every change of the outputs among `pins`, a set of [`Pin::mask`] bits. Zero logs nothing.
+    pub fn record_outputs(&mut self, pins: u32) {
+        self.io.pins_mut().recorded = pins;
+    }
+
+    /// Takes the logged changes, oldest first.
+    pub fn drain_outputs(&mut self) -> impl Iterator<Item = Outputs> + '_ {
+        self.io.pins_mut().log.drain(..)
+    }
+
+    /// Cuts the power. Only the EEPROM survives, and a write to it that is under way is spoilt.
+    pub fn power_off(&mut self) {
+        let now = self.io.clock().to_cpu(self.cycle);
+        self.io.cut_power(now);
+        self.cpu.lose_memory();
+        self.enter_reset(ResetCause::PowerOn, now, State::Off);
+    }
+
+    /// Restores the power, if it is off.
+    pub fn power_on(&mut self) {
+        if self.state == State::Off {
+            self.state = State::InReset;
+            self.follow_reset_pin(self.io.clock().to_cpu(self.cycle));
+        }
+    }
+
+    /// How many EEPROM writes the firmware has started.
+    pub fn eeprom_writes(&self) -> u64 {
+        self.io.eeprom_writes()
+    }
+
+    /// The processor's registers and memory, for checking the emulator itself.
+    pub fn cpu_state(&self) -> CpuState {
+        self.cpu.state()
+    }
+
+    /// Executes every instruction one by one from now on. It changes nothing but the speed.
+    pub fn step_plainly(&mut self) {
+        self.cpu.takes_shortcuts = false;
+    }
+
+    /// Events happen at their own cycles, before any instruction that starts then or later. The last
+    /// instruction may end after `until`: the events that it passed wait for the next run.
+    fn run(&mut self, mut until: u64) {
+        let mut limit = self.io.clock().to_cpu(until);
+        loop {
+            if self.io.next_due() <= self.cpu.cycle.min(limit) {
+                if let Some((request, now)) = self.io.handle_next_event() {
+                    if request == Request::AwaitedPinRose {
+                        until = self.io.clock().to_oscillator(now).clamp(self.cycle, until);
+                    }
+                    self.serve(request, now);
+                    limit = self.io.clock().to_cpu(until);
+                }
+            } else if self.cpu.cycle >= limit {
+                break;
+            } else if matches!(self.state, State::Running) {
+                if let Some(stop) = self.cpu.run(self.firmware.program(), &mut self.io, limit) {
+                    self.stop(stop);
+                }
+            } else if matches!(self.state, State::Asleep) && self.io.wants_to_wake() {
+                self.cpu.cycle += self.io.wake(self.cpu.cycle);
+                self.state = State::Running;
+            } else {
+                self.cpu.cycle = limit.min(self.io.next_due());
+            }
+        }
+        self.cycle = until;
+    }
+
+    fn stop(&mut self, stop: Stop) {
+        match stop {
+            // `sleep` began one cycle ago, and no event since then has been handled.
+            Stop::Sleep if self.io.sleep(self.cpu.cycle - 1) => self.state = State::Asleep,
+            Stop::Sleep => {}
+            Stop::Crash(cause) => self.halt(Halt::Crashed { cause, address: self.cpu.address() }),
+        }
+    }
+
+    fn serve(&mut self, request: Request, now: u64) {
+        match request {
+            Request::Refuse(feature) => self.halt(Halt::NotEmulated { feature, address: self.cpu.address() }),
+            Request::WatchdogReset => self.enter_reset(ResetCause::Watchdog, now, State::Running),
+            Request::ResetPinChanged => self.follow_reset_pin(now),
+            Request::ClockChanged | Request::AwaitedPinRose => {}
+        }
+    }
+
+    fn halt(&mut self, halt: Halt) {
+        self.io.freeze();
+        self.state = State::Halted(halt);
+    }
+
+    fn follow_reset_pin(&mut self, now: u64) {
+        match (&self.state, self.is_high(self.firmware.chip().pins.reset)) {
+            (State::Off, _) => {}
+            (State::InReset, true) => self.enter_reset(ResetCause::Released, now, State::Running),
+            (_, true) => {}
+            (_, false) => self.enter_reset(ResetCause::Pin, now, State::InReset),
+        }
+    }
+
+    fn enter_reset(&mut self, cause: ResetCause, now: u64, state: State) {
+        self.io.reset(cause, now);
+        self.cpu.reset();
+        self.cpu.cycle = now;
+        if state != State::Running {
+            self.io.freeze();
+        }
+        self.state = state;
+    }
+}
+
+impl fmt::Debug for Mcu {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Mcu({}, {:?} at cycle {})", self.firmware.chip().name, self.state, self.cycle)
+    }
+}
