@@ -6,7 +6,7 @@ use segcheck_rig::{Deadlines, Description};
 use segcheck_spec::{Bus, Level};
 use serde::{Deserialize, Serialize};
 
-use crate::Limits;
+use crate::{Judgement, Limits, Waiver};
 
 /// The outcome of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,6 +51,9 @@ pub struct Report {
     pub format: u32,
     /// The outcome.
     pub verdict: Verdict,
+    /// What the verdict rests on. [`Report::judge`] sets both.
+    #[serde(default)]
+    pub judgement: Judgement,
     /// The rig fault that ended the run, if one did.
     pub error: Option<String>,
     /// The likely cause, when nearly everything fails.
@@ -94,6 +97,11 @@ pub struct Report {
 impl Report {
     /// The newest `format`.
     pub const FORMAT: u32 = 1;
+
+    /// The clause with this id.
+    pub fn clause(&self, id: &str) -> Option<&ClauseResult> {
+        self.clauses.iter().find(|clause| clause.id == id)
+    }
 }
 
 /// One part of a run that is spread over several machines.
@@ -152,8 +160,10 @@ pub struct Finding {
     /// Each command that was seen to set it off, in hex. It does not depend on the seed, and is empty for a
     /// defect that only a sequence shows.
     pub triggers: Vec<String>,
+    /// The waiver that excuses it, or the last of those that do so together. [`Report::judge`] sets it.
+    pub waiver: Option<Waiver>,
     /// Pictures and traces, which are written as files of their own.
-    #[serde(default, skip_serializing_if = "Evidence::is_empty")]
+    #[serde(skip)]
     pub evidence: Evidence,
 }
 
@@ -191,12 +201,6 @@ pub struct Evidence {
     pub picture_jpeg: Option<Vec<u8>>,
     /// The bus wires.
     pub wires_vcd: Option<String>,
-}
-
-impl Evidence {
-    fn is_empty(&self) -> bool {
-        *self == Self::default()
-    }
 }
 
 /// What a device does where its specification promises nothing.

@@ -126,6 +126,19 @@ pub struct Timings {
     pub refresh_hz: Option<f64>,
 }
 
+impl Timings {
+    /// The name and length in milliseconds of each wait that was measured.
+    pub(crate) fn waits(&self) -> impl Iterator<Item = (&'static str, u32)> {
+        let waits = [
+            ("ready after power-up", self.ready_ms),
+            ("change is shown", self.show_ms),
+            ("setting is stored", self.store_ms),
+            ("ready after a setting", self.after_setting_ms),
+        ];
+        waits.into_iter().filter_map(|(name, wait_ms)| Some((name, wait_ms?)))
+    }
+}
+
 /// The light of one brightness level.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BrightnessPoint {

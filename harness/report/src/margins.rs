@@ -1,0 +1,123 @@
+//! When a limit has really moved: by more than its resolution and a margin.
+
+use serde::{Deserialize, Serialize};
+
+use crate::render::words::{hertz, signed_percent};
+use crate::{BaudWindow, Limits, Report};
+
+/// The margin of a baud window's edge, in percentage points.
+const BAUD_MARGIN_POINTS: f64 = 0.3;
+/// The margin of a clock or rate.
+const RATE_MARGIN_PERCENT: f64 = 5.0;
+/// The margin of a wait, whose resolution is a factor of two.
+const WAIT_MARGIN_MS: f64 = 10.0;
+/// The margin of a clock stretch or a gap between bytes, whose resolution is taken as a factor of two.
+const PAUSE_MARGIN_US: f64 = 10.0;
+/// The refresh rate is counted over a short time.
+const REFRESH_RESOLUTION_PERCENT: f64 = 5.0;
+
+/// A limit that moved.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LimitChange {
+    /// Which limit.
+    pub name: String,
+    /// Its old value, with the unit.
+    pub old: String,
+    /// Its new value.
+    pub new: String,
+    /// Whether it got worse, and not better.
+    pub worse: bool,
+}
+
+/// One number of a report, on a scale where higher is better.
+struct Figure {
+    name: String,
+    text: String,
+    merit: f64,
+    /// How far the merit may fall from here and count as the same.
+    slack: f64,
+    /// The sweep ended before the display failed.
+    at_least: bool,
+}
+
+/// How limits are compared, as a sentence.
+pub(crate) fn statement() -> String {
+    format!(
+        "A limit has moved when it differs by more than its resolution plus {BAUD_MARGIN_POINTS} points (baud \
+         windows), {RATE_MARGIN_PERCENT}% (rates), {WAIT_MARGIN_MS} ms (waits) or {PAUSE_MARGIN_US} µs (pauses)."
+    )
+}
+
+/// The limits that moved, and how many were compared.
+pub(crate) fn compare(old: &Report, new: &Report) -> (Vec<LimitChange>, usize) {
+    let (before, after) = (figures(&old.limits), figures(&new.limits));
+    let pairs = before.iter().filter_map(|old| Some((old, after.iter().find(|new| new.name == old.name)?)));
+    // On one rig the ceiling does not move. Between two, a figure at the ceiling is no proof of a lower limit.
+    let is_below = |low: &Figure, high: &Figure| {
+        low.merit < high.merit - high.slack && !(low.at_least && old.rig.name != new.rig.name)
+    };
+    let moved = pairs.clone().filter(|(old, new)| is_below(old, new) || is_below(new, old));
+    let changes = moved.map(|(old, new)| LimitChange {
+        name: old.name.clone(),
+        old: old.text.clone(),
+        new: new.text.clone(),
+        worse: new.merit < old.merit,
+    });
+    (changes.collect(), pairs.count())
+}
+
+fn figures(limits: &Limits) -> Vec<Figure> {
+    let mut figures: Vec<_> = limits.uart.iter().flat_map(baud_figures).collect();
+    for spi in &limits.spi {
+        let name = format!("SPI clock, burst {}, gap {} µs", spi.burst, spi.gap_us);
+        figures.push(rate(name, spi.max_hz.into(), hertz(spi.max_hz), spi.fine_step_percent, spi.at_least));
+    }
+    for i2c in &limits.i2c {
+        let master = if i2c.mishandles_stretching { "mishandled" } else { "honoured" };
+        let name = format!("I2C clock, stretching {master}");
+        figures.push(rate(name, i2c.max_hz.into(), hertz(i2c.max_hz), i2c.fine_step_percent, i2c.at_least));
+        let works = if i2c.works_at_100_khz { "works" } else { "fails" };
+        let name = format!("I2C at 100 kHz, stretching {master}");
+        figures.push(rate(name, u8::from(i2c.works_at_100_khz).into(), works.to_owned(), 0.0, false));
+        let name = format!("longest I2C stretch, stretching {master}");
+        figures.extend(i2c.longest_stretch_us.map(|time| delay(name, time, "µs", PAUSE_MARGIN_US)));
+    }
+    for stream in &limits.byte_rates {
+        let name = format!("{} byte rate at {}", stream.bus, hertz(stream.rate_hz));
+        let text = format!("{} B/s", stream.bytes_per_second);
+        figures.push(rate(name, stream.bytes_per_second.into(), text, stream.step_percent, stream.at_least));
+    }
+    for (name, wait_ms) in limits.timings.waits() {
+        figures.push(delay(name.to_owned(), wait_ms.into(), "ms", WAIT_MARGIN_MS));
+    }
+    figures.extend(limits.timings.refresh_hz.map(|hz| {
+        rate("refresh rate".to_owned(), hz, format!("{hz:.0} Hz"), REFRESH_RESOLUTION_PERCENT, false)
+    }));
+    figures
+}
+
+fn baud_figures(window: &BaudWindow) -> [Figure; 3] {
+    let edge = |side: &str, percent: Option<f64>, outwards: f64| Figure {
+        name: format!("UART {}, {side} sender", window.baud),
+        text: percent.map_or("none works".to_owned(), signed_percent),
+        merit: percent.map_or(f64::NEG_INFINITY, |percent| percent * outwards),
+        // Edges are multiples of the step, so rounding must not decide one that moved by just the slack.
+        slack: window.fine_step_percent + BAUD_MARGIN_POINTS + 1e-9,
+        at_least: window.at_least,
+    };
+    let gap = format!("UART {}, gap between bytes", window.baud);
+    [
+        edge("slowest", window.min_percent, -1.0),
+        edge("fastest", window.max_percent, 1.0),
+        delay(gap, window.gap_us.into(), "µs", PAUSE_MARGIN_US),
+    ]
+}
+
+fn rate(name: String, value: f64, text: String, step_percent: f64, at_least: bool) -> Figure {
+    let slack = value * (step_percent + RATE_MARGIN_PERCENT) / 100.0;
+    Figure { name, text, merit: value, slack, at_least }
+}
+
+fn delay(name: String, time: f64, unit: &str, margin: f64) -> Figure {
+    Figure { name, text: format!("{time:.0} {unit}"), merit: -time, slack: time + margin, at_least: false }
+}

@@ -1,0 +1,54 @@
+//! Expected beside seen, as text.
+
+use segcheck_face::{Layout, Led, Leds, MAX_DIGITS, draw};
+
+use crate::{Finding, Shown};
+
+impl Shown {
+    /// The LEDs that are lit, and those that may be either, if it is about LEDs at all.
+    pub(super) fn leds(&self, layout: Layout) -> Option<(Leds, Leds)> {
+        let from_digits = |digits: &[u8]| Leds::from_digits(&digits[..digits.len().min(MAX_DIGITS)]);
+        let lit = from_digits(self.digits.as_ref()?)
+            .with(Led::Colon, self.colon == Some(true))
+            .with(Led::Apostrophe, self.apostrophe == Some(true));
+        let open = from_digits(self.unspecified.as_deref().unwrap_or_default())
+            .with(Led::Colon, self.colon.is_none())
+            .with(Led::Apostrophe, self.apostrophe.is_none());
+        Some((lit & layout.leds(), open & layout.leds()))
+    }
+
+    /// All that it says beside the LEDs.
+    pub(super) fn remarks(&self) -> Vec<String> {
+        let hex = |bytes: &Vec<u8>| bytes.iter().map(|byte| format!(" {byte:02x}")).collect::<String>();
+        let acknowledged = |yes| if yes { "acknowledged" } else { "not acknowledged" }.to_owned();
+        let remarks = [
+            self.read.as_ref().map(|bytes| format!("read{}", hex(bytes))),
+            self.light.map(|light| format!("light {light:.3}")),
+            self.acknowledged.map(acknowledged),
+        ];
+        remarks.into_iter().flatten().collect()
+    }
+
+    fn lines(&self, heading: &str, layout: Layout) -> Vec<String> {
+        let digits = self.leds(layout).into_iter().flat_map(|(lit, open)| draw(layout, lit, open));
+        [heading.to_owned()].into_iter().chain(digits).chain(self.remarks()).collect()
+    }
+}
+
+impl Finding {
+    /// What was expected and what was seen, side by side, with `?` for an LED that may be either. It is empty
+    /// if the summary says all that there is to say.
+    pub fn drawing(&self, layout: Layout) -> String {
+        let (left, right) = (self.expected.lines("expected", layout), self.observed.lines("seen", layout));
+        let height = left.len().max(right.len());
+        if height == 1 {
+            return String::new();
+        }
+        let width = left.iter().map(String::len).max().unwrap_or_default() + 4;
+        let row = |index: usize| {
+            let [left, right] = [&left, &right].map(|lines| lines.get(index).map_or("", String::as_str));
+            format!("{left:width$}{right}").trim_end().to_owned() + "\n"
+        };
+        (0..height).map(row).collect()
+    }
+}

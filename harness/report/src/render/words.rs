@@ -1,0 +1,195 @@
+//! The phrases that every format uses.
+
+use segcheck_spec::{Bus, Level};
+
+use crate::{Change, Finding, Profile, Report, Status, Verdict, WaiverOutcome, triggers};
+
+/// "1 finding" or "2 findings".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "UART, SPI".
+pub(crate) fn buses(buses: &[Bus]) -> String {
+    buses.iter().map(Bus::to_string).collect::<Vec<_>>().join(", ")
+}
+
+/// A clock to three figures, rounded down so that it never claims more than was seen.
+pub(crate) fn hertz(hz: u32) -> String {
+    let unit = 10_u32.pow(hz.max(1).ilog10().saturating_sub(2));
+    let rounded = f64::from(hz / unit * unit);
+    match hz {
+        0 => "none".to_owned(),
+        1..1000 => format!("{hz} Hz"),
+        1000..1_000_000 => format!("{} kHz", rounded / 1e3),
+        _ => format!("{} MHz", rounded / 1e6),
+    }
+}
+
+/// "+4.1%", and never "-0.0%".
+pub(crate) fn signed_percent(percent: f64) -> String {
+    format!("{:+.1}%", (percent * 10.0).round() / 10.0 + 0.0)
+}
+
+/// Text on one line, with nothing in it that a terminal would obey or that turns the text around.
+pub(super) fn one_line(text: &str) -> String {
+    let is_unsafe = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    text.split_whitespace().collect::<Vec<_>>().join(" ").replace(is_unsafe, "\u{fffd}")
+}
+
+/// Where the figures come from.
+pub(super) fn origin(report: &Report) -> &'static str {
+    if report.rig.emulated { "emulated" } else { "hardware" }
+}
+
+/// The rig in a phrase.
+pub(crate) fn rig(report: &Report) -> String {
+    format!("{} ({}, read by {})", report.rig.name, origin(report), report.rig.readback)
+}
+
+/// Which cases the run took.
+pub(crate) fn extent(report: &Report) -> String {
+    let profile = match report.profile {
+        Profile::Full => "full profile",
+        Profile::Bench => "bench profile",
+    };
+    let only = report.only.as_ref().map(|prefix| format!("only {prefix}"));
+    let shard = report.shard.as_ref().map(|shard| format!("shard {} of {}", shard.index, shard.count));
+    [Some(profile.to_owned()), only, shard].into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+/// What was tested against what.
+pub(super) fn subject(report: &Report) -> String {
+    let firmware = report.rig.firmware.as_ref().map_or("the unit's own firmware", |image| &image.name);
+    format!("{firmware} against {}", report.spec)
+}
+
+/// The circumstances of the run, as names and values.
+pub(super) fn facts(report: &Report) -> Vec<(&'static str, String)> {
+    let deadlines = report.deadlines;
+    let mut facts = Vec::new();
+    if let Some(image) = &report.rig.firmware {
+        facts.extend([("Firmware", image.name.clone()), ("SHA-256", image.sha256.clone())]);
+    }
+    facts.extend([
+        ("Spec", format!("{}, on the board {}", report.spec, report.board)),
+        ("Rig", rig(report)),
+        (
+            "Cases",
+            format!("{}, {}{}", report.cases, extent(report), if report.strict { ", strict" } else { "" }),
+        ),
+        ("Seed", report.seed.to_string()),
+        ("Device use", format!("{:.0} s, {} settings stored", report.device_seconds, report.eeprom_writes)),
+        (
+            "Deadlines",
+            format!(
+                "ready in {} ms, shown in {} ms, stored in {} ms",
+                deadlines.ready_ms, deadlines.show_ms, deadlines.store_ms
+            ),
+        ),
+        ("Made by", format!("segcheck {}", report.segcheck_version)),
+    ]);
+    facts
+}
+
+/// "58 clauses passed, 2 failed, 1 skipped".
+pub(super) fn tally(report: &Report) -> String {
+    let outcomes = ["failed", "warned", "waived", "recorded", "skipped"];
+    let number = |word| report.clauses.iter().filter(|c| outcome(report, c.level, c.status) == word).count();
+    let others = outcomes.map(|word| (number(word), word)).into_iter().filter(|&(number, _)| number > 0);
+    let passed = format!("{} passed", count(number("passed"), "clause"));
+    others.fold(passed, |text, (number, word)| format!("{text}, {number} {word}"))
+}
+
+/// What a status means for a clause of this level in this run.
+pub(super) fn outcome(report: &Report, level: Level, status: Status) -> &'static str {
+    match (status, level) {
+        (Status::Skipped, _) => "skipped",
+        (Status::Waived, _) => "waived",
+        (_, Level::Info) => "recorded",
+        (Status::Pass, _) => "passed",
+        (Status::Fail, Level::Should) if !report.strict => "warned",
+        (Status::Fail, _) => "failed",
+    }
+}
+
+/// What a finding means for the run.
+pub(super) fn weight(report: &Report, finding: &Finding) -> &'static str {
+    match finding.waiver {
+        Some(_) => "waived",
+        None if report.is_fatal(finding) => "fail",
+        None => "warning",
+    }
+}
+
+/// "must, on UART, SPI".
+pub(super) fn scope(finding: &Finding) -> String {
+    match &finding.buses[..] {
+        [] => finding.level.to_string(),
+        on => format!("{}, on {}", finding.level, buses(on)),
+    }
+}
+
+/// All that is known of a finding beside its summary and pictures, as names and values.
+pub(super) fn particulars(report: &Report, finding: &Finding) -> Vec<(&'static str, String)> {
+    let rule = report.clause(&finding.clause).map(|clause| format!("{} ({})", clause.rule, clause.source));
+    let waiver = finding.waiver.as_ref().map(|waiver| match waiver.expires {
+        Some(day) => format!("{} (until {day})", waiver.reason),
+        None => waiver.reason.clone(),
+    });
+    let triggers = Some(triggers::phrase(&finding.triggers)).filter(|phrase| !phrase.is_empty());
+    let particulars =
+        [("Rule", rule), ("Steps", Some(finding.steps.clone())), ("Triggers", triggers), ("Waived", waiver)];
+    particulars.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
+impl Verdict {
+    pub(super) const fn word(self) -> &'static str {
+        match self {
+            Self::Pass => "PASS",
+            Self::Fail => "FAIL",
+            Self::Error => "ERROR",
+        }
+    }
+}
+
+impl Change {
+    pub(super) const fn word(self) -> &'static str {
+        match self {
+            Self::New => "new",
+            Self::Mended => "mended",
+            Self::Unchanged => "unchanged",
+            Self::Unchecked => "not checked",
+        }
+    }
+}
+
+impl WaiverOutcome {
+    pub(super) const fn word(self) -> &'static str {
+        match self {
+            Self::Used => "used",
+            Self::Expired => "expired",
+            Self::Unmatched => "matches nothing",
+            Self::Unchecked => "not checked",
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn clocks_are_rounded_down_to_three_figures() {
+        let spelled = [0, 999, 1000, 99_999, 250_000, 1_999_999, u32::MAX].map(hertz);
+        assert_eq!(spelled, ["none", "999 Hz", "1 kHz", "99.9 kHz", "250 kHz", "1.99 MHz", "4290 MHz"]);
+    }
+
+    #[test]
+    fn zero_has_one_spelling() {
+        assert_eq!(signed_percent(-0.01), "+0.0%");
+    }
+}

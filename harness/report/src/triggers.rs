@@ -1,0 +1,74 @@
+//! A finding's triggers, written short: `79 04-ff` stands for 252 commands.
+
+use std::collections::BTreeSet;
+
+use segcheck_rig::{Step, format_steps, parse_steps};
+
+/// Every command that `pattern` stands for, spelled as in a report.
+pub(crate) fn expand(pattern: &str) -> Option<Vec<String>> {
+    let (first, last) = match pattern.split_once('-') {
+        Some((first, last)) => (bytes_of(first)?, Some(bytes_of(last)?)),
+        None => (bytes_of(pattern)?, None),
+    };
+    let (&low, head) = first.split_last()?;
+    let high = match last.as_deref() {
+        None => low,
+        Some(&[high]) if high >= low => high,
+        Some(_) => return None,
+    };
+    Some((low..=high).map(|byte| spell(head, byte)).collect())
+}
+
+/// `triggers`, with each run of commands that differ only in their last byte as one range.
+pub(crate) fn abridge<'a>(triggers: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    let commands: BTreeSet<_> = triggers.into_iter().filter_map(|trigger| bytes_of(trigger)).collect();
+    let split: Vec<_> = commands.iter().filter_map(|command| command.split_last()).collect();
+    split
+        .chunk_by(|(a, a_head), (b, b_head)| a_head == b_head && a.checked_add(1) == Some(**b))
+        .map(|run| match *run {
+            [(&low, head), .., (high, _)] => format!("{}-{high:02x}", spell(head, low)),
+            _ => spell(run[0].1, *run[0].0),
+        })
+        .collect()
+}
+
+/// [`abridge`], as a phrase of bounded length.
+pub(crate) fn phrase<'a>(triggers: impl IntoIterator<Item = &'a String>) -> String {
+    const MOST_RANGES: usize = 6;
+    let ranges = abridge(triggers);
+    match ranges.split_at_checked(MOST_RANGES) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => ranges.join(", "),
+    }
+}
+
+fn bytes_of(text: &str) -> Option<Vec<u8>> {
+    match parse_steps(text).ok()?.as_slice() {
+        [Step::Bytes(bytes)] => Some(bytes.clone()),
+        _ => None,
+    }
+}
+
+fn spell(head: &[u8], last: u8) -> String {
+    format_steps(&[Step::Bytes([head, &[last]].concat())])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_expand_and_abridge_again() {
+        let patterns = ["76", "79 04-06", "79 08", "79 fe-ff", "7a 00"];
+        let commands: Vec<_> = patterns.iter().flat_map(|pattern| expand(pattern).unwrap()).collect();
+        assert_eq!(commands, ["76", "79 04", "79 05", "79 06", "79 08", "79 fe", "79 ff", "7a 00"]);
+        assert_eq!(abridge(&commands), patterns);
+    }
+
+    #[test]
+    fn what_is_no_command_or_runs_backwards_is_refused() {
+        for pattern in ["", "look", "79 05-04", "79 04-79 05", "79 04-", "-04"] {
+            assert_eq!(expand(pattern), None, "{pattern}");
+        }
+    }
+}

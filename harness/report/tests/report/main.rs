@@ -1,0 +1,8 @@
+//! Reports as their users meet them: judged, compared, rendered and stored.
+
+mod diff;
+mod files;
+mod formats;
+mod judging;
+mod sample;
+mod waiver_files;
