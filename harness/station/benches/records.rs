@@ -1,0 +1,109 @@
+//! Storing, the engineer's page and the exports with a million records: `cargo bench --bench records [COUNT]`.
+//! It needs 2 GB in the temporary folder.
+
+use std::io::{Read, Write, sink};
+use std::net::{SocketAddr, TcpStream};
+use std::time::{Duration, Instant};
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg64;
+use segcheck_station::{
+    Access, Finding, Format, Frame, Limits, Location, Measurement, Quantity, Record, Server, Store,
+    Timestamp, Verdict, export,
+};
+
+const YEAR_MS: i64 = 365 * 24 * 3_600_000;
+const STATIONS: i64 = 4;
+const TRIALS: i64 = 500;
+
+fn main() {
+    let count = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(1_000_000);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("full.db");
+    let mut stores = [folder.path().join("empty.db"), path.clone()].map(|path| Store::create(&path).unwrap());
+    let (random, now) = (&mut Pcg64::seed_from_u64(1), Timestamp::now().0);
+    let mut year =
+        (0..count).map(|number| unit(random, number, now - YEAR_MS + YEAR_MS / count * number)).peekable();
+    while year.peek().is_some() {
+        stores[1].add(&year.by_ref().take(2000).collect::<Vec<_>>()).unwrap();
+    }
+    println!(
+        "{count} records of {STATIONS} stations over a year: {} MB",
+        path.metadata().unwrap().len() >> 20
+    );
+
+    // In turns, so that both meet the same disk.
+    let mut times = [Vec::new(), Vec::new()];
+    for number in count..count + TRIALS {
+        let record = [unit(random, number, now)];
+        for (store, times) in stores.iter_mut().zip(&mut times) {
+            times.push(timed(|| store.add(&record).unwrap()));
+        }
+    }
+    let [empty, full] = times.map(median);
+    println!("storing one durably, median of {TRIALS}: {empty:.2?} with none, {full:.2?} with all");
+
+    let access = Access::new(([127, 0, 0, 1], 0).into(), None).unwrap();
+    let server = Server::records(access, Location::File(path)).unwrap();
+    for page in ["/", "/?days=30", "/?days=7", "/?station=station-1", "/?serial=SN0000007"] {
+        let times = (0..5).map(|_| timed(|| get(server.address(), page))).collect();
+        println!("page {page}, median of 5: {:.0?}", median(times));
+    }
+    for format in [Format::Json, Format::Csv, Format::OpenHtf] {
+        println!("export as {format:?}: {:.1?}", timed(|| export(&mut stores[1], format, sink()).unwrap()));
+    }
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    println!(
+        "peak memory of all this: {}",
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap().trim()
+    );
+}
+
+/// One in fifty fails, and has a frame.
+fn unit(random: &mut Pcg64, number: i64, started_ms: i64) -> Record {
+    let fails = random.random_ratio(1, 50);
+    let cause =
+        format!("digit {}, segment {} open", random.random_range(1..=4), random.random_range('A'..='G'));
+    let mut measure = |(quantity, mean, spread): (Quantity, f64, f64)| {
+        let noise: f64 = (0..3).map(|_| random.random_range(-spread..spread)).sum();
+        Measurement::new(
+            quantity,
+            mean + noise,
+            Limits { min: Some(mean - 4.0 * spread), ..Limits::default() },
+        )
+    };
+    let quantities = [
+        (Quantity::ClockError, 0.0, 0.7),
+        (Quantity::Brightness, 100.0, 8.0),
+        (Quantity::DimmestLed, 88.0, 4.0),
+        (Quantity::BrightestLed, 112.0, 4.0),
+    ];
+    Record {
+        verdict: if fails { Verdict::Fail } else { Verdict::Pass },
+        findings: Vec::from_iter(fails.then(|| Finding { kind: "open".into(), cause, outlines: Vec::new() })),
+        frame: fails.then(|| Frame(vec![0; 20_000])),
+        measurements: quantities.map(&mut measure).into(),
+        started: Timestamp(started_ms),
+        plan_sha256: "0".repeat(64),
+        calibration_sha256: Some("0".repeat(64)),
+        ..Record::begin(&format!("SN{number:07}"), &format!("station-{}", number % STATIONS))
+    }
+}
+
+fn get(address: SocketAddr, path: &str) {
+    let (mut stream, mut answer) = (TcpStream::connect(address).unwrap(), String::new());
+    write!(stream, "GET {path} HTTP/1.0\r\nHost: {address}\r\n\r\n").unwrap();
+    stream.read_to_string(&mut answer).unwrap();
+    assert!(answer.contains("200 OK") && answer.contains("/record?id="), "{answer}");
+}
+
+fn timed(work: impl FnOnce()) -> Duration {
+    let start = Instant::now();
+    work();
+    start.elapsed()
+}
+
+fn median(mut times: Vec<Duration>) -> Duration {
+    times.sort();
+    times[times.len() / 2]
+}

@@ -1,0 +1,26 @@
+//! The manufacturing station: a [`Plan`] tests a unit on any rig, a [`Station`] stores its [`Record`] before
+//! anyone learns the verdict, and a [`Server`] shows the operator's and the engineer's pages.
+//!
+//! docs/station.md is the guide for those who use it.
+
+mod export;
+mod line;
+mod measurement;
+mod plan;
+mod record;
+mod station;
+mod statistics;
+mod store;
+mod web;
+mod words;
+
+pub use export::{Format, export};
+pub use line::copy_to_line;
+pub use measurement::{Grade, Limits, Measurement, Quantity};
+pub use plan::{Plan, Progress, Stage};
+pub use record::{Finding, Flashing, Frame, Phase, Record, Timestamp, Verdict};
+pub use station::{Jig, Outcome, Scan, Setup, Station};
+pub use statistics::{Distribution, Filter, Statistics};
+pub use store::{LineUrl, Location, Store, StoreError};
+pub use web::{Access, Server};
+pub use words::Words;

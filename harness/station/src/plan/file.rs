@@ -1,0 +1,221 @@
+//! The plan as it is written down.
+
+use std::collections::BTreeMap;
+
+use regex_lite::Regex;
+use segcheck_input::{InputError, Source};
+use segcheck_spec::{Bus, Protocol};
+use serde::Deserialize;
+use sha2::{Digest, Sha256};
+use toml::Spanned;
+
+use crate::{Limits, Quantity};
+
+const FORMAT: u32 = 1;
+const LONGEST_NAME: usize = 128;
+
+const BUILT_IN: [(&str, &str); 4] = [
+    ("s7s", include_str!("../../../../fixtures/plans/s7s.toml")),
+    ("s7s-2010", include_str!("../../../../fixtures/plans/s7s-2010.toml")),
+    ("twidisplay", include_str!("../../../../fixtures/plans/twidisplay.toml")),
+    ("i2c-7seg", include_str!("../../../../fixtures/plans/i2c-7seg.toml")),
+];
+
+/// Which commands make the test's frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum DrawWith {
+    #[default]
+    Segments,
+    Characters,
+}
+
+/// The setting that must survive a power cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum StoredSetting {
+    #[default]
+    None,
+    Baud,
+    Address,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    #[serde(rename = "format")]
+    _format: u32,
+    name: Option<Spanned<String>>,
+    spec: Option<Spanned<String>>,
+    serial_pattern: Option<Spanned<String>>,
+    like_failures: Option<Spanned<u16>>,
+    buses: Option<Spanned<Vec<Bus>>>,
+    draw_with: Option<DrawWith>,
+    stored_setting: Option<StoredSetting>,
+    measure_clock: Option<bool>,
+    clock_edge_percent: Option<Spanned<f64>>,
+    #[serde(default)]
+    limits: BTreeMap<Quantity, Spanned<Limits>>,
+}
+
+/// What a station checks, and how strictly.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(crate) name: String,
+    pub(crate) sha256: String,
+    /// How many units in a row must fail alike before the rig is suspected.
+    pub(crate) like_failures: usize,
+    serial_pattern: Option<Regex>,
+    pub(super) buses: Vec<Bus>,
+    pub(super) draw_with: DrawWith,
+    pub(super) stored_setting: StoredSetting,
+    pub(super) measure_clock: bool,
+    pub(super) clock_edge_percent: f64,
+    limits: BTreeMap<Quantity, Limits>,
+}
+
+impl Plan {
+    /// The protocol's built-in plan, with whatever `changes` sets in its place.
+    pub fn new(protocol: &dyn Protocol, changes: Option<&Source>) -> Result<Self, InputError> {
+        let built_in =
+            BUILT_IN.iter().find(|&&(id, _)| id == protocol.id()).map_or("format = 1", |plan| plan.1);
+        let built_in = Source::new(format!("the built-in plan for {}", protocol.id()), built_in);
+        let mut plan = Self {
+            name: protocol.id().into(),
+            sha256: String::new(),
+            like_failures: 3,
+            serial_pattern: None,
+            buses: protocol.buses().into(),
+            draw_with: DrawWith::default(),
+            stored_setting: StoredSetting::default(),
+            measure_clock: false,
+            clock_edge_percent: 5.5,
+            limits: BTreeMap::new(),
+        };
+        for source in [&built_in].into_iter().chain(changes) {
+            plan.apply(source, protocol)?;
+            plan.check(protocol).map_err(|cause| source.error(cause))?;
+        }
+        Ok(plan)
+    }
+
+    fn apply(&mut self, source: &Source, protocol: &dyn Protocol) -> Result<(), InputError> {
+        let file: File = source.toml(FORMAT)?;
+        self.sha256 = format!("{:x}", Sha256::digest(&source.text));
+        let is_ours = |spec| match protocol.id() {
+            id if spec == id => Ok(()),
+            id => Err(format!("the plan is for `{spec}`, and --spec is `{id}`")),
+        };
+        set(&mut (), source, file.spec, is_ours)?;
+        set(&mut self.name, source, file.name, |name| check_name(&name).map(|()| name))?;
+        set(&mut self.serial_pattern, source, file.serial_pattern, |pattern| {
+            whole_match(&pattern).map(Some)
+        })?;
+        set(&mut self.like_failures, source, file.like_failures, |count| {
+            let is_sensible = (2..=50).contains(&count);
+            is_sensible.then_some(count.into()).ok_or("`like_failures` is from 2 to 50".into())
+        })?;
+        set(&mut self.buses, source, file.buses, |buses| known_buses(&buses, protocol))?;
+        set(&mut self.clock_edge_percent, source, file.clock_edge_percent, |edge| {
+            (2.0..=8.0).contains(&edge).then_some(edge).ok_or("`clock_edge_percent` is from 2 to 8".into())
+        })?;
+        for (quantity, limits) in file.limits {
+            set(self.limits.entry(quantity).or_default(), source, Some(limits), ordered)?;
+        }
+        self.draw_with = file.draw_with.unwrap_or(self.draw_with);
+        self.stored_setting = file.stored_setting.unwrap_or(self.stored_setting);
+        self.measure_clock = file.measure_clock.unwrap_or(self.measure_clock);
+        Ok(())
+    }
+
+    /// Refuses a plan whose checks could not all run.
+    fn check(&self, protocol: &dyn Protocol) -> Result<(), String> {
+        if self.measure_clock && !self.buses.contains(&Bus::Uart) {
+            return Err(
+                "the clock is measured over UART: add it to `buses`, or set `measure_clock = false`".into()
+            );
+        }
+        if let Some(bus) = self.stored_setting.bus() {
+            if !self.buses.contains(&bus) {
+                return Err(format!(
+                    "`stored_setting` is checked over {bus}: add it to `buses`, or choose another"
+                ));
+            }
+            if super::storage::Change::of(self.stored_setting, protocol).is_none() {
+                return Err(format!("`{}` has no command for this `stored_setting`", protocol.id()));
+            }
+        }
+        super::frames::Frames::new(protocol, self.draw_with).map(drop)
+    }
+
+    /// Says why a scan is not a serial number, if it is not.
+    pub(crate) fn check_serial(&self, serial: &str) -> Result<(), String> {
+        check_name(serial)?;
+        if serial.starts_with('-') {
+            return Err("it starts with `-`, which a flash command would take for an option".into());
+        }
+        match &self.serial_pattern {
+            Some(pattern) if !pattern.is_match(serial) => {
+                Err(format!("it does not match the plan's `serial_pattern`, {pattern}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn limits(&self, quantity: Quantity) -> Limits {
+        self.limits.get(&quantity).copied().unwrap_or_default()
+    }
+}
+
+impl StoredSetting {
+    pub(super) const fn bus(self) -> Option<Bus> {
+        match self {
+            Self::None => None,
+            Self::Baud => Some(Bus::Uart),
+            Self::Address => Some(Bus::I2c),
+        }
+    }
+}
+
+/// Refuses what cannot name a unit, a station, an operator or a plan.
+pub(crate) fn check_name(name: &str) -> Result<(), String> {
+    if !(1..=LONGEST_NAME).contains(&name.chars().count()) || name.chars().any(char::is_control) {
+        return Err(format!("it must have 1 to {LONGEST_NAME} characters, and no control character"));
+    }
+    Ok(())
+}
+
+/// Sets `field` from a key that the file may leave out, or says on which line the key is wrong.
+fn set<T, U>(
+    field: &mut U,
+    source: &Source,
+    key: Option<Spanned<T>>,
+    validate: impl FnOnce(T) -> Result<U, String>,
+) -> Result<(), InputError> {
+    if let Some(key) = key {
+        let start = key.span().start;
+        *field = validate(key.into_inner()).map_err(|cause| source.error_at(start, cause))?;
+    }
+    Ok(())
+}
+
+fn whole_match(pattern: &str) -> Result<Regex, String> {
+    // Alone first: `a)|(b` would otherwise escape from the anchors.
+    let regex = Regex::new(pattern).and_then(|_| Regex::new(&format!("^(?:{pattern})$")));
+    regex.map_err(|error| format!("`serial_pattern` is not a regular expression: {error}"))
+}
+
+fn known_buses(buses: &[Bus], protocol: &dyn Protocol) -> Result<Vec<Bus>, String> {
+    match buses.iter().find(|bus| !protocol.buses().contains(bus)) {
+        Some(bus) => Err(format!("`{}` has no {bus}", protocol.id())),
+        None if buses.is_empty() => Err("`buses` names no bus".into()),
+        None => Ok(protocol.buses().iter().copied().filter(|bus| buses.contains(bus)).collect()),
+    }
+}
+
+fn ordered(limits: Limits) -> Result<Limits, String> {
+    let is_ordered = limits.bounds().all(f64::is_finite) && limits.bounds().is_sorted();
+    is_ordered
+        .then_some(limits)
+        .ok_or("limits are numbers that rise: min, marginal_min, marginal_max, max".into())
+}

@@ -1,0 +1,137 @@
+//! The pictures that a unit is told to show.
+//!
+//! Every digit shows another shape, so that each pair of segments differs in some digit and each pair of
+//! digits in some segment. One such frame shows any bridge, and with its opposite any open or stuck LED.
+
+use segcheck_face::{Layout, Led, Leds, Segment};
+use segcheck_spec::{Command, Protocol, State};
+
+use super::file::DrawWith;
+
+/// The first three give each segment its own number in binary. Neither they nor their opposites are 0x76,
+/// which some firmware takes for a clear wherever it comes.
+const MASKS: [u8; 9] = [0x55, 0x33, 0x0f, 0x69, 0x5a, 0x3c, 0x66, 0x1d, 0x47];
+
+/// The character with the value 15, the shape F. A UART that catches only part of that byte, or samples it
+/// late, still reads its low bits as ones, and so never as a command that changes a setting.
+const HARMLESS_CHARACTER: u8 = 7;
+
+/// Commands that leave exactly `lit` lit, whatever was shown before.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Frame {
+    pub(super) commands: Vec<Command>,
+    pub(super) lit: Leds,
+}
+
+pub(super) struct Frames {
+    pub(super) all: Frame,
+    pub(super) blank: Frame,
+    /// Safe to send to a unit that is still booting, or at a rate that it may not follow.
+    pub(super) probe: Frame,
+    /// Mixtures of lit and dark LEDs, enough to tell one fault from another.
+    pub(super) patterns: Vec<Frame>,
+    /// As few frames as show whether there is any fault.
+    pub(super) screen: Vec<Frame>,
+}
+
+impl Frames {
+    pub(super) fn new(protocol: &dyn Protocol, draw_with: DrawWith) -> Result<Self, String> {
+        let (layout, digits) = (protocol.layout(), usize::from(protocol.layout().digits));
+        let lacking = || format!("`{}` does not specify enough shapes for this `draw_with`", protocol.id());
+        let blank = blank(protocol).ok_or_else(lacking)?;
+        let after_blank =
+            |commands: Vec<Command>| specified(protocol, [blank.commands.clone(), commands].concat());
+        let draw = |lit| after_blank(protocol.draw(lit));
+        let write = |values: Vec<u8>| after_blank(protocol.characters(&values));
+        let patterns: Option<Vec<_>> = match draw_with {
+            DrawWith::Segments => patterns(layout).map(draw).collect(),
+            DrawWith::Characters => {
+                let from = |first| (first..first + layout.digits).map(|value| value % 8).collect();
+                (1..=8).step_by(digits).map(from).map(write).collect()
+            }
+        };
+        let patterns = patterns.ok_or_else(lacking)?;
+        let all = draw(layout.leds()).ok_or_else(lacking)?;
+        let probe = write(vec![HARMLESS_CHARACTER; digits]).unwrap_or_else(|| patterns[0].clone());
+        let screen = fewest(layout, patterns.iter().chain([&all, &blank]).collect()).ok_or_else(lacking)?;
+        Ok(Self { all, blank, probe, patterns, screen })
+    }
+}
+
+/// The first way to blank the display that rests on no mere `should`.
+fn blank(protocol: &dyn Protocol) -> Option<Frame> {
+    let lit = [protocol.blankings().swap_remove(0), protocol.draw(protocol.layout().leds())].concat();
+    let is_strict = |commands: &Vec<Command>| {
+        specified(protocol, [lit.clone(), commands.clone()].concat())
+            .is_some_and(|frame| frame.lit.is_empty())
+    };
+    protocol.blankings().into_iter().find(is_strict).map(|commands| Frame { commands, lit: Leds::NONE })
+}
+
+/// The model's state after `commands`, from a new display.
+pub(super) fn state_after(protocol: &dyn Protocol, commands: &[Command]) -> State {
+    let mut state = protocol.factory_state();
+    for command in commands {
+        protocol.apply(&mut state, command);
+    }
+    state
+}
+
+/// The frame that `commands` make, if the specification leaves no LED of it to choice.
+fn specified(protocol: &dyn Protocol, commands: Vec<Command>) -> Option<Frame> {
+    let face = protocol.shows(&state_after(protocol, &commands));
+    let lit = face.lit();
+    let must_hold = |led| !face.wrong_leds(lit ^ Leds::from(led), Leds::NONE).is_empty();
+    protocol.layout().leds().iter().all(must_hold).then_some(Frame { commands, lit })
+}
+
+fn patterns(layout: Layout) -> impl Iterator<Item = Leds> {
+    let digits = usize::from(layout.digits);
+    let pattern = move |first: usize| Leds::from_digits(&MASKS[first..first + digits]).with(Led::Colon, true);
+    (0..3).step_by(digits).map(pattern).flat_map(move |lit| [layout.leds() & lit, layout.leds() - lit])
+}
+
+/// Two lines of the display's matrix, as the pairs of LEDs that a bridge between them ties together.
+pub(super) struct Bridge {
+    pub(super) name: String,
+    pub(super) pairs: Vec<[Led; 2]>,
+}
+
+/// Every bridge between two segments or two digits.
+pub(super) fn bridges(layout: Layout) -> Vec<Bridge> {
+    let mut bridges = Vec::new();
+    for (index, second) in Segment::ALL.into_iter().enumerate() {
+        bridges.extend(Segment::ALL[..index].iter().map(|&first| Bridge {
+            name: format!("{first} and {second}"),
+            pairs:
+                (0..layout.digits).map(|digit| [first, second].map(|each| Led::Digit(digit, each))).collect(),
+        }));
+    }
+    for second in 0..layout.digits {
+        bridges.extend((0..second).map(|first| Bridge {
+            name: format!("digit {} and digit {}", first + 1, second + 1),
+            pairs: Segment::ALL.map(|segment| [first, second].map(|each| Led::Digit(each, segment))).into(),
+        }));
+    }
+    bridges
+}
+
+/// Takes the frame that shows the most faults that are still hidden, until none is.
+fn fewest(layout: Layout, candidates: Vec<&Frame>) -> Option<Vec<Frame>> {
+    let (mut never_lit, mut never_dark, mut bridges) = (layout.leds(), layout.leds(), bridges(layout));
+    let splits =
+        |lit: Leds, bridge: &Bridge| bridge.pairs.iter().any(|&[a, b]| lit.contains(a) != lit.contains(b));
+    let mut chosen = Vec::new();
+    while !((never_lit | never_dark).is_empty() && bridges.is_empty()) {
+        let gain = |frame: &Frame| {
+            let split = bridges.iter().filter(|bridge| splits(frame.lit, bridge)).count();
+            split + (never_lit & frame.lit).len() + (never_dark - frame.lit).len()
+        };
+        let best =
+            *candidates.iter().rev().filter(|frame| gain(frame) > 0).max_by_key(|frame| gain(frame))?;
+        (never_lit, never_dark) = (never_lit - best.lit, never_dark & best.lit);
+        bridges.retain(|bridge| !splits(best.lit, bridge));
+        chosen.push(best.clone());
+    }
+    Some(chosen)
+}

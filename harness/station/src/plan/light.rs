@@ -1,0 +1,75 @@
+//! Checks that the LEDs are equally bright.
+
+use segcheck_face::{Led, Leds};
+use segcheck_rig::RigFault;
+
+use super::Progress;
+use super::diagnosis::name_parts;
+use super::session::Session;
+use crate::{Grade, Measurement, Quantity};
+
+/// A coarser rig could take a good LED for a half-bright one.
+const COARSEST_RESOLUTION: f32 = 0.15;
+
+/// The light of each LED, as a percentage of the rig's full scale.
+struct Levels(Vec<(Led, f64)>);
+
+/// The unit shows every LED at full brightness.
+pub(super) fn check(session: &mut Session) -> Result<(), RigFault> {
+    let mut levels = measure(session)?;
+    if !(outliers(session, &levels, Quantity::DimmestLed)
+        | outliers(session, &levels, Quantity::BrightestLed))
+    .is_empty()
+    {
+        // No unit fails on one measurement.
+        for ((_, level), (_, again)) in levels.0.iter_mut().zip(measure(session)?.0) {
+            *level = level.midpoint(again);
+        }
+    }
+    if session.measured(Quantity::Brightness, levels.median()) {
+        session.fail("brightness", "brightness out of limits");
+    }
+    let shares = || levels.shares().map(|(_, share)| share);
+    for (quantity, extreme, kind, symptom) in [
+        (Quantity::DimmestLed, shares().fold(f64::MAX, f64::min), "dim", "dim"),
+        (Quantity::BrightestLed, shares().fold(0.0, f64::max), "bright", "too bright"),
+    ] {
+        if session.measured(quantity, extreme) {
+            let leds = outliers(session, &levels, quantity);
+            session.found(name_parts(session.protocol.layout(), leds, kind, symptom), session.rig.picture());
+        }
+    }
+    Ok(())
+}
+
+fn measure(session: &mut Session) -> Result<Levels, RigFault> {
+    let light = session.rig.measure()?;
+    (session.watch)(Progress::Looked(session.rig));
+    let leds = session.protocol.layout().leds().iter();
+    let levels = Levels(leds.map(|led| (led, 100.0 * f64::from(light.levels[led.index()]))).collect());
+    let is_usable = levels.0.iter().all(|(_, level)| level.is_finite()) && levels.median() > 0.0;
+    if is_usable && light.resolution <= COARSEST_RESOLUTION {
+        return Ok(levels);
+    }
+    Err(RigFault::new("the rig cannot measure light finely enough to find a dim LED; calibrate it again"))
+}
+
+/// The LEDs that would fail as the display's dimmest, or as its brightest.
+fn outliers(session: &Session, levels: &Levels, quantity: Quantity) -> Leds {
+    let fails = |share| Measurement::new(quantity, share, session.plan.limits(quantity)).grade == Grade::Fail;
+    levels.shares().filter(|&(_, share)| fails(share)).map(|(led, _)| led).collect()
+}
+
+impl Levels {
+    fn median(&self) -> f64 {
+        let mut levels: Vec<_> = self.0.iter().map(|&(_, level)| level).collect();
+        levels.sort_by(f64::total_cmp);
+        levels[levels.len() / 2]
+    }
+
+    /// Each LED's light as a percentage of the median's.
+    fn shares(&self) -> impl Iterator<Item = (Led, f64)> {
+        let median = self.median();
+        self.0.iter().map(move |&(led, level)| (led, 100.0 * level / median))
+    }
+}

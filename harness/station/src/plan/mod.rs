@@ -1,0 +1,182 @@
+//! The manufacturing test. It looks for faults of the board, so it keeps to the plainest commands, and to
+//! what the specification says a display must do.
+
+mod clock;
+mod diagnosis;
+mod file;
+mod frames;
+mod light;
+mod session;
+mod storage;
+mod wiring;
+
+use segcheck_rig::{Deadlines, Link, Rig, RigFault};
+use segcheck_spec::Protocol;
+
+pub use file::Plan;
+pub(crate) use file::check_name;
+use frames::Frames;
+use session::Session;
+use storage::Change;
+use wiring::Wiring;
+
+use crate::{Grade, Record, Verdict};
+
+/// A part of a test, in the order in which they come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// The rig writes the firmware.
+    Flash,
+    /// The unit starts.
+    Boot,
+    /// Its LEDs and buses.
+    Wiring,
+    /// Their brightness.
+    Light,
+    /// A setting through a power cycle.
+    Storage,
+    /// Its clock.
+    Clock,
+}
+
+impl Stage {
+    pub(crate) const COUNT: usize = Self::Clock as usize + 1;
+
+    /// Its name in records.
+    pub const fn id(self) -> &'static str {
+        match self {
+            Self::Flash => "flash",
+            Self::Boot => "boot",
+            Self::Wiring => "wiring",
+            Self::Light => "light",
+            Self::Storage => "storage",
+            Self::Clock => "clock",
+        }
+    }
+}
+
+/// What a test has just done.
+pub enum Progress<'a> {
+    /// It has begun a stage.
+    Stage(Stage),
+    /// This rig has a new picture.
+    Looked(&'a dyn Rig),
+}
+
+impl Plan {
+    /// Tests the unit to which `rig` has just given power, and puts the verdict and its grounds in `record`.
+    pub fn run(
+        &self,
+        rig: &mut dyn Rig,
+        protocol: &dyn Protocol,
+        deadlines: Deadlines,
+        record: &mut Record,
+        watch: &mut dyn FnMut(Progress),
+    ) {
+        let start = rig.elapsed();
+        let frames = self.check_rig(rig).and_then(|()| Frames::new(protocol, self.draw_with));
+        let result = frames.map_err(RigFault::new).and_then(|frames| {
+            test(&mut Session {
+                rig,
+                protocol,
+                deadlines,
+                plan: self,
+                frames: &frames,
+                record,
+                watch,
+                trim_percent: 0.0,
+                since_setting_ms: u32::MAX,
+            })
+        });
+        record.rig_time_ms = rig.elapsed().saturating_sub(start).as_millis() as u32;
+        let has = |grade| record.measurements.iter().any(|measurement| measurement.grade == grade);
+        record.verdict = match result {
+            Ok(()) if record.findings.is_empty() && !has(Grade::Fail) => Verdict::Pass,
+            Ok(()) => Verdict::Fail,
+            Err(fault) => {
+                // What a faulty rig saw is no ground for rework.
+                (record.findings, record.error) = (Vec::new(), Some(fault.to_string()));
+                record.frame = rig.picture().map(crate::Frame);
+                Verdict::Error
+            }
+        };
+        record.marginal = record.verdict == Verdict::Pass && has(Grade::Marginal);
+    }
+
+    /// A check that cannot run is never left out in silence.
+    fn check_rig(&self, rig: &dyn Rig) -> Result<(), String> {
+        let abilities = &rig.description().abilities;
+        if let Some(bus) = self.buses.iter().find(|bus| !abilities.buses.contains(bus)) {
+            return Err(format!("the rig has no {bus}; wire it, or leave it out of the plan's `buses`"));
+        }
+        if self.stored_setting.bus().is_some() && !abilities.power {
+            return Err(
+                "the rig cannot restart the unit; wire that, or plan `stored_setting = \"none\"`".into()
+            );
+        }
+        Ok(())
+    }
+}
+
+fn test(session: &mut Session) -> Result<(), RigFault> {
+    if let Some(link) = bring_up(session)?
+        && !session.has_failed()
+    {
+        measure(session, link)?;
+    }
+    // The operator may pull the unit out as soon as there is a verdict.
+    session.let_settings_be_stored()
+}
+
+/// Starts the unit and checks its wiring. One that has other than factory settings gets them, and starts again.
+fn bring_up(session: &mut Session) -> Result<Option<Link>, RigFault> {
+    for is_first_start in [true, false] {
+        let links: Vec<_> = session.plan.buses.iter().map(|&bus| session.link(bus)).collect();
+        if let Some(link) = session.stage(Stage::Boot, |session| session.wake(&links))? {
+            let check = |session: &mut Session| {
+                let full_brightness = session.protocol.brightness_levels().pop();
+                session.send(link, full_brightness.as_slice())?;
+                wiring::check(session, is_first_start)
+            };
+            if session.stage(Stage::Wiring, check)? == Wiring::Judged {
+                return Ok(Some(link));
+            }
+        } else if !(is_first_start && recover(session)?) {
+            break;
+        }
+        if session.rig.description().abilities.power {
+            session.let_settings_be_stored()?;
+            session.rig.power_cycle()?;
+        }
+    }
+    session.fail("dead", "no response on any bus");
+    Ok(None)
+}
+
+fn recover(_session: &mut Session) -> Result<bool, RigFault> {
+    Ok(false)
+}
+
+fn measure(session: &mut Session, link: Link) -> Result<(), RigFault> {
+    let change = Change::of(session.plan.stored_setting, session.protocol);
+    let result = session.stage(Stage::Light, |session| {
+        session.send(link, &session.frames.all.commands)?;
+        session.wait(session.deadlines.show_ms)?;
+        // The unit has time to store the setting while its light is measured.
+        change.iter().try_for_each(|change| change.make(session))?;
+        light::check(session)
+    });
+    match change {
+        Some(change) => session.stage(Stage::Storage, |session| {
+            let result =
+                result.and_then(|()| if session.has_failed() { Ok(()) } else { change.check(session) });
+            result.and(change.undo(session))?;
+            if session.has_failed() { Ok(()) } else { change.check_undone(session) }
+        })?,
+        None => result?,
+    }
+    if session.plan.measure_clock && !session.has_failed() {
+        session.stage(Stage::Clock, clock::check)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,157 @@
+//! The talk with one unit, and what has been found so far.
+
+use std::time::Duration;
+
+use segcheck_face::Leds;
+use segcheck_rig::{Deadlines, Link, Player, Rig, RigFault, Stretching};
+use segcheck_spec::{Bus, Command, Protocol, Settings};
+
+use super::diagnosis::{Defect, Seen};
+use super::frames::{Frame, Frames};
+use super::{Plan, Progress, Stage};
+use crate::{Finding, Grade, Measurement, Phase, Quantity, Record};
+
+/// The pace that every protocol's functional cases keep.
+pub(super) const GAP: Duration = Duration::from_millis(1);
+const PAUSE_AFTER_SETTING_MS: u32 = 50;
+/// More than one refresh of any known firmware. A frame that is not there yet gets the whole deadline.
+const USUAL_SHOW_MS: u32 = 20;
+
+pub(super) struct Session<'a> {
+    pub(super) rig: &'a mut dyn Rig,
+    pub(super) protocol: &'a dyn Protocol,
+    pub(super) deadlines: Deadlines,
+    pub(super) plan: &'a Plan,
+    pub(super) frames: &'a Frames,
+    pub(super) record: &'a mut Record,
+    pub(super) watch: &'a mut dyn FnMut(Progress),
+    /// What the unit's clock is thought to be off by, so that UART can still be spoken to it.
+    pub(super) trim_percent: f64,
+    /// The time that has surely passed since the last setting was sent.
+    pub(super) since_setting_ms: u32,
+}
+
+impl Session<'_> {
+    /// Runs a stage, and notes its time even if the rig fails in it.
+    pub(super) fn stage<T>(&mut self, stage: Stage, work: impl FnOnce(&mut Self) -> T) -> T {
+        (self.watch)(Progress::Stage(stage));
+        let start = self.rig.elapsed();
+        let result = work(self);
+        let duration_ms = self.rig.elapsed().saturating_sub(start).as_millis() as u32;
+        self.record.phases.push(Phase { name: stage.id().into(), duration_ms });
+        result
+    }
+
+    /// The link to a unit with factory settings.
+    pub(super) fn link(&self, bus: Bus) -> Link {
+        self.link_with(bus, self.protocol.factory_state().settings)
+    }
+
+    pub(super) fn link_with(&self, bus: Bus, settings: Settings) -> Link {
+        match bus {
+            Bus::Uart => uart(settings.baud.unwrap_or_default(), self.trim_percent),
+            Bus::Spi => Link::Spi { hz: Player::DEFAULT_SPI_HZ },
+            _ => Link::I2c {
+                address: settings.address.unwrap_or_default(),
+                hz: Player::DEFAULT_I2C_HZ,
+                stretching: Stretching::Honoured,
+            },
+        }
+    }
+
+    /// Sends each command as a transfer. Whether it arrived is for the LEDs to say.
+    pub(super) fn send(&mut self, link: Link, commands: &[Command]) -> Result<(), RigFault> {
+        for command in commands {
+            self.rig.write(link, command, GAP)?;
+            self.rig.wait(GAP)?;
+            if self.protocol.is_whole(command)
+                && self.protocol.apply(&mut self.protocol.factory_state(), command).stores
+            {
+                self.since_setting_ms = 0;
+                self.wait(PAUSE_AFTER_SETTING_MS)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn wait(&mut self, ms: u32) -> Result<(), RigFault> {
+        self.since_setting_ms = self.since_setting_ms.saturating_add(ms);
+        self.rig.wait(Duration::from_millis(ms.into()))
+    }
+
+    /// Waits until power may be cut without losing a setting.
+    pub(super) fn let_settings_be_stored(&mut self) -> Result<(), RigFault> {
+        self.wait(self.deadlines.store_ms.saturating_sub(self.since_setting_ms))
+    }
+
+    pub(super) fn look(&mut self, expected: Leds) -> Result<Seen, RigFault> {
+        let sight = self.rig.look()?;
+        (self.watch)(Progress::Looked(self.rig));
+        Ok(Seen { expected, lit: sight.lit, changing: sight.changing })
+    }
+
+    /// Sends a frame, and looks when it must be there.
+    pub(super) fn show(&mut self, link: Link, frame: &Frame) -> Result<Seen, RigFault> {
+        self.send(link, &frame.commands)?;
+        self.wait(self.deadlines.show_ms)?;
+        self.look(frame.lit)
+    }
+
+    /// Sends a frame that is expected to be right, and says whether it is.
+    pub(super) fn shows(&mut self, link: Link, frame: &Frame) -> Result<bool, RigFault> {
+        self.send(link, &frame.commands)?;
+        for pause_ms in [USUAL_SHOW_MS, self.deadlines.show_ms.saturating_sub(USUAL_SHOW_MS)] {
+            self.wait(pause_ms)?;
+            if self.look(frame.lit)?.wrong().is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Tries each link in turn until a unit that has just got power obeys one, faulty LEDs or not.
+    pub(super) fn wake(&mut self, links: &[Link]) -> Result<Option<Link>, RigFault> {
+        let (probe, leds) = (&self.frames.probe, self.protocol.layout().leds());
+        let tries = self.deadlines.ready_ms.div_ceil(self.deadlines.show_ms.max(1)) as usize + links.len();
+        for &link in links.iter().cycle().take(tries) {
+            let wrong = self.show(link, probe)?.wrong();
+            let is_mostly_right = |part: Leds| (part & wrong).len() * 2 < part.len();
+            if is_mostly_right(probe.lit) && is_mostly_right(leds - probe.lit) {
+                return Ok(Some(link));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Records a measurement, and says whether it fails.
+    pub(super) fn measured(&mut self, quantity: Quantity, percent: f64) -> bool {
+        let measurement = Measurement::new(quantity, percent, self.plan.limits(quantity));
+        let fails = measurement.grade == Grade::Fail;
+        self.record.measurements.push(measurement);
+        fails
+    }
+
+    /// Records faults. The first to come with a `picture` gives the record its frame.
+    pub(super) fn found(&mut self, defects: Vec<Defect>, picture: Option<Vec<u8>>) {
+        if !defects.is_empty() && self.record.frame.is_none() {
+            self.record.frame = picture.map(crate::Frame);
+        }
+        for Defect { kind, cause, leds } in defects {
+            let outlines = leds.iter().map(|led| self.rig.outline(led)).filter(|outline| !outline.is_empty());
+            self.record.findings.push(Finding { kind: kind.into(), cause, outlines: outlines.collect() });
+        }
+    }
+
+    /// Records a fault that the last look shows.
+    pub(super) fn fail(&mut self, kind: &'static str, cause: impl Into<String>) {
+        self.found(vec![Defect::new(kind, cause)], self.rig.picture());
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        !self.record.findings.is_empty()
+    }
+}
+
+pub(super) fn uart(baud: u32, offset_percent: f64) -> Link {
+    Link::Uart { baud: (f64::from(baud) * (1.0 + offset_percent / 100.0)).round() as u32 }
+}

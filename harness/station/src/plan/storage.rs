@@ -1,0 +1,112 @@
+//! Checks that a setting survives a power cycle, and puts it back.
+//!
+//! The setting is the baud rate or the address, since a unit either answers at the new one or does not.
+
+use segcheck_rig::{Link, RigFault};
+use segcheck_spec::{Bus, Command, Protocol, Settings};
+
+use super::file::StoredSetting;
+use super::frames::state_after;
+use super::session::Session;
+
+/// A setting other than the factory's.
+pub(super) struct Change {
+    name: &'static str,
+    bus: Bus,
+    command: Command,
+    settings: Settings,
+}
+
+impl Change {
+    pub(super) fn of(setting: StoredSetting, protocol: &dyn Protocol) -> Option<Self> {
+        let mut settings = protocol.factory_state().settings;
+        let (name, command) = match setting {
+            StoredSetting::None => return None,
+            StoredSetting::Baud => {
+                // A faster rate: to a unit that has not stored it, its bytes are no commands.
+                let doubled = settings.baud? * 2;
+                settings.baud = Some(doubled);
+                ("baud rate", protocol.baud_rates().into_iter().find(|rate| rate.baud == doubled)?.command)
+            }
+            StoredSetting::Address => {
+                let address = settings.address? ^ 0x33;
+                settings.address = Some(address);
+                ("address", protocol.set_address(address)?)
+            }
+        };
+        Some(Self { name, bus: setting.bus()?, command, settings })
+    }
+
+    pub(super) fn make(&self, session: &mut Session) -> Result<(), RigFault> {
+        session.send(session.link(self.bus), std::slice::from_ref(&self.command))
+    }
+
+    /// The link to a unit that has the setting.
+    pub(super) fn link(&self, session: &Session) -> Link {
+        session.link_with(self.bus, self.settings)
+    }
+
+    /// Cycles power, and fails a unit that comes back without the setting.
+    pub(super) fn check(&self, session: &mut Session) -> Result<(), RigFault> {
+        let token = &session.frames.patterns[0];
+        self.send_either_way(session, &token.commands)?;
+        session.let_settings_be_stored()?;
+        session.rig.power_cycle()?;
+        if session.look(token.lit)?.wrong().is_empty() {
+            return Err(RigFault::new(
+                "the unit did not restart when the rig cut its power; check the switch",
+            ));
+        }
+        if session.wake(&[self.link(session)])?.is_none() {
+            match session.shows(session.link(self.bus), token)? {
+                true => session.fail("storage", format!("{} not stored", self.name)),
+                false => session.fail("dead", "no response after a power cycle"),
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends the factory's setting. It needs no camera, so it works after most rig faults too.
+    pub(super) fn undo(&self, session: &mut Session) -> Result<(), RigFault> {
+        self.send_either_way(session, &factory_commands(session.protocol, self.bus))
+    }
+
+    /// Fails a unit that does not answer with the factory's setting again.
+    pub(super) fn check_undone(&self, session: &mut Session) -> Result<(), RigFault> {
+        let (link, frame) = (session.link(self.bus), &session.frames.patterns[0]);
+        let undone = state_after(session.protocol, std::slice::from_ref(&self.command)).settings;
+        // The model knows no address between a command that needs a power cycle and that cycle.
+        let answers = if self.bus == Bus::I2c && undone.address.is_none() {
+            session.let_settings_be_stored()?;
+            session.rig.power_cycle()?;
+            session.wake(&[link])?.is_some()
+        } else {
+            session.shows(link, frame)?
+        };
+        if !answers {
+            session.fail("storage", format!("{} not restored", self.name));
+        }
+        Ok(())
+    }
+
+    /// A new address may or may not be in force before a power cycle, and trying both harms nothing.
+    fn send_either_way(&self, session: &mut Session, commands: &[Command]) -> Result<(), RigFault> {
+        if self.bus == Bus::I2c {
+            session.send(session.link(Bus::I2c), commands)?;
+        }
+        session.send(self.link(session), commands)
+    }
+}
+
+/// The commands that give a bus its factory rate or address.
+pub(super) fn factory_commands(protocol: &dyn Protocol, bus: Bus) -> Vec<Command> {
+    let Settings { baud, address, .. } = protocol.factory_state().settings;
+    let command = match bus {
+        Bus::Uart => {
+            protocol.baud_rates().into_iter().find(|rate| Some(rate.baud) == baud).map(|rate| rate.command)
+        }
+        Bus::I2c => address.and_then(|address| protocol.set_address(address)),
+        _ => None,
+    };
+    command.into_iter().collect()
+}

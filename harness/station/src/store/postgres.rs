@@ -1,0 +1,118 @@
+//! The database of a whole line.
+
+use std::collections::HashMap;
+use std::error::Error;
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use postgres::types::{ToSql, Type};
+use postgres::{Client, Config, NoTls, Statement};
+
+use super::sql::{Dialect, Param, Result, Row, Sql, StoreError, Value};
+
+/// How to reach a PostgreSQL database. Neither it nor its errors ever print any part of the URL.
+#[derive(Clone)]
+pub struct LineUrl(Box<Config>);
+
+impl FromStr for LineUrl {
+    type Err = StoreError;
+
+    fn from_str(url: &str) -> Result<Self> {
+        // The parser's own errors quote their input.
+        let mut config = Config::from_str(url).map_err(|_| {
+            let form =
+                "postgres://USER@HOST/DATABASE, with any `@`, `/` or `%` in a password percent-encoded";
+            StoreError(format!("the PostgreSQL URL is not of the form {form}"))
+        })?;
+        if let (None, Ok(password)) = (config.get_password(), std::env::var("PGPASSWORD")) {
+            config.password(password);
+        }
+        // A pulled cable must end in an error, so that the copy starts again.
+        config.connect_timeout(config.get_connect_timeout().copied().unwrap_or(Duration::from_secs(5)));
+        config.tcp_user_timeout(Duration::from_secs(30)).keepalives_idle(Duration::from_secs(15));
+        Ok(Self(Box::new(config)))
+    }
+}
+
+impl fmt::Debug for LineUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("LineUrl")
+    }
+}
+
+pub(super) struct Postgres {
+    client: Client,
+    statements: HashMap<&'static str, Statement>,
+}
+
+impl Postgres {
+    pub(super) fn connect(url: &LineUrl) -> Result<Self> {
+        let client = url.0.connect(NoTls).map_err(|error| match error.code() {
+            // The server quotes the user and database, where a misplaced password may have landed.
+            Some(code) => {
+                let cause = match &code.code()[..2] {
+                    "28" => "the user or password was refused",
+                    "3D" => "the database does not exist",
+                    _ => "the server takes no connection now",
+                };
+                StoreError(format!("PostgreSQL: {cause} (SQLSTATE {})", code.code()))
+            }
+            None => explain(error),
+        })?;
+        Ok(Self { client, statements: HashMap::new() })
+    }
+}
+
+impl Sql for Postgres {
+    fn dialect(&self) -> &'static Dialect {
+        &Dialect {
+            // The lock's key is arbitrary. The time limit frees it if a station loses power while holding it.
+            begin: "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '30s'; \
+                    SELECT pg_advisory_xact_lock(7365676368)",
+            key: "BIGINT",
+            blob: "BYTEA",
+            clustered: "",
+            tables: "SELECT CAST(tablename AS TEXT) FROM pg_tables WHERE schemaname = current_schema()",
+        }
+    }
+
+    fn rows(&mut self, sql: &'static str, params: &[Param]) -> Result<Vec<Row>> {
+        if !self.statements.contains_key(sql) {
+            self.statements.insert(sql, self.client.prepare(sql).map_err(explain)?);
+        }
+        let params: Vec<_> = params.iter().map(param).collect();
+        let rows = self.client.query(&self.statements[sql], &params).map_err(explain)?;
+        let read =
+            |row: &postgres::Row| (0..row.len()).map(|column| value(row, column)).collect::<Result<_>>();
+        rows.iter().map(|row| read(row).map(Row::new)).collect()
+    }
+
+    fn batch(&mut self, sql: &str) -> Result<()> {
+        self.client.batch_execute(sql).map_err(explain)
+    }
+}
+
+fn explain(error: postgres::Error) -> StoreError {
+    let cause = error.source().map(|cause| format!(": {cause}")).unwrap_or_default();
+    StoreError(format!("PostgreSQL: {error}{cause}"))
+}
+
+fn param<'a>(param: &'a Param) -> &'a (dyn ToSql + Sync) {
+    match param {
+        Param::Integer(value) => value,
+        Param::Real(value) => value,
+        Param::Text(value) => value,
+        Param::Blob(value) => value,
+    }
+}
+
+fn value(row: &postgres::Row, column: usize) -> Result<Value> {
+    let value = match *row.columns()[column].type_() {
+        Type::INT8 => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Integer)),
+        Type::FLOAT8 => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Real)),
+        Type::BYTEA => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Blob)),
+        _ => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Text)),
+    };
+    Ok(value.map_err(explain)?.unwrap_or(Value::Null))
+}

@@ -1,0 +1,41 @@
+CREATE TABLE segcheck (format BIGINT NOT NULL);
+INSERT INTO segcheck VALUES (1);
+
+-- Finished tests, in the order of arrival. `record` is the JSON of an export, less its frame.
+CREATE TABLE records (
+    position {key} PRIMARY KEY,
+    id TEXT NOT NULL UNIQUE,
+    serial TEXT NOT NULL,
+    station TEXT NOT NULL,
+    started_ms BIGINT NOT NULL,
+    verdict TEXT NOT NULL,
+    is_first BIGINT NOT NULL, -- 1 for the unit's first pass or fail
+    record TEXT NOT NULL,
+    frame {blob}
+);
+CREATE INDEX records_by_serial ON records (serial, position);
+
+-- Tests that have begun. One that is left here was cut off.
+CREATE TABLE running (id TEXT PRIMARY KEY, record TEXT NOT NULL);
+
+-- Counts by hour and by day, written with each record, so that statistics never read the records.
+CREATE TABLE tallies (
+    span_hours BIGINT NOT NULL,
+    kind TEXT NOT NULL,
+    hour BIGINT NOT NULL, -- the start of the span, in hours since 1970
+    name TEXT NOT NULL,
+    value DOUBLE PRECISION NOT NULL,
+    station TEXT NOT NULL,
+    plan TEXT NOT NULL,
+    count BIGINT NOT NULL,
+    PRIMARY KEY (span_hours, kind, hour, name, value, station, plan)
+) {clustered};
+
+-- The unit and limits that each measurement last had, as JSON.
+CREATE TABLE limits (
+    name TEXT NOT NULL,
+    plan TEXT NOT NULL,
+    started_ms BIGINT NOT NULL,
+    measurement TEXT NOT NULL,
+    PRIMARY KEY (name, plan)
+);

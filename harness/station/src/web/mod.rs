@@ -1,0 +1,162 @@
+//! The operator's and the engineer's pages. They are rendered here, and load nothing from elsewhere.
+
+mod access;
+mod chart;
+mod engineer;
+mod operator;
+mod templates;
+
+use std::io;
+use std::net::{SocketAddr, TcpListener};
+use std::time::Duration;
+
+use oxhttp::model::header::{CONTENT_TYPE, LOCATION, SET_COOKIE};
+use oxhttp::model::{Body, HeaderName, HeaderValue, Request, Response, StatusCode};
+
+pub use access::Access;
+use operator::Operator;
+use templates::Templates;
+
+use crate::{Location, Station, StoreError, Words};
+
+const MOST_CONNECTIONS: usize = 256;
+const CONNECTION_TIMEOUT: Duration = Duration::from_secs(60);
+
+const HEADERS: [(&str, &str); 5] = [
+    (
+        "content-security-policy",
+        "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    ),
+    ("cross-origin-resource-policy", "same-origin"),
+    ("x-content-type-options", "nosniff"),
+    ("referrer-policy", "same-origin"),
+    ("cache-control", "no-store"),
+];
+
+/// A server that runs on threads of its own until the process ends.
+pub struct Server {
+    address: SocketAddr,
+    listening: oxhttp::ListeningServer,
+}
+
+impl Server {
+    /// Serves the operator's page at `/`, and the engineer's page on the station's records at `/engineer`.
+    pub fn station(access: Access, station: Station, words: Words) -> io::Result<Self> {
+        let records = Location::File(station.setup.database.clone());
+        Self::start(access, records, Some(Operator::start(station)), Templates::new(words))
+    }
+
+    /// Serves only the engineer's page.
+    pub fn records(access: Access, records: Location) -> io::Result<Self> {
+        Self::start(access, records, None, Templates::new(Words::new(None).map_err(io::Error::other)?))
+    }
+
+    fn start(
+        mut access: Access,
+        records: Location,
+        operator: Option<Operator>,
+        templates: Templates,
+    ) -> io::Result<Self> {
+        // The server does not say which port it got for port 0.
+        access.address = TcpListener::bind(access.address)?.local_addr()?;
+        let address = access.address;
+        let site = Site { access, records, operator, templates };
+        let server = oxhttp::Server::new(move |request| site.answer(request)).bind(address);
+        let server =
+            server.with_global_timeout(CONNECTION_TIMEOUT).with_max_concurrent_connections(MOST_CONNECTIONS);
+        Ok(Self { address, listening: server.spawn()? })
+    }
+
+    /// Where it listens.
+    pub const fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Returns only if the server fails.
+    pub fn wait(self) -> io::Result<()> {
+        self.listening.join()
+    }
+}
+
+struct Site {
+    access: Access,
+    records: Location,
+    operator: Option<Operator>,
+    templates: Templates,
+}
+
+/// Why a request gets no page.
+struct Refusal(StatusCode, String);
+
+type Answer = Result<Response<Body>, Refusal>;
+
+/// The parameters of a request.
+struct Query(Vec<(String, String)>);
+
+impl Site {
+    fn answer(&self, request: &Request<Body>) -> Response<Body> {
+        let mut response = self.route(request).unwrap_or_else(|Refusal(status, reason)| {
+            let mut response = content("text/plain; charset=utf-8", reason + "\n");
+            *response.status_mut() = status;
+            response
+        });
+        let headers =
+            HEADERS.map(|(name, value)| (HeaderName::from_static(name), HeaderValue::from_static(value)));
+        response.headers_mut().extend(headers);
+        response
+    }
+
+    fn route(&self, request: &Request<Body>) -> Answer {
+        let query = form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes());
+        let query = Query(query.into_owned().collect());
+        self.access.check(request, query.get("token"))?;
+        let (records, templates, path) = (&self.records, &self.templates, request.uri().path());
+        // The token leaves the address bar for a cookie.
+        if let ("/" | "/engineer", Some(cookie)) = (path, self.access.cookie_for(query.get("token"))) {
+            let redirect = Response::builder().status(StatusCode::SEE_OTHER).header(LOCATION, path);
+            return Ok(redirect
+                .header(SET_COOKIE, cookie)
+                .body(Body::empty())
+                .expect("a token is plain ASCII"));
+        }
+        match (request.method().as_str(), path, &self.operator) {
+            ("GET", "/", Some(operator)) => operator.page(templates),
+            ("GET", "/screen", Some(operator)) => operator.next_screen(templates, query.get("after")),
+            ("GET", "/picture", Some(operator)) => operator.picture(),
+            ("POST", "/scan", Some(operator)) => operator.scan(query.get("serial"), query.get("fault")),
+            ("GET", "/" | "/engineer", _) => engineer::overview(records, templates, &query),
+            ("GET", "/record", _) => engineer::record(records, templates, query.get("id")),
+            ("GET", "/frame", _) => engineer::frame(records, query.get("id")),
+            ("GET", "/export", _) => engineer::export(records, query.get("format")),
+            ("GET", "/operator.js", _) => Ok(content("text/javascript", include_str!("pages/operator.js"))),
+            ("GET", "/operator.css", _) => Ok(content("text/css", include_str!("pages/operator.css"))),
+            ("GET", "/engineer.css", _) => Ok(content("text/css", include_str!("pages/engineer.css"))),
+            _ => Err(Refusal::not_found()),
+        }
+    }
+}
+
+impl Query {
+    /// Empty if it is not there.
+    fn get(&self, name: &str) -> &str {
+        self.0.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
+    }
+}
+
+impl Refusal {
+    fn not_found() -> Self {
+        Self(StatusCode::NOT_FOUND, "There is no such page.".into())
+    }
+}
+
+impl From<StoreError> for Refusal {
+    fn from(error: StoreError) -> Self {
+        Self(StatusCode::SERVICE_UNAVAILABLE, format!("The records cannot be read. {error}"))
+    }
+}
+
+fn content(kind: &'static str, body: impl Into<Body>) -> Response<Body> {
+    let mut response = Response::new(body.into());
+    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(kind));
+    response
+}

@@ -1,0 +1,51 @@
+use std::ffi::OsStr;
+
+use segcheck_station::{Format, Location, Store};
+
+use crate::{exported_json, record, store_with};
+
+fn open_error(path: &std::path::Path) -> String {
+    Store::open(&Location::File(path.into())).err().unwrap().to_string()
+}
+
+#[test]
+fn a_record_that_comes_twice_is_stored_once() {
+    let record = record("A", 0, &[]);
+    let (_folder, mut store) = store_with(&[record.clone(), record.clone()]);
+    store.add(&[record]).unwrap();
+    assert_eq!(exported_json(&mut store, Format::Json).as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn what_is_no_database_of_records_is_refused_and_left_alone() {
+    let (folder, _) = store_with(&[]);
+    let path = |name| folder.path().join(name);
+    assert!(open_error(&path("missing")).contains("missing: cannot be read"));
+    assert!(!path("missing").exists());
+
+    std::fs::write(path("notes"), "not a database, but somebody's notes").unwrap();
+    assert!(
+        Store::create(&path("notes")).err().unwrap().to_string().ends_with("notes: file is not a database")
+    );
+    assert_eq!(std::fs::read(path("notes")).unwrap(), b"not a database, but somebody's notes");
+
+    let change = |name, sql| rusqlite::Connection::open(path(name)).unwrap().execute_batch(sql).unwrap();
+    change("other", "CREATE TABLE records (name TEXT)");
+    assert!(open_error(&path("other")).contains("holds another program's tables"));
+    change("records.db", "UPDATE segcheck SET format = 2");
+    assert!(open_error(&path("records.db")).ends_with("has format 2, and this segcheck reads format 1"));
+}
+
+#[test]
+fn a_password_is_in_no_error_and_no_debug_output() {
+    for url in [
+        "postgres://me:hunter2@/line",
+        "postgres://me:hunter2/x@host:port/line",
+        "postgres:/me:hunter2@host/line",
+        "postgress://me:hunter2@host/line",
+        "host=h password=x hunter2=y",
+    ] {
+        let location = Location::parse(OsStr::new(url));
+        assert!(!format!("{location:?}").contains("hunter2"), "{location:?}");
+    }
+}
