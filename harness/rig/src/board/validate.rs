@@ -1,0 +1,153 @@
+//! One small check for each value of a board file.
+
+use std::ops::RangeInclusive;
+
+use segcheck_avr::{Chip, Pin};
+use segcheck_face::{Layout, MAX_DIGITS};
+use segcheck_spec::{Bus, Parameters, Protocol};
+use toml::Spanned;
+
+use super::file::{BoardFile, Mark, PinName, ProtocolTable};
+use crate::Deadlines;
+
+const CLOCKS_HZ: RangeInclusive<u32> = 100_000..=32_000_000;
+const DEADLINES_MS: RangeInclusive<u32> = 1..=60_000;
+/// The I2C specification reserves the others.
+const ADDRESSES: RangeInclusive<u8> = 0x08..=0x77;
+
+/// What is wrong, and at which byte of the file.
+pub(super) struct Flaw {
+    pub offset: usize,
+    pub cause: String,
+}
+
+impl Flaw {
+    pub fn at<T>(place: &Spanned<T>, cause: impl ToString) -> Self {
+        Self { offset: place.span().start, cause: cause.to_string() }
+    }
+}
+
+pub(super) fn id(id: &Spanned<String>) -> Result<String, Flaw> {
+    let text = id.get_ref();
+    let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+    if !is_plain || !(1..=64).contains(&text.len()) {
+        return Err(Flaw::at(id, "an id is 1 to 64 letters, digits, `-`, `_` and `.`"));
+    }
+    Ok(text.clone())
+}
+
+pub(super) fn chip(name: &Spanned<String>) -> Result<&'static Chip, Flaw> {
+    Chip::by_name(&name.get_ref().to_ascii_lowercase()).ok_or_else(|| {
+        let known: Vec<_> = Chip::all().iter().map(|chip| chip.name).collect();
+        Flaw::at(name, format!("there is no chip `{}`; there are {}", name.get_ref(), known.join(", ")))
+    })
+}
+
+pub(super) fn clock(hz: &Spanned<u32>) -> Result<u32, Flaw> {
+    if !CLOCKS_HZ.contains(hz.get_ref()) {
+        let cause = format!("clock_hz is in hertz, from {} to {}", CLOCKS_HZ.start(), CLOCKS_HZ.end());
+        return Err(Flaw::at(hz, cause));
+    }
+    Ok(*hz.get_ref())
+}
+
+pub(super) fn layout(file: &BoardFile) -> Result<Layout, Flaw> {
+    let count = file.digits.pins.get_ref().len();
+    if !(1..=MAX_DIGITS).contains(&count) {
+        let cause = format!("a board has 1 to {MAX_DIGITS} digits, not {count}");
+        return Err(Flaw::at(&file.digits.pins, cause));
+    }
+    let digits = count as u8;
+    let place = |mark: &Option<Mark>| mark.as_ref().map(|mark| place_of_mark(mark, digits)).transpose();
+    Ok(Layout { digits, colon_after: place(&file.colon)?, apostrophe_after: place(&file.apostrophe)? })
+}
+
+fn place_of_mark(mark: &Mark, digits: u8) -> Result<u8, Flaw> {
+    let after = *mark.after_digit.get_ref();
+    if !(1..digits).contains(&after) {
+        let cause = format!("after_digit = {after} is not between two of the {digits} digits");
+        return Err(Flaw::at(&mark.after_digit, cause));
+    }
+    Ok(after)
+}
+
+pub(super) fn parameters(table: &ProtocolTable) -> Result<Parameters, Flaw> {
+    if let Some(address) = table.address.as_ref().filter(|address| !ADDRESSES.contains(address.get_ref())) {
+        return Err(Flaw::at(address, "the address has seven bits, from 0x08 to 0x77"));
+    }
+    if let Some(glyphs) = table.glyphs.as_ref().filter(|glyphs| glyphs.get_ref().iter().any(|&g| g > 0x7f)) {
+        return Err(Flaw::at(glyphs, "a glyph has seven bits: A is bit 0 and G is bit 6"));
+    }
+    Ok(Parameters {
+        address: table.address.clone().map(Spanned::into_inner),
+        glyphs: table.glyphs.clone().map(Spanned::into_inner),
+    })
+}
+
+pub(super) fn spec(
+    id: &Spanned<String>,
+    layout: Layout,
+    parameters: &Parameters,
+) -> Result<Box<dyn Protocol>, Flaw> {
+    segcheck_spec::protocol(id.get_ref(), layout, parameters).map_err(|cause| Flaw::at(id, cause))
+}
+
+pub(super) fn deadlines(table: Option<&Spanned<Deadlines>>) -> Result<Deadlines, Flaw> {
+    let Some(table) = table else { return Ok(Deadlines::default()) };
+    let Deadlines { ready_ms, show_ms, store_ms } = *table.get_ref();
+    if ![ready_ms, show_ms, store_ms].iter().all(|ms| DEADLINES_MS.contains(ms)) {
+        let cause = format!("a deadline is from {} to {} ms", DEADLINES_MS.start(), DEADLINES_MS.end());
+        return Err(Flaw::at(table, cause));
+    }
+    Ok(*table.get_ref())
+}
+
+/// The pins of a chip that its buses leave for LEDs and straps.
+pub(super) struct FreePins {
+    chip: &'static Chip,
+    taken: Vec<(Pin, Bus)>,
+}
+
+impl FreePins {
+    pub fn beside(buses: &[Bus], chip: &'static Chip, place: &Spanned<String>) -> Result<Self, Flaw> {
+        let mut free = Self { chip, taken: Vec::new() };
+        for &bus in buses {
+            for pin in pins_of(bus, chip) {
+                if let Some(other) = free.bus_on(pin) {
+                    let cause = format!("the {} needs {pin} for both {other} and {bus}", chip.name);
+                    return Err(Flaw::at(place, cause));
+                }
+                free.taken.push((pin, bus));
+            }
+        }
+        Ok(free)
+    }
+
+    pub fn named(&self, name: &PinName) -> Result<Pin, Flaw> {
+        let pin: Pin = name.get_ref().to_ascii_uppercase().parse().map_err(|error| Flaw::at(name, error))?;
+        if pin == self.chip.pins.reset {
+            return Err(Flaw::at(name, format!("{pin} is the reset pin")));
+        }
+        if !self.chip.has_pin(pin) {
+            return Err(Flaw::at(name, format!("the {} has no pin {pin}", self.chip.name)));
+        }
+        match self.bus_on(pin) {
+            Some(bus) => Err(Flaw::at(name, format!("{pin} carries {bus}"))),
+            None => Ok(pin),
+        }
+    }
+
+    fn bus_on(&self, pin: Pin) -> Option<Bus> {
+        self.taken.iter().find(|(taken, _)| *taken == pin).map(|&(_, bus)| bus)
+    }
+}
+
+/// The pins that a master drives.
+fn pins_of(bus: Bus, chip: &Chip) -> Vec<Pin> {
+    let pins = &chip.pins;
+    match bus {
+        Bus::Uart => vec![pins.rx],
+        Bus::Spi => [pins.sck, pins.mosi].into_iter().chain(pins.ss).collect(),
+        _ => vec![pins.sda, pins.scl],
+    }
+}
