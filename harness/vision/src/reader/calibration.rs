@@ -1,0 +1,151 @@
+//! What the reader knows of one camera's view of one jig.
+
+use std::path::Path;
+
+use segcheck_face::{Layout, Leds};
+use segcheck_input::{InputError, Source, write_whole};
+use serde::{Deserialize, Serialize};
+
+use super::aim::{Aim, Pose};
+use super::baseline::Baseline;
+use super::spill::Stroke;
+use super::spot::Axis;
+use super::{Frame, largest};
+use crate::{Geometry, overlay};
+
+pub(super) const FORMAT: u32 = 1;
+/// The most old frames that a camera may deliver before a new one.
+pub(super) const MOST_LAG_FRAMES: u8 = 6;
+
+/// What the reader knows of one camera's view of one jig. [`LampTest`](super::LampTest) makes it.
+///
+/// LEDs are named by where they lie, and no LED's level is taken from the unit alone, so a fault of
+/// the unit that was calibrated on is not calibrated away.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Record", into = "Record")]
+pub struct Calibration(pub(super) Record);
+
+/// Lists of LEDs are in the layout's order. Pairs are for the strong and the weak channel.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Record {
+    pub format: u32,
+    pub frame_px: [u32; 2],
+    pub geometry: Geometry,
+    pub stroke: Stroke,
+    pub gamma: f32,
+    pub lag_frames: u8,
+    pub channels: [usize; 2],
+    pub landmarks: Vec<Axis>,
+    /// At the exposure with which a look starts, and at the longest that the room's light allows.
+    pub baselines: [Baseline; 2],
+    /// The exposure at which brightness is measured, and which of the two channels.
+    pub measuring_ms: f32,
+    pub measuring_band: usize,
+    /// The contrast that each LED gives in a millisecond at full brightness.
+    pub full: [Vec<f32>; 2],
+    /// The share of full brightness below which each LED reads dark.
+    pub floors: Vec<f32>,
+    /// The places in the list of the LEDs that were unlike their kind.
+    pub suspects: Vec<usize>,
+}
+
+impl Calibration {
+    /// Reads a calibration file.
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        Source::read(path, Source::SETTINGS_LIMIT_BYTES)?.json(FORMAT)
+    }
+
+    /// Writes a calibration file, whole or not at all.
+    pub fn save(&self, path: &Path) -> Result<(), InputError> {
+        let json = serde_json::to_string(self).expect("a calibration has only numbers and names");
+        write_whole(path, (json + "\n").as_bytes())
+    }
+
+    /// Which LEDs the display has.
+    pub fn layout(&self) -> Layout {
+        self.0.geometry.layout()
+    }
+
+    /// Where the LEDs lay at calibration.
+    pub fn geometry(&self) -> &Geometry {
+        &self.0.geometry
+    }
+
+    /// The width and height of the camera's frames.
+    pub fn frame_px(&self) -> [u32; 2] {
+        self.0.frame_px
+    }
+
+    /// The exposures for a bright look, for a dim one, and for measuring brightness.
+    pub fn exposures_ms(&self) -> [f32; 3] {
+        [self.0.baselines[0].exposure_ms, self.0.baselines[1].exposure_ms, self.0.measuring_ms]
+    }
+
+    /// The least share of full brightness at which every LED reads lit.
+    pub fn faintest(&self) -> f32 {
+        2.0 * largest(self.0.floors.iter().copied())
+    }
+
+    /// The LEDs that were much dimmer or brighter than their kind in the lamp test, or lit in the dark.
+    pub fn suspects(&self) -> Leds {
+        let leds = self.layout().leds().iter().enumerate();
+        leds.filter(|(slot, _)| self.0.suspects.contains(slot)).map(|(_, led)| led).collect()
+    }
+
+    /// A frame of the lamp test with every LED's region drawn on it, and the suspects marked as unsure.
+    pub fn overlay(&self, frame: &Frame) -> Frame {
+        overlay(frame, &self.0.geometry, self.layout().leds() - self.suspects(), self.suspects())
+    }
+}
+
+impl Record {
+    /// The aim at the unit where it was calibrated.
+    pub fn aim(&self) -> Option<Aim> {
+        Aim::new(self.geometry.clone(), self.stroke, self.frame_px, Pose::UNMOVED)
+    }
+
+    fn is_complete(&self) -> bool {
+        let count = self.geometry.layout().leds().len();
+        let unlit = self.baselines.iter().flat_map(|baseline| &baseline.unlit);
+        unlit.chain(&self.full).chain([&self.floors]).all(|list| list.len() == count)
+            && !self.landmarks.is_empty()
+            && self.baselines.iter().all(|baseline| baseline.profiles.len() == self.landmarks.len())
+    }
+
+    fn is_in_range(&self) -> bool {
+        let exposures = self.baselines.iter().map(|baseline| baseline.exposure_ms).chain([self.measuring_ms]);
+        let noises = self.baselines.iter().map(|baseline| &baseline.noise_grey);
+        let sizes = [&self.stroke.width_px, &self.stroke.blur_px];
+        let mut positive = self.full.iter().flatten().chain(&self.floors).chain(noises).chain(sizes);
+        positive.all(|value| *value > 0.0 && value.is_finite())
+            && exposures.into_iter().all(|exposure_ms| (0.001..=10_000.0).contains(&exposure_ms))
+            && self.frame_px.iter().all(|side| (16..=16_384).contains(side))
+            && (0.5..=4.0).contains(&self.gamma)
+            && self.lag_frames <= MOST_LAG_FRAMES
+            && self.channels.iter().all(|&channel| channel < 3)
+            && self.measuring_band < 2
+    }
+}
+
+impl TryFrom<Record> for Calibration {
+    type Error = &'static str;
+
+    fn try_from(record: Record) -> Result<Self, Self::Error> {
+        if !record.is_complete() {
+            Err("its lists do not match its LEDs and landmarks; calibrate again")
+        } else if !record.is_in_range() {
+            Err("it has a figure that no camera gives; calibrate again")
+        } else if record.aim().is_none() {
+            Err("its LEDs do not lie within its frame; calibrate again")
+        } else {
+            Ok(Self(record))
+        }
+    }
+}
+
+impl From<Calibration> for Record {
+    fn from(calibration: Calibration) -> Self {
+        calibration.0
+    }
+}

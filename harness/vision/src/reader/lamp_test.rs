@@ -1,0 +1,216 @@
+//! Makes a calibration from a unit that is all lit, and then dark.
+
+mod exposure;
+mod face;
+
+use segcheck_face::Layout;
+
+use self::exposure::{Rung, Survey};
+use super::aim::{Aim, Pose};
+use super::baseline::{Baseline, usual_for_its_kind};
+use super::calibration::{FORMAT, MOST_LAG_FRAMES, Record};
+use super::error::names;
+use super::glance::{Glance, STRONG, WEAK};
+use super::levels::unlit_bias;
+use super::picture::Plane;
+use super::shutter::{Shutter, WHOLE_REFRESH_MS, within_range};
+use super::spill::Stroke;
+use super::spot::{Axis, Kind, Spots};
+use super::stack::Stack;
+use super::tone::Tone;
+use super::{Calibration, Camera, Frame, ReadError, landmarks, largest, median};
+
+/// Exposures that are whole numbers of frames at 30 a second, and a short one for a very bright unit.
+const LADDER_MS: [f32; 3] = [100.0, 100.0 / 3.0, 100.0 / 12.0];
+/// How long the lit unit is watched at each exposure, and in how many frames at most.
+const LIT_MS: f32 = 800.0;
+const MOST_LIT_FRAMES: usize = 48;
+/// How many frames of the dark unit give its picture, and how many its baseline.
+const DARK_FRAMES: usize = 6;
+const BASELINE_FRAMES: usize = 24;
+/// Nothing dimmer than this share of the lamp test reads lit: an LED that is on for 0.04% of the
+/// time, where the lamp test's are for a quarter.
+const LEAST_FLOOR: f32 = 0.0016;
+/// The floor lies this many standard deviations of one frame's noise above dark. About sixteen frames
+/// then make sure of a dark display.
+const FLOOR_SIGMAS: f32 = 1.3;
+/// A view in which an LED must be brighter than this share of the lamp test to read lit is refused.
+const HIGHEST_FLOOR: f32 = 0.2;
+const FEWEST_LANDMARKS: usize = 4;
+
+fn refuse<T>(cause: impl Into<String>) -> Result<T, ReadError> {
+    Err(ReadError::Unusable(cause.into()))
+}
+
+/// Pictures of a unit with every LED lit at full brightness: the first half of a calibration.
+#[derive(Clone, Debug)]
+pub struct LampTest {
+    stacks: Vec<(f32, Stack)>,
+    picture: Frame,
+}
+
+impl LampTest {
+    /// Photographs the unit, which must show every LED at full brightness, at several exposures.
+    pub fn capture(camera: &mut dyn Camera) -> Result<Self, ReadError> {
+        let mut ladder_ms = LADDER_MS.map(|wanted_ms| within_range(camera, wanted_ms)).to_vec();
+        ladder_ms.dedup();
+        let picture = Shutter::open(camera, LADDER_MS[1], MOST_LAG_FRAMES)?.next()?;
+        let size = Some(picture.dimensions().into());
+        let mut stack = |wanted_ms: f32| {
+            let mut shutter = Shutter::open(camera, wanted_ms, MOST_LAG_FRAMES)?.expecting(size);
+            let frames = ((LIT_MS / shutter.exposure_ms).round() as usize).clamp(1, MOST_LIT_FRAMES);
+            Ok::<_, ReadError>((shutter.exposure_ms, Stack::of((0..frames).map(|_| shutter.next()))?))
+        };
+        let stacks = ladder_ms.into_iter().map(&mut stack).collect::<Result<_, _>>()?;
+        Ok(Self { stacks, picture: Frame::clone(&picture) })
+    }
+
+    /// One frame of the lit unit, for [`Calibration::overlay`].
+    pub fn picture(&self) -> &Frame {
+        &self.picture
+    }
+
+    /// Photographs the same unit, which must now be dark or off, and works out the calibration. A view
+    /// that cannot separate lit from dark is refused with the reason.
+    pub fn calibrate(&self, camera: &mut dyn Camera, layout: Layout) -> Result<Calibration, ReadError> {
+        let frame_px: [u32; 2] = self.picture.dimensions().into();
+        let lag_frames = exposure::count_lag(camera, frame_px)?;
+        let mut dark = DarkUnit { camera, lag_frames, frame_px };
+        let rung = |(exposure_ms, lit): &(f32, Stack)| {
+            Ok(Rung { exposure_ms: *exposure_ms, lit: lit.clone(), dark: dark.stack(*exposure_ms)? })
+        };
+        let survey = Survey::new(self.stacks.iter().map(rung).collect::<Result<_, ReadError>>()?)?;
+        let lamp = survey.lamp();
+        let geometry = face::find(&lamp, layout)?;
+        let stroke = Stroke::fit(&lamp, &Spots::of(&geometry));
+        let Some(aim) = Aim::new(geometry.clone(), stroke, frame_px, Pose::UNMOVED) else {
+            return refuse("the display touches the edge of the picture: centre it, or move the camera back");
+        };
+        let (full, mut suspects) = full_levels(&lamp, &aim)?;
+        let full = survey.band_gains().map(|gain| full.iter().map(|level| level * gain).collect::<Vec<_>>());
+
+        let long_ms = within_range(dark.camera, survey.longest_ms(&aim.spots));
+        let short_ms = within_range(dark.camera, short_exposure_ms(&full[STRONG]).min(long_ms));
+        let landmarks = dark.landmarks(long_ms, &aim, &survey)?;
+        let (short, _) = dark.baseline(short_ms, &aim, &landmarks, &survey)?;
+        let (long, mean) = dark.baseline(long_ms, &aim, &landmarks, &survey)?;
+        let floors = floors(&long, &mean, &full[STRONG], &aim, &survey.tone)?;
+        suspects.extend((0..aim.leds.len()).filter(|&slot| {
+            let excess = mean.samples[STRONG][slot].contrast() - long.unlit[STRONG][slot];
+            excess > floors[slot] * full[STRONG][slot] * long.exposure_ms
+        }));
+        let record = Record {
+            format: FORMAT,
+            frame_px,
+            geometry,
+            stroke,
+            gamma: survey.gamma,
+            lag_frames,
+            channels: survey.channels,
+            landmarks,
+            baselines: [short, long],
+            measuring_ms: survey.measuring().exposure_ms,
+            measuring_band: survey.measuring_band,
+            full,
+            floors,
+            suspects,
+        };
+        Calibration::try_from(record)
+            .or_else(|_| refuse("the pictures of the lit and the dark unit do not agree"))
+    }
+}
+
+/// The camera, while the unit is dark.
+struct DarkUnit<'a> {
+    camera: &'a mut dyn Camera,
+    lag_frames: u8,
+    frame_px: [u32; 2],
+}
+
+impl DarkUnit<'_> {
+    fn shutter(&mut self, wanted_ms: f32) -> Result<Shutter<'_>, ReadError> {
+        Ok(Shutter::open(self.camera, wanted_ms, self.lag_frames)?.expecting(Some(self.frame_px)))
+    }
+
+    fn stack(&mut self, wanted_ms: f32) -> Result<Stack, ReadError> {
+        let mut shutter = self.shutter(wanted_ms)?;
+        Stack::of((0..DARK_FRAMES).map(|_| shutter.next()))
+    }
+
+    fn landmarks(&mut self, exposure_ms: f32, aim: &Aim, survey: &Survey) -> Result<Vec<Axis>, ReadError> {
+        let picture = self.stack(exposure_ms)?.plane(survey.channels[WEAK], &survey.tone);
+        let landmarks = landmarks::find(&picture, &aim.spots, &survey.tone);
+        if landmarks.len() < FEWEST_LANDMARKS {
+            return refuse(
+                "no sharp edge shows around the dark display, so it could not be told from a covered lens: \
+                 focus the camera, let in some light, or put the display on something pale",
+            );
+        }
+        Ok(landmarks)
+    }
+
+    fn baseline(
+        &mut self,
+        wanted_ms: f32,
+        aim: &Aim,
+        edges: &[Axis],
+        survey: &Survey,
+    ) -> Result<(Baseline, Glance), ReadError> {
+        let mut shutter = self.shutter(wanted_ms)?;
+        let glance = |_| Ok(Glance::at(&*shutter.next()?, aim, survey.channels, edges, &survey.tone));
+        let ones = (0..BASELINE_FRAMES).map(glance).collect::<Result<Vec<_>, ReadError>>()?;
+        Ok((Baseline::learn(&ones, shutter.exposure_ms, aim, &survey.tone), Glance::mean(&ones)))
+    }
+}
+
+/// Each LED's contrast in the lamp test, and the LEDs that are unlike their kind. Those may be faulty,
+/// so they are given their kind's.
+fn full_levels(lamp: &Plane, aim: &Aim) -> Result<(Vec<f32>, Vec<usize>), ReadError> {
+    let seen = aim.spill.unmix(&aim.probes.iter().map(|probe| probe.contrast(lamp)).collect::<Vec<_>>());
+    let usual = usual_for_its_kind(&aim.leds, &seen);
+    let is_like = |slot: usize| {
+        // Dots come in several sizes.
+        let spread = if Kind::of(aim.leds[slot]) == Kind::Dot { 1.5 } else { 1.3 };
+        (usual[slot] / spread..=usual[slot] * spread).contains(&seen[slot])
+    };
+    let suspects: Vec<_> = (0..seen.len()).filter(|&slot| !is_like(slot)).collect();
+    let faint = 0.1 * largest(usual.iter().copied());
+    if suspects.len() > seen.len() / 3 || usual.iter().any(|&level| level <= faint) {
+        let odd = (0..seen.len()).filter(|&slot| !is_like(slot) || seen[slot] <= faint);
+        return refuse(format!(
+            "the lamp test is not evenly lit, at {}: use a good unit and its right board, and check the focus",
+            names(odd.map(|slot| aim.leds[slot]).collect())
+        ));
+    }
+    Ok(((0..seen.len()).map(|slot| if is_like(slot) { seen[slot] } else { usual[slot] }).collect(), suspects))
+}
+
+/// One refresh, or longer if that leaves the lamp test dim.
+fn short_exposure_ms(full: &[f32]) -> f32 {
+    const ENOUGH_CONTRAST: f32 = 0.15;
+    WHOLE_REFRESH_MS.max(ENOUGH_CONTRAST / median(full.iter().copied()))
+}
+
+fn floors(
+    long: &Baseline,
+    dark: &Glance,
+    full: &[f32],
+    aim: &Aim,
+    tone: &Tone,
+) -> Result<Vec<f32>, ReadError> {
+    let floor = |(slot, sample)| {
+        let noise = long.noise_grey * aim.probes[slot as usize].noise(sample, tone);
+        let contrast = (FLOOR_SIGMAS * noise).max(unlit_bias(long, STRONG, slot));
+        (contrast / (full[slot] * long.exposure_ms)).max(LEAST_FLOOR)
+    };
+    let floors: Vec<f32> = dark.samples[STRONG].iter().enumerate().map(floor).collect();
+    let lost = aim.leds.iter().zip(&floors).zip(&dark.samples[STRONG]);
+    let lost = lost.filter(|((_, floor), sample)| **floor > HIGHEST_FLOOR || sample.surround_clipped > 0.5);
+    match lost.map(|((led, _), _)| *led).collect::<segcheck_face::Leds>() {
+        leds if leds.is_empty() => Ok(floors),
+        leds => refuse(format!(
+            "lit cannot be told from dark for {}: shade the display from the room, or move the camera closer",
+            names(leds)
+        )),
+    }
+}

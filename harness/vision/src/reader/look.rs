@@ -1,0 +1,171 @@
+//! Says which LEDs are lit.
+
+use std::sync::Arc;
+
+use segcheck_face::{Layout, Led, Leds};
+
+use super::aim::Aim;
+use super::calibration::Record;
+use super::glance::{Glance, STRONG};
+use super::shutter::{Shutter, check_size, frames_to_see_all};
+use super::tone::Tone;
+use super::watch::{Seen, Watch};
+use super::{Calibration, Camera, Frame, ReadError, largest};
+use crate::{Geometry, Point};
+
+/// The most frames that a look takes at one exposure, beyond those needed to see every pulse.
+const MOST_FRAMES: usize = 60;
+/// How many frames of a dim picture are tried before the longer exposure.
+const FRAMES_BEFORE_LONGER: usize = 3;
+/// Lit LEDs that differ by more than ripple can explain may have changed during the exposure.
+const EVEN_SHARE: f32 = 0.35;
+
+/// What a display shows. LEDs in neither set are dark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Look {
+    /// The LEDs that are surely lit.
+    pub lit: Leds,
+    /// The LEDs that one picture did not decide. After [`Reader::look`] there are none.
+    pub unsure: Leds,
+}
+
+/// Reads a display from pixels alone. It remembers where it last found the unit, and is cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Reader {
+    calibration: Arc<Calibration>,
+    pub(super) tone: Arc<Tone>,
+    pub(super) aim: Arc<Aim>,
+    pub(super) ignored_share: f32,
+    pub(super) last_frame: Option<Arc<Frame>>,
+}
+
+impl Reader {
+    /// A reader that expects the unit where it was calibrated.
+    pub fn new(calibration: Calibration) -> Self {
+        let record = &calibration.0;
+        Self {
+            tone: Arc::new(Tone::new(record.gamma)),
+            aim: Arc::new(record.aim().expect("a calibration's LEDs lie within its frame")),
+            calibration: Arc::new(calibration),
+            ignored_share: 0.0,
+            last_frame: None,
+        }
+    }
+
+    /// Takes LEDs below this share of full brightness as dark. In a noisy picture that saves the many
+    /// frames it takes to tell a dark display from the dimmest one.
+    pub fn ignore_below(&mut self, share: f32) {
+        self.ignored_share = share;
+    }
+
+    /// The calibration that the reader was made with.
+    pub fn calibration(&self) -> &Calibration {
+        &self.calibration
+    }
+
+    pub(super) fn record(&self) -> &Record {
+        &self.calibration.0
+    }
+
+    /// Which LEDs the display has.
+    pub fn layout(&self) -> Layout {
+        self.aim.geometry.layout()
+    }
+
+    /// Where the LEDs were last found.
+    pub fn geometry(&self) -> &Geometry {
+        &self.aim.geometry
+    }
+
+    /// The newest frame that was read.
+    pub fn last_frame(&self) -> Option<&Frame> {
+        self.last_frame.as_deref()
+    }
+
+    /// The corners of a box around `led` in the last frame, or none if the display has no such LED.
+    pub fn outline(&self, led: Led) -> Vec<Point> {
+        let margin = 0.8 * self.aim.spots.stroke_px;
+        let mut spots = self.aim.spots.all.iter().filter(|spot| self.aim.leds[spot.slot] == led);
+        let Some(first) = spots.next() else { return Vec::new() };
+        let (last, reach) = (spots.next().unwrap_or(first), first.half_length.max(margin));
+        let (top, bottom) = (first.axis, last.axis);
+        vec![
+            top.point(-reach, -margin),
+            top.point(reach, -margin),
+            bottom.point(reach, margin),
+            bottom.point(-reach, margin),
+        ]
+    }
+
+    /// Takes frames from now on until every LED is surely lit or surely dark: one, if the picture is clear.
+    pub fn look(&mut self, camera: &mut dyn Camera) -> Result<Look, ReadError> {
+        let [short_ms, long_ms] = self.record().baselines.each_ref().map(|baseline| baseline.exposure_ms);
+        match self.look_at(camera, short_ms, long_ms / short_ms)? {
+            Some(look) => Ok(look),
+            None => self.look_at(camera, long_ms, 1.0).map(|look| look.expect("no exposure is longer")),
+        }
+    }
+
+    /// Reads one picture that was taken as for a bright look.
+    pub fn read(&mut self, frame: &Frame) -> Result<Look, ReadError> {
+        check_size(frame, self.record().frame_px)?;
+        let exposure_ms = self.record().baselines[0].exposure_ms;
+        let mut watch = Watch::new(self, exposure_ms);
+        let Seen { reading, .. } =
+            watch.add(Arc::new(frame.clone()), true)?.expect("the last frame is answered");
+        Ok(Look { lit: reading.lit, unsure: reading.unsure })
+    }
+
+    /// Looks at one exposure. There is no answer if one that is `longer` times as long would do better.
+    fn look_at(
+        &mut self,
+        camera: &mut dyn Camera,
+        wanted_ms: f32,
+        longer: f32,
+    ) -> Result<Option<Look>, ReadError> {
+        let mut shutter = self.shutter(camera, wanted_ms)?;
+        let least_frames = frames_to_see_all(shutter.exposure_ms);
+        let mut watch = Watch::new(self, shutter.exposure_ms);
+        let mut taken = 0;
+        loop {
+            taken += 1;
+            let is_last = taken >= least_frames + MOST_FRAMES;
+            let Some(Seen { mean, reading }) = watch.add(shutter.next()?, is_last)? else { continue };
+            let peak = largest(mean.samples[STRONG].iter().map(|sample| sample.core));
+            let has_room = longer > 1.2 && peak * longer < 1.5;
+            let is_sure = reading.unsure.is_empty() && mean.frames >= least_frames;
+            if has_room
+                && (reading.is_coarse || (!is_sure && mean.frames >= least_frames.max(FRAMES_BEFORE_LONGER)))
+            {
+                return Ok(None);
+            }
+            let needs_confirming = mean.frames == 1 && !is_last && !is_even(&reading, watch.reader);
+            if is_sure && !needs_confirming {
+                return Ok(Some(Look { lit: reading.lit, unsure: Leds::NONE }));
+            } else if is_last && !reading.saturated.is_empty() {
+                return Err(ReadError::Saturated);
+            } else if is_last {
+                return Err(ReadError::Unsure { lit: reading.lit, unsure: reading.unsure });
+            }
+        }
+    }
+
+    pub(super) fn shutter<'a>(
+        &self,
+        camera: &'a mut dyn Camera,
+        wanted_ms: f32,
+    ) -> Result<Shutter<'a>, ReadError> {
+        Ok(Shutter::open(camera, wanted_ms, self.record().lag_frames)?
+            .expecting(Some(self.record().frame_px)))
+    }
+
+    pub(super) fn glance(&self, frame: &Frame) -> Glance {
+        Glance::at(frame, &self.aim, self.record().channels, &self.record().landmarks, &self.tone)
+    }
+}
+
+fn is_even(reading: &super::levels::Reading, reader: &Reader) -> bool {
+    let levels = &reading.levels[STRONG];
+    let least = EVEN_SHARE * largest(levels.iter().map(|level| level.value));
+    reader.aim.leds.iter().zip(levels).all(|(&led, level)| !reading.lit.contains(led) || level.value >= least)
+}

@@ -1,0 +1,34 @@
+//! From grey levels back to light.
+
+/// A pixel at this grey level or above may have had more light than it shows.
+pub(super) const CLIPPED_GREY: u8 = 245;
+
+/// The camera's tone curve. Light is linear, and 1 saturates the sensor.
+#[derive(Clone, Debug)]
+pub(super) struct Tone {
+    gamma: f32,
+    lights: [f32; 256],
+}
+
+impl Tone {
+    pub fn new(gamma: f32) -> Self {
+        Self { gamma, lights: std::array::from_fn(|grey| (grey as f32 / 255.0).powf(gamma)) }
+    }
+
+    pub fn light(&self, grey: u8) -> f32 {
+        self.lights[usize::from(grey)]
+    }
+
+    /// The light of a grey level that is a mean, and so lies between the whole ones.
+    pub fn light_between(&self, grey: f32) -> f32 {
+        let below = (grey as usize).min(254);
+        self.lights[below] + (self.lights[below + 1] - self.lights[below]) * (grey - below as f32)
+    }
+
+    /// The light that one grey level stands for, around `light`.
+    pub fn step(&self, light: f32) -> f32 {
+        // The curve is flat at black, but noise reaches up to where it is not.
+        const DARKEST_GREY: usize = 8;
+        self.gamma / 255.0 * light.max(self.lights[DARKEST_GREY]).powf(1.0 - 1.0 / self.gamma)
+    }
+}

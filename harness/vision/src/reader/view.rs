@@ -1,0 +1,102 @@
+//! Whether the camera still sees what was calibrated.
+
+use super::glance::{Glance, STRONG};
+use super::landmarks::Profile;
+use super::levels::Reading;
+use super::spot::Kind;
+use super::{ReadError, Reader};
+
+/// The least share of the calibrated room light by which the jig counts as seen.
+const LEAST_ROOM: f32 = 0.3;
+/// The least share of the calibrated sharpness that counts as in focus.
+const LEAST_SHARPNESS: f32 = 0.68;
+/// How many landmarks must be gone before part of the view counts as hidden.
+const MISSING_LANDMARKS: usize = 3;
+/// How uneven the two edges of the bars may be, as a share of their contrast. Dim LEDs among unlit
+/// segments that show need a closer aim than bright ones.
+const MOST_LEAN: f32 = 0.35;
+const MOST_LEAN_WHEN_DIM: f32 = 0.1;
+/// Nothing within this many standard deviations of the noise is believed.
+const SIGMAS: f32 = 4.0;
+
+/// How the view compares with the calibrated one.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct View {
+    room: f32,
+    /// The same from the middle of the edges, and its standard deviation.
+    near_room: (f32, f32),
+    missing_landmarks: usize,
+    /// Light lies beside an LED rather than in it.
+    has_stray_light: bool,
+    is_off_centre: bool,
+}
+
+impl View {
+    pub fn is_as_calibrated(&self) -> bool {
+        self.fault().is_none() && !self.is_off_centre && self.missing_landmarks < 2
+    }
+
+    /// What stops the display from being read, once it has been looked for.
+    pub fn fault(&self) -> Option<ReadError> {
+        let (near_room, noise) = self.near_room;
+        if self.room < LEAST_ROOM || self.missing_landmarks >= MISSING_LANDMARKS {
+            Some(if self.has_stray_light { ReadError::Moved } else { ReadError::Covered })
+        } else if near_room + SIGMAS * noise < LEAST_SHARPNESS * self.room {
+            Some(ReadError::OutOfFocus)
+        } else {
+            self.has_stray_light.then_some(ReadError::Moved)
+        }
+    }
+}
+
+impl Reader {
+    pub(super) fn view(&self, glance: &Glance, reading: &Reading, exposure_ms: f32) -> View {
+        let baseline = self.baseline(exposure_ms);
+        let (room, gain) = (baseline.room(glance), exposure_ms / baseline.exposure_ms);
+        let noise_grey = baseline.noise_grey / (glance.frames as f32).sqrt();
+        let (mut missing_landmarks, mut variance, mut near_squares) = (0, 0.0, 0.0);
+        for (known, seen) in baseline.profiles.iter().zip(&glance.profiles) {
+            let noise = noise_grey * seen.noise(&self.tone);
+            // The LEDs' glow falls on the nearer side of an edge, and can fill up its step.
+            let glow = (seen.0[0] - room * known.0[0]).clamp(0.0, room.max(0.0) * known.step() * 0.3);
+            missing_landmarks += usize::from(seen.step() + glow + SIGMAS * noise < 0.4 * room * known.step());
+            variance += (known.near_step() * noise).powi(2);
+            near_squares += known.near_step().powi(2);
+        }
+        let is_negative = |(level, floor): (&super::levels::Level, &f32)| {
+            -level.value > 0.4 * reading.brightest + SIGMAS * level.noise + 2.0 * level.bias.max(*floor)
+        };
+        View {
+            room: room / gain,
+            near_room: (
+                baseline.fit(glance, Profile::near_step) / gain,
+                variance.sqrt() / near_squares / gain,
+            ),
+            missing_landmarks,
+            has_stray_light: reading.levels[STRONG].iter().zip(&self.record().floors).any(is_negative),
+            is_off_centre: self.is_off_centre(glance, reading, exposure_ms, noise_grey),
+        }
+    }
+
+    /// Upright bars show a shift sideways; the level bars of each half, a shift up or down or a turn.
+    fn is_off_centre(&self, glance: &Glance, reading: &Reading, exposure_ms: f32, noise_grey: f32) -> bool {
+        let mut groups = [[0.0; 3]; 3];
+        for bar in self.aim.spots.bars() {
+            let is_right = bar.axis.centre[0] > self.aim.spots.centre[0];
+            let [lean, weight, variance] =
+                &mut groups[if bar.kind == Kind::Upright { 2 } else { usize::from(is_right) }];
+            let sample = &glance.samples[STRONG][bar.slot];
+            let noise = noise_grey * self.aim.probes[bar.slot].noise(sample, &self.tone);
+            // A bar that hardly shows, beside the brightest, leans only by its neighbours' light.
+            let faint = 0.2 * reading.brightest * self.record().full[STRONG][bar.slot] * exposure_ms;
+            let contrast = (sample.contrast() - faint.min(0.2) - 2.0 * noise).max(0.0);
+            *lean += contrast * glance.leans[bar.slot];
+            *weight += contrast * sample.contrast();
+            *variance += 2.0 * (contrast * noise).powi(2);
+        }
+        let is_dim =
+            reading.levels[STRONG].iter().any(|level| level.bias > 0.1 * reading.brightest.max(0.01));
+        let most = if is_dim { MOST_LEAN_WHEN_DIM } else { MOST_LEAN };
+        groups.iter().any(|[lean, weight, variance]| lean.abs() > most * weight + SIGMAS * variance.sqrt())
+    }
+}
