@@ -1,0 +1,41 @@
+//! The command line: one module for each command.
+
+mod exit;
+mod gate;
+mod merge;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use exit::{Error, Exit, Outcome, print, warn};
+
+/// Proves whether a serial seven-segment display obeys its specification
+#[derive(Parser)]
+#[command(
+    name = "segcheck",
+    version,
+    after_help = "Exit codes: 0 passed, 1 the device failed, 2 bad usage or input, 3 rig fault."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Join the reports of a run's shards
+    Merge(merge::Args),
+}
+
+/// Runs the command that the process was given.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Merge(args) => merge::run(&args),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        warn(&error);
+        error.exit()
+    });
+    ExitCode::from(exit as u8)
+}

@@ -1,0 +1,100 @@
+//! `segcheck run`: holds a display to its specification, and measures its limits.
+
+use std::sync::Arc;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use indicatif::{ProgressBar, ProgressStyle};
+use segcheck_report::{Profile, Waivers};
+use segcheck_spec::Clause;
+use segcheck_suite::Options;
+
+use super::device::DeviceArgs;
+use super::gate::{GateArgs, deliver};
+use super::{Error, Outcome};
+
+const MOST_SHARDS: u32 = 1000;
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    gate: GateArgs,
+    /// Check only the clauses whose id starts with this, such as `cursor` or `baud.stored`
+    #[arg(long, value_name = "PREFIX")]
+    only: Option<String>,
+    /// The seed of the random sequences
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// How many random sequences to run [default: 12, or 3 in the bench profile]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=100_000))]
+    sequences: Option<u32>,
+    /// Fail on a broken `should` too
+    #[arg(long)]
+    strict: bool,
+    /// Run only part I of N, counted from 1; `segcheck merge` joins the reports
+    #[arg(long, value_name = "I/N", value_parser = parse_shard)]
+    shard: Option<(u32, u32)>,
+    /// Every case, or a sample for real hardware [default: full in the emulator, bench on hardware]
+    #[arg(long, value_parser = PossibleValuesParser::new(["full", "bench"]).map(|name| if name == "full" { Profile::Full } else { Profile::Bench }))]
+    profile: Option<Profile>,
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let (folder, mut gate) = args.gate.prepare()?;
+    let device = args.device.resolve()?;
+    let clauses = device.protocol.clauses();
+    if let Some(file) = &args.gate.waivers {
+        gate.waivers = Waivers::read(file, clauses)?;
+    }
+    if let Some(baseline) = &gate.baseline {
+        baseline.check_comparable(device.protocol.id()).map_err(|cause| Error::usage(format!("the baseline: {cause}")))?;
+    }
+    let is_emulated = device.rig.is_emulated();
+    let profile = args.profile.unwrap_or(if is_emulated { Profile::Full } else { Profile::Bench });
+    let bar = progress_bar();
+    let progress = bar.clone();
+    let options = Options {
+        seed: args.seed,
+        sequences: args.sequences,
+        only: args.only.as_deref().map(|prefix| known_prefix(prefix, clauses)).transpose()?,
+        shard: args.shard,
+        progress: Some(Arc::new(move |done, parts| {
+            progress.set_length(parts as u64);
+            progress.set_position(done as u64);
+        })),
+        ..Options::new(&device.board.id, profile, device.board.deadlines)
+    };
+    let mut report = match device.open() {
+        Ok(rig) => segcheck_suite::run(rig, device.protocol.clone(), &options).0,
+        Err(fault) => segcheck_suite::not_run(device.rig.name(), is_emulated, &*device.protocol, &options, &fault),
+    };
+    bar.finish_and_clear();
+    report.strict = args.strict;
+    deliver(report, &gate, &folder)
+}
+
+/// It draws only on a terminal, and in no colour.
+fn progress_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("checking [{bar:40}] {percent:>3}% {elapsed}");
+    let bar = ProgressBar::new(1).with_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "));
+    bar.enable_steady_tick(std::time::Duration::from_millis(250));
+    bar.with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// `prefix` as clause ids spell it, if any of `clauses` starts with it.
+pub fn known_prefix(prefix: &str, clauses: &[Clause]) -> Result<String, Error> {
+    let prefix = prefix.trim().to_ascii_lowercase();
+    if clauses.iter().any(|clause| clause.id.starts_with(&prefix)) {
+        return Ok(prefix);
+    }
+    let names = clauses.iter().flat_map(|clause| [clause.id.split('.').next().unwrap_or_default(), clause.id]);
+    let nearest = segcheck_input::nearest(&prefix, names).map(|name| format!(" (did you mean `{name}`?)"));
+    Err(Error::usage(format!("no clause starts with `{prefix}`{}; `segcheck list` shows them", nearest.unwrap_or_default())))
+}
+
+fn parse_shard(text: &str) -> Result<(u32, u32), String> {
+    let numbers = text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
+    let is_valid = |&(index, count): &(u32, u32)| (1..=count).contains(&index) && count <= MOST_SHARDS;
+    numbers.filter(is_valid).ok_or(format!("a shard is I/N, with I from 1 to N and N at most {MOST_SHARDS}, such as 2/3"))
+}

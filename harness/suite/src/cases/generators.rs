@@ -1,0 +1,222 @@
+//! Makes the cases: each command with each value, each pair, the worked examples, and each bus's own rules.
+
+use segcheck_face::Leds;
+use segcheck_report::Profile;
+use segcheck_rig::Step;
+use segcheck_spec::{Bus, Command, Family, common};
+
+use super::Case;
+use crate::bench::{Bench, Start};
+use crate::op::{Op, ruling, send};
+
+/// Every value is tried from this many backgrounds, each on the next bus.
+const PASSES: usize = 3;
+/// A family with no more commands than this tries each from every background.
+const SMALL_FAMILY: usize = 128;
+
+struct Generator<'a> {
+    bench: &'a Bench,
+    backgrounds: &'a [Start],
+    blank: &'a Start,
+    profile: Profile,
+}
+
+/// The edge values of each family on one bus. They run first, and what they find is kept out of sequences.
+pub(crate) fn edge_cases<'a>(
+    bench: &'a Bench,
+    backgrounds: &'a [Start],
+    profile: Profile,
+) -> Vec<Vec<Case<'a>>> {
+    let generator = Generator { bench, backgrounds, blank: &backgrounds[0], profile };
+    let cases = |family: Family| {
+        let cases = family.edges.iter().enumerate().map(|(index, command)| Case {
+            measures: true,
+            cycles_power: generator.has_power()
+                && (profile == Profile::Full || index == 0 || generator.stores(command)),
+            is_patient: true,
+            ..generator.single(0, bench.knowledge.primary(), command)
+        });
+        cases.collect()
+    };
+    bench.protocol.families().into_iter().map(cases).collect()
+}
+
+/// Every other case, in groups that run in order and may run side by side.
+pub(crate) fn groups<'a>(
+    bench: &'a Bench,
+    backgrounds: &'a [Start],
+    blank: &'a Start,
+    profile: Profile,
+) -> Vec<Vec<Case<'a>>> {
+    let generator = Generator { bench, backgrounds, blank, profile };
+    let families = bench.protocol.families();
+    let mut groups = Vec::new();
+    for family in &families {
+        groups.extend((0..backgrounds.len().max(PASSES)).map(|pass| generator.values(family, pass)));
+    }
+    groups.extend(families.iter().map(|first| generator.pairs(first, &families)));
+    groups.extend([generator.power_ups(), generator.bus_rules(), generator.examples()]);
+    groups
+}
+
+impl<'a> Generator<'a> {
+    fn has_power(&self) -> bool {
+        self.bench.description.abilities.power
+    }
+
+    fn stores(&self, command: &Command) -> bool {
+        ruling(&*self.bench.protocol, command).stores
+    }
+
+    fn bus(&self, turn: usize) -> Bus {
+        self.bench.knowledge.buses[turn % self.bench.knowledge.buses.len()]
+    }
+
+    fn background(&self, turn: usize) -> &'a Start {
+        &self.backgrounds[turn % self.backgrounds.len()]
+    }
+
+    fn single(&self, background: usize, bus: Bus, command: &Command) -> Case<'a> {
+        Case::new(self.background(background), vec![Op::Send(bus, command.clone())])
+    }
+
+    fn values(&self, family: &Family, pass: usize) -> Vec<Case<'a>> {
+        let mut cases = Vec::new();
+        for (index, command) in family.commands.iter().enumerate() {
+            let (edge, stores) = (family.edges.iter().position(|edge| edge == command), self.stores(command));
+            if self.profile == Profile::Bench {
+                // The sample does not depend on the seed, so that two bench reports can be compared.
+                let is_sampled = match (pass, stores) {
+                    (0, true) => {
+                        edge.is_none()
+                            && self.bench.protocol.baud_rates().iter().any(|rate| rate.command == *command)
+                    }
+                    (0, false) => {
+                        edge.is_none() && (family.commands.len() <= SMALL_FAMILY || index % 37 == 5)
+                    }
+                    (_, true) => pass < PASSES && edge == Some(0),
+                    (_, false) => edge.is_some_and(|edge| edge < 2),
+                };
+                if is_sampled && !self.bench.knowledge.broken.contains(command) {
+                    cases.push(Case { measures: stores, ..self.single(pass, self.bus(pass), command) });
+                }
+            } else if edge.is_some() {
+                cases.extend(self.bench.knowledge.buses.iter().map(|&bus| Case {
+                    measures: bus == self.bus(pass),
+                    cycles_power: self.has_power() && bus == self.bus(pass),
+                    ..self.single(pass, bus, command)
+                }));
+            } else if pass < PASSES || family.commands.len() <= SMALL_FAMILY {
+                cases.push(Case {
+                    measures: pass == 0,
+                    cycles_power: self.has_power() && pass == 0 && stores,
+                    ..self.single(pass, self.bus(pass), command)
+                });
+            }
+        }
+        cases
+    }
+
+    /// A valid command, another, and an extreme one.
+    fn representatives(&self, family: &Family) -> Vec<Command> {
+        let working = family.edges.iter().filter(|&edge| !self.bench.knowledge.broken.contains(edge));
+        let mut edges: Vec<_> = working.cloned().collect();
+        if edges.len() > 3 {
+            edges.drain(2..edges.len() - 2);
+        }
+        edges.truncate(if self.profile == Profile::Full { 3 } else { 1 });
+        edges
+    }
+
+    /// Each of `first` straight before each command of every family, with no look between.
+    fn pairs(&self, first: &Family, families: &[Family]) -> Vec<Case<'a>> {
+        let mut cases = Vec::new();
+        for (row, one) in self.representatives(first).iter().enumerate() {
+            for (turn, family) in families.iter().enumerate() {
+                for (column, other) in self.representatives(family).iter().enumerate() {
+                    let stores = usize::from(self.stores(one)) + usize::from(self.stores(other));
+                    if self.profile == Profile::Bench && (stores > 0 || turn > 3) {
+                        continue;
+                    }
+                    // A family of one has too few pairs to take turns on the buses.
+                    let is_rare = first.commands.len() == 1 || family.commands.len() == 1;
+                    let turns = if is_rare && self.profile == Profile::Full {
+                        self.bench.knowledge.buses.len()
+                    } else {
+                        1
+                    };
+                    cases.extend((row + column + turn..).take(turns).map(|turn| Case {
+                        measures: stores > 0 || row + column == 0 && self.profile == Profile::Full,
+                        cycles_power: self.has_power() && stores == 2,
+                        ..Case::new(
+                            self.background(turn + row),
+                            send(self.bus(turn), [one.clone(), other.clone()]),
+                        )
+                    }));
+                }
+            }
+        }
+        cases
+    }
+
+    fn examples(&self) -> Vec<Case<'a>> {
+        let examples = self.bench.protocol.examples();
+        let on_bus = |bus| {
+            examples.iter().map(move |example| Case::new(self.blank, send(bus, example.commands.clone())))
+        };
+        self.bench.knowledge.buses.iter().copied().flat_map(on_bus).collect()
+    }
+
+    /// What a power cycle must forget.
+    fn power_ups(&self) -> Vec<Case<'a>> {
+        let backgrounds = self.backgrounds.iter().filter(|_| self.has_power());
+        backgrounds.map(|start| Case { is_patient: true, ..Case::new(start, vec![Op::Power]) }).collect()
+    }
+
+    fn bus_rules(&self) -> Vec<Case<'a>> {
+        let (bench, is_full) = (self.bench, self.profile == Profile::Full);
+        let own = |clause| bench.protocol.own(clause);
+        let mut cases = Vec::new();
+        let idle = Op::Raw(Step::WaitMs(if is_full { 70_000 } else { 10_000 }));
+        cases.push(Case {
+            clause: own(common::HOLDS),
+            measures: true,
+            ..Case::new(self.background(0), vec![idle])
+        });
+        for (turn, start) in self.backgrounds.iter().enumerate() {
+            if bench.knowledge.has(Bus::Spi) {
+                let pace = |gap_us| Op::Raw(Step::GapUs(gap_us));
+                let subject = vec![
+                    pace(0),
+                    Op::Burst(Bus::Spi, self.update(turn)),
+                    pace(bench.knowledge.patient.gap_us),
+                ];
+                cases.push(Case { clause: own(common::SPI_FULL_SPEED), ..Case::new(start, subject) });
+            }
+            if bench.knowledge.has(Bus::I2c) && bench.description.abilities.i2c_tuning {
+                let subject =
+                    [vec![Op::Raw(Step::I2cHz(400_000))], send(Bus::I2c, self.update(turn))].concat();
+                cases.push(Case { clause: own(common::I2C_FAST_MODE), ..Case::new(start, subject) });
+            }
+        }
+        if let Some(address) = self.blank.settings().address.filter(|_| bench.knowledge.has(Bus::I2c)) {
+            // A real bus may have other devices on it, so the bench only tries next door.
+            let others = (1..0x80).filter(|&other| other != address && (is_full || other == address ^ 1));
+            cases.push(Case {
+                clause: own(common::I2C_OWN_ADDRESS),
+                ..Case::new(self.blank, others.map(Op::Knock).collect())
+            });
+        }
+        cases.retain(|case| case.clause.is_some());
+        cases
+    }
+
+    /// One whole update: a clear, a character on each digit, and the points.
+    fn update(&self, turn: usize) -> Vec<Command> {
+        let (protocol, probes) = (&self.bench.protocol, &self.bench.knowledge.probes);
+        let values: Vec<_> =
+            probes.iter().copied().cycle().skip(turn).take(protocol.layout().digits.into()).collect();
+        let points = Leds::NONE.with_digit(turn % usize::from(protocol.layout().digits), 0x80);
+        [protocol.blankings().swap_remove(0), protocol.characters(&values), protocol.draw(points)].concat()
+    }
+}

@@ -1,0 +1,71 @@
+//! The report of a run that has checked nothing yet.
+
+use std::collections::BTreeMap;
+
+use segcheck_report::{ClauseResult, Judgement, Limits, Report, Shard, Status, Verdict};
+use segcheck_rig::{Abilities, Description, RigFault};
+use segcheck_spec::{Clause, Protocol};
+
+use crate::ledger::Ledger;
+use crate::options::Options;
+
+pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &Options) -> Report {
+    let skipped = |clause: &Clause| ClauseResult {
+        id: clause.id.into(),
+        level: clause.level,
+        status: Status::Skipped,
+        rule: clause.rule.into(),
+        source: clause.source.into(),
+        reason: Some("the run ended before it".into()),
+        buses: BTreeMap::new(),
+        cases_run: 0,
+        cases_possible: 0,
+    };
+    Report {
+        format: Report::FORMAT,
+        verdict: Verdict::Error,
+        error: None,
+        hint: None,
+        segcheck_version: env!("CARGO_PKG_VERSION").into(),
+        spec: protocol.id().into(),
+        board: options.board.clone(),
+        rig,
+        profile: options.profile,
+        seed: options.seed,
+        only: options.only.clone(),
+        strict: false,
+        deadlines: options.deadlines,
+        shard: options.shard.map(|(index, count)| Shard {
+            index,
+            count,
+            ledger: serde_json::json!(Ledger::default()),
+        }),
+        cases: 0,
+        eeprom_writes: 0,
+        device_seconds: 0.0,
+        clauses: protocol.clauses().iter().map(skipped).collect(),
+        findings: Vec::new(),
+        observations: Vec::new(),
+        limits: Limits::default(),
+        judgement: Judgement::default(),
+    }
+}
+
+/// The report of a run whose rig could not be opened.
+pub fn not_run(
+    rig_name: &str,
+    is_emulated: bool,
+    protocol: &dyn Protocol,
+    options: &Options,
+    fault: &RigFault,
+) -> Report {
+    let rig = Description {
+        name: rig_name.into(),
+        emulated: is_emulated,
+        readback: "camera".into(),
+        layout: protocol.layout(),
+        firmware: None,
+        abilities: Abilities::default(),
+    };
+    Report { error: Some(fault.to_string()), ..empty_report(rig, protocol, options) }
+}

@@ -1,0 +1,172 @@
+//! One defect, one finding: merges the failures of a ledger with their twins, and gives each clause its status.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use segcheck_report::{ClauseResult, Finding, Report, Status};
+use segcheck_spec::{Bus, Level, common};
+
+use crate::ledger::{Failure, Ledger};
+
+/// This many commands that fail alike have one cause.
+const BROAD_TRIGGERS: usize = 3;
+/// More kinds of failure than this under one clause are taken for one defect with many faces.
+const MOST_DEFECTS_IN_A_CLAUSE: usize = 3;
+/// This many clauses that fail on one bus alone are a defect of that bus.
+const CLAUSES_OF_A_BAD_BUS: usize = 3;
+/// With more findings than this, and a third of the cases failing, the specification is the wrong one.
+const MOST_BELIEVABLE_FINDINGS: usize = 6;
+
+pub(crate) const WRONG_DEVICE_HINT: &str =
+    "nearly everything fails: check that --spec and --board are those that this firmware was made for";
+
+/// The failures of one defect, in the order of the run.
+type Defect<'a> = Vec<&'a Failure>;
+
+/// Fills in the findings and the clauses' statuses of `report`, whose clauses have their ids and rules.
+pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
+    let mut findings = Vec::new();
+    for clause in &report.clauses {
+        let failures = ledger.failures.iter().filter(|failure| failure.clause == clause.id);
+        let failures: Vec<_> = failures.filter(|failure| !is_twin(failure, ledger)).collect();
+        findings.extend(defects(&failures).iter().filter_map(|defect| finding(clause, defect)));
+    }
+    if report.rig.abilities.buses.len() > 1 {
+        merge_bad_buses(&mut findings, report);
+    }
+    findings.sort_by_key(|finding| finding.level);
+    let musts = findings.iter().filter(|finding| finding.level == Level::Must).count();
+    if musts > MOST_BELIEVABLE_FINDINGS && ledger.failed_cases * 3 > ledger.cases {
+        findings.truncate(1);
+        report.hint = Some(WRONG_DEVICE_HINT.into());
+    }
+    report.cases = ledger.cases;
+    for clause in &mut report.clauses {
+        settle(clause, ledger, &findings);
+    }
+    report.findings = findings;
+}
+
+/// Whether a sequence failed only through a command that fails on its own.
+fn is_twin(failure: &Failure, ledger: &Ledger) -> bool {
+    let Some(demonstration) = failure.demonstration.as_ref().filter(|_| failure.trigger.is_none()) else {
+        return false;
+    };
+    let mut triggers = ledger.failures.iter().filter_map(|other| other.trigger.as_ref());
+    triggers.any(|trigger| demonstration.commands.contains(trigger))
+}
+
+/// Sorts the failures of one clause into defects.
+fn defects<'a>(failures: &[&'a Failure]) -> Vec<Defect<'a>> {
+    let (alone, in_sequences): (Defect, Defect) =
+        failures.iter().partition(|failure| failure.trigger.is_some());
+    let mut symptom_of_trigger = BTreeMap::new();
+    let mut by_symptom: BTreeMap<&str, Defect> = BTreeMap::new();
+    for failure in alone {
+        let symptom = *symptom_of_trigger.entry(&failure.trigger).or_insert(failure.symptom.as_str());
+        by_symptom.entry(symptom).or_default().push(failure);
+    }
+    let stands_out = |defect: &Defect| {
+        triggers(defect).len() < BROAD_TRIGGERS
+            && defect.iter().any(|failure| failure.demonstration.is_some())
+    };
+    let (mut defects, rest): (Vec<_>, Vec<_>) = by_symptom.into_values().partition(stands_out);
+    let mut broad: Defect = rest.concat();
+    if defects.len() + usize::from(!broad.is_empty()) > MOST_DEFECTS_IN_A_CLAUSE {
+        broad.extend(defects.drain(..).flatten());
+    }
+    if broad.is_empty() {
+        defects.push(in_sequences);
+    } else {
+        // What a sequence adds to a clause that is widely broken would depend on the seed.
+        defects.push(broad);
+    }
+    defects.retain(|defect| !defect.is_empty());
+    defects.iter_mut().for_each(|defect| defect.sort_by_key(|failure| failure.order));
+    defects.sort_by_key(|defect| defect[0].order);
+    defects
+}
+
+fn triggers(defect: &Defect) -> BTreeSet<String> {
+    defect.iter().filter_map(|failure| failure.trigger.clone()).collect()
+}
+
+fn finding(clause: &ClauseResult, defect: &Defect) -> Option<Finding> {
+    let shown = defect.iter().filter_map(|failure| failure.demonstration.as_ref());
+    // The first, unless only sequences show it: then the shortest.
+    let demonstration = match defect[0].trigger {
+        Some(_) => shown.into_iter().next(),
+        None => shown.min_by_key(|demonstration| demonstration.steps.len()),
+    }?
+    .clone();
+    let triggers: Vec<_> = triggers(defect).into_iter().collect();
+    let buses: BTreeSet<_> = defect.iter().flat_map(|failure| &failure.buses).copied().collect();
+    Some(Finding {
+        key: match &triggers[..] {
+            [first] | [first, _] => format!("{}/{}", clause.id, first.replace(' ', "")),
+            _ => clause.id.clone(),
+        },
+        clause: clause.id.clone(),
+        level: clause.level,
+        buses: buses.into_iter().collect(),
+        summary: demonstration.summary,
+        steps: demonstration.steps,
+        expected: demonstration.expected,
+        observed: demonstration.observed,
+        triggers,
+        evidence: demonstration.evidence,
+        waiver: None,
+    })
+}
+
+fn merge_bad_buses(findings: &mut Vec<Finding>, report: &Report) {
+    let spec_buses = Bus::ALL
+        .into_iter()
+        .filter(|&bus| report.clauses.iter().any(|clause| clause.id == common::works(bus).id));
+    for bus in spec_buses.clone().filter(|_| spec_buses.clone().count() > 1) {
+        // Only its own bus can show a wrong baud rate or address, so those say nothing against the bus.
+        let is_of_bus = |finding: &Finding| {
+            let area = finding.clause.split('.').next();
+            finding.buses == [bus]
+                && finding.level == Level::Must
+                && !matches!(area, Some("baud" | "address"))
+        };
+        let clauses: BTreeSet<_> =
+            findings.iter().filter(|finding| is_of_bus(finding)).map(|f| f.clause.clone()).collect();
+        if clauses.len() >= CLAUSES_OF_A_BAD_BUS {
+            let mut merged: Vec<_> = findings.extract_if(.., |finding| is_of_bus(finding)).collect();
+            let triggers: BTreeSet<_> = merged.iter().flat_map(|finding| finding.triggers.clone()).collect();
+            let (first, id) = (merged.swap_remove(0), common::works(bus).id);
+            findings.push(Finding {
+                key: id.into(),
+                clause: id.into(),
+                summary: format!("{} clauses fail on {bus} alone. {}", clauses.len(), first.summary),
+                triggers: triggers.into_iter().collect(),
+                ..first
+            });
+        }
+    }
+}
+
+fn settle(clause: &mut ClauseResult, ledger: &Ledger, findings: &[Finding]) {
+    let tally = ledger.tallies.get(&clause.id).cloned().unwrap_or_default();
+    let own: Vec<_> = findings.iter().filter(|finding| finding.clause == clause.id).collect();
+    let has_failures =
+        ledger.failures.iter().any(|failure| failure.clause == clause.id && failure.trigger.is_some());
+    clause.cases_run = tally.run;
+    clause.cases_possible = clause.cases_possible.max(tally.run);
+    clause.buses = tally.held_on.iter().map(|&bus| (bus, Status::Pass)).collect();
+    clause.buses.extend(own.iter().flat_map(|finding| &finding.buses).map(|&bus| (bus, Status::Fail)));
+    (clause.status, clause.reason) = if !own.is_empty() {
+        (Status::Fail, None)
+    } else if has_failures || tally.run > 0 && tally.held_on.is_empty() {
+        clause.buses.clear();
+        (
+            Status::Skipped,
+            Some("its cases fail through a defect that is reported under another clause".into()),
+        )
+    } else if tally.run > 0 {
+        (Status::Pass, None)
+    } else {
+        (Status::Skipped, tally.skipped.or(clause.reason.take()))
+    };
+}

@@ -1,0 +1,135 @@
+//! The raw account of a run: which checks ran, and each failure before its twins are merged. The ledgers
+//! of shards add up to that of a whole run.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use segcheck_report::{Evidence, Shown};
+use segcheck_spec::{Bus, Clause, Level, Protocol};
+use serde::{Deserialize, Serialize};
+
+/// A case's place in the run: its group, then its number in the group.
+pub(crate) type Order = (usize, usize);
+
+/// How one failure is shown to a person.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Demonstration {
+    pub summary: String,
+    pub steps: String,
+    pub expected: Shown,
+    pub observed: Shown,
+    /// Every command in the steps, in hex.
+    pub commands: BTreeSet<String>,
+    #[serde(skip)]
+    pub evidence: Evidence,
+}
+
+/// One failed case.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Failure {
+    pub order: Order,
+    pub clause: String,
+    /// The command that fails on its own, in hex. A failure that needs a sequence has none.
+    pub trigger: Option<String>,
+    /// Equal for failures that look alike.
+    pub symptom: String,
+    pub buses: BTreeSet<Bus>,
+    /// Left out for a failure that is just like one that has it.
+    pub demonstration: Option<Demonstration>,
+}
+
+/// The checks of one clause.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub run: u64,
+    /// The buses on which a case has held.
+    pub held_on: BTreeSet<Bus>,
+    /// Why it was not run.
+    pub skipped: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Ledger {
+    pub cases: u64,
+    pub failed_cases: u64,
+    pub tallies: BTreeMap<String, Tally>,
+    pub failures: Vec<Failure>,
+}
+
+impl Ledger {
+    /// Notes that a case has checked `clause`, and the buses on which it held.
+    pub(crate) fn checked(&mut self, clause: &Clause, held_on: impl IntoIterator<Item = Bus>) {
+        if !self.tallies.contains_key(clause.id) {
+            self.tallies.insert(clause.id.into(), Tally::default());
+        }
+        if let Some(tally) = self.tallies.get_mut(clause.id) {
+            tally.run += 1;
+            tally.held_on.extend(held_on);
+        }
+    }
+
+    pub(crate) fn skipped(&mut self, clause: &Clause, reason: impl ToString) {
+        self.tallies.entry(clause.id.into()).or_default().skipped = Some(reason.to_string());
+    }
+
+    /// Notes a case that is the only check of its kind, and how it failed if it did.
+    pub(crate) fn single(&mut self, clause: &Clause, buses: &[Bus], failure: Option<Demonstration>) {
+        self.cases += 1;
+        self.checked(clause, buses.iter().copied().filter(|_| failure.is_none()));
+        if failure.is_some() {
+            self.fail(clause, None, buses, failure);
+        }
+    }
+
+    /// Notes a failure that needs no diagnosis.
+    pub(crate) fn fail(
+        &mut self,
+        clause: &Clause,
+        trigger: Option<String>,
+        buses: &[Bus],
+        demonstration: Option<Demonstration>,
+    ) {
+        self.failed_cases += 1;
+        self.failures.push(Failure {
+            order: (0, self.failures.len()),
+            clause: clause.id.into(),
+            trigger,
+            symptom: String::new(),
+            buses: buses.iter().copied().collect(),
+            demonstration,
+        });
+    }
+
+    /// Adds the ledger of group number `group`.
+    pub(crate) fn add_group(&mut self, group: usize, mut other: Self) {
+        for (number, failure) in other.failures.iter_mut().enumerate() {
+            failure.order = (group, number);
+        }
+        self.add(other);
+    }
+
+    /// Adds another ledger. A failure that both have, since every shard makes the survey, counts once.
+    pub(crate) fn add(&mut self, other: Self) {
+        self.cases += other.cases;
+        self.failed_cases += other.failed_cases;
+        for (clause, theirs) in other.tallies {
+            let ours = self.tallies.entry(clause).or_default();
+            ours.run += theirs.run;
+            ours.held_on.extend(theirs.held_on);
+            ours.skipped = ours.skipped.take().or(theirs.skipped);
+        }
+        self.failures.extend(other.failures);
+        self.failures.sort_by_key(|failure| failure.order);
+        self.failures.dedup_by_key(|failure| failure.order);
+    }
+
+    pub(crate) fn has_failure_of_a_must(&self, protocol: &dyn Protocol) -> bool {
+        let mut musts = protocol.clauses().iter().filter(|clause| clause.level == Level::Must);
+        musts.any(|clause| self.failures.iter().any(|failure| failure.clause == clause.id))
+    }
+
+    /// Forgets how many cases ran, which another shard counts.
+    pub(crate) fn uncount(&mut self) {
+        (self.cases, self.failed_cases) = (0, 0);
+        self.tallies.values_mut().for_each(|tally| tally.run = 0);
+    }
+}

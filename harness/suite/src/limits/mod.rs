@@ -1,0 +1,87 @@
+//! Sweeps that find how far each bus can be pushed. Nothing here fails a run.
+
+mod clocks;
+mod payload;
+mod rates;
+mod scan;
+mod uart;
+
+use segcheck_report::{Limits, Profile};
+use segcheck_rig::Stretching;
+use segcheck_spec::Bus;
+
+use crate::bench::{Bench, Stop};
+use crate::options::Options;
+
+/// One sweep.
+#[derive(Clone, Copy)]
+pub(crate) enum Sweep {
+    BaudWindow(u32),
+    SpiClock { burst: u32, gap_us: u32 },
+    I2cClock(Stretching),
+    ByteRate(Bus),
+    Timings,
+}
+
+/// The sweeps of a run. Those that it leaves out go into `not_measured`, with the reason.
+pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<String>) -> Vec<Sweep> {
+    let (mut sweeps, is_full) = (Vec::new(), options.profile == Profile::Full);
+    for &bus in bench.protocol.buses().iter().filter(|&&bus| options.wants_sweeps_of(bus)) {
+        if !bench.knowledge.has(bus) {
+            let is_wired = bench.description.abilities.buses.contains(&bus);
+            not_measured.push(format!(
+                "{bus}: {}",
+                if is_wired { "the bus does not work" } else { "the rig lacks this bus" }
+            ));
+            continue;
+        }
+        match bus {
+            Bus::Uart => {
+                let default = bench.blank_start().settings().baud;
+                for rate in bench.protocol.baud_rates() {
+                    if bench.knowledge.out_of_reach.contains(&rate.command) {
+                        not_measured.push(format!("UART at {}: the rig cannot make this rate", rate.baud));
+                    } else if is_full || Some(rate.baud) == default || [57600, 115_200].contains(&rate.baud) {
+                        sweeps.push(Sweep::BaudWindow(rate.baud));
+                    } else {
+                        not_measured.push("UART at the other rates: not in the bench profile".into());
+                    }
+                }
+            }
+            Bus::Spi => {
+                let gaps: &[u32] = if is_full { &[0, 5, 20, 100] } else { &[0] };
+                sweeps.extend(
+                    gaps.iter()
+                        .flat_map(|&gap_us| [4, 16, 64].map(|burst| Sweep::SpiClock { burst, gap_us })),
+                );
+            }
+            _ if bench.description.abilities.i2c_tuning => {
+                sweeps.extend([Stretching::Honoured, Stretching::Mishandled].map(Sweep::I2cClock));
+            }
+            _ => not_measured.push("I2C clock: the rig cannot change it".into()),
+        }
+        sweeps.push(Sweep::ByteRate(bus));
+    }
+    if options.sweeps && options.only.is_none() {
+        sweeps.push(Sweep::Timings);
+    }
+    sweeps
+}
+
+impl Sweep {
+    pub(crate) fn run(self, bench: &Bench, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
+        if options.check_eeprom_budget(bench).is_err() {
+            limits.not_measured.push("the last sweeps: recovery used up the EEPROM budget".into());
+            return Ok(());
+        }
+        let trials = if options.profile == Profile::Full { 4 } else { 3 };
+        match self {
+            Self::BaudWindow(baud) => limits.uart.push(uart::window(bench, baud, trials)?),
+            Self::SpiClock { burst, gap_us } => limits.spi.push(clocks::spi(bench, burst, gap_us, trials)?),
+            Self::I2cClock(stretching) => limits.i2c.push(clocks::i2c(bench, stretching, trials)?),
+            Self::ByteRate(bus) => limits.byte_rates.push(rates::byte_rate(bench, bus, options.profile)?),
+            Self::Timings => limits.timings = rates::timings(bench, options.profile)?,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+//! How fast a stream of bytes may come, and how soon after a setting.
+
+use std::time::Duration;
+
+use segcheck_report::{ByteRate, Profile, Timings};
+use segcheck_rig::{Player, Step};
+use segcheck_spec::{Bus, Settings};
+
+use super::payload;
+use crate::bench::{Bench, Start, Stop};
+use crate::op::Op;
+use crate::survey::shortest_wait;
+
+const TRIALS: u32 = 2;
+/// The fastest baud rate that streams are tried at.
+const STREAM_BAUD: u32 = 57600;
+
+pub(super) fn byte_rate(bench: &Bench, bus: Bus, profile: Profile) -> Result<ByteRate, Stop> {
+    let (stream_bytes, step_percent) = if profile == Profile::Full { (1000, 10.0) } else { (200, 50.0) };
+    let factory = bench.blank_start().settings();
+    let bauds = bench.protocol.baud_rates().into_iter().filter(|rate| rate.baud <= STREAM_BAUD);
+    let usable = bauds.filter(|rate| {
+        !bench.knowledge.broken.contains(&rate.command)
+            && !bench.knowledge.out_of_reach.contains(&rate.command)
+    });
+    let baud = usable.map(|rate| rate.baud).max().filter(|_| bus == Bus::Uart).or(factory.baud);
+    let start = Start::new(Settings { baud, ..factory }, Vec::new());
+    // Bytes a second at this gap, timed by the rig, if no stream lost any.
+    let rate_at = |gap_us: u32| {
+        let mut longest = Duration::ZERO;
+        for trial in 0..TRIALS {
+            let commands = payload::text(bench, stream_bytes, trial);
+            // An I2C transfer is held to what Arduino's library can take.
+            let per_transfer = if bus == Bus::I2c { 16 } else { commands.len() };
+            let bursts = commands.chunks(per_transfer).map(|commands| Op::Burst(bus, commands.to_vec()));
+            let ops: Vec<_> =
+                [Op::Raw(Step::GapUs(gap_us))].into_iter().chain(bursts).chain([Op::Look]).collect();
+            let played = bench.fair_trial(&start, &ops)?;
+            if !played.passed() {
+                return Ok::<_, Stop>(None);
+            }
+            longest = longest.max(played.transfer_time);
+        }
+        Ok(Some((stream_bytes as f64 / longest.as_secs_f64()) as u32))
+    };
+    let (mut rate, mut gap_us) = (rate_at(0)?, 2000.0);
+    let at_least = rate.is_some();
+    while !at_least && gap_us >= 1.0 {
+        let Some(faster) = rate_at(gap_us as u32)? else { break };
+        (rate, gap_us) = (Some(faster), gap_us / (1.0 + step_percent / 100.0));
+    }
+    Ok(ByteRate {
+        bus,
+        rate_hz: match bus {
+            Bus::Uart => baud.unwrap_or_default(),
+            Bus::Spi => Player::DEFAULT_SPI_HZ,
+            _ => Player::DEFAULT_I2C_HZ,
+        },
+        bytes_per_second: rate.unwrap_or_default(),
+        at_least,
+        stream_bytes: stream_bytes as u32,
+        step_percent,
+        trials: TRIALS,
+    })
+}
+
+/// The timings that the survey does not need.
+pub(super) fn timings(bench: &Bench, profile: Profile) -> Result<Timings, Stop> {
+    let bus = bench.knowledge.steadiest();
+    let settings = Settings { brightness: bench.brightest(), ..bench.blank_start().settings() };
+    let lit = Start::new(settings, bench.light_pattern(bus));
+    let refresh_hz = bench.refresh_hz(&lit)?.map(|hz| (hz * 10.0).round() / 10.0);
+    let levels = bench.protocol.brightness_levels();
+    let Some(level) = levels.get(levels.len() * 3 / 4).filter(|_| profile == Profile::Full) else {
+        return Ok(Timings { refresh_hz, ..Timings::default() });
+    };
+    let works_after = |wait_ms| {
+        let setting = Op::Burst(bus, vec![level.clone()]);
+        let text = Op::Burst(bus, payload::text(bench, 8, 0));
+        bench
+            .passes(&lit, &[Op::Raw(Step::GapUs(0)), setting, Op::Raw(Step::WaitMs(wait_ms)), text, Op::Look])
+    };
+    let longest_ms = bench.knowledge.patient.pause_ms;
+    let after_setting_ms =
+        match works_after(longest_ms)?.then(|| shortest_wait(longest_ms, works_after)).transpose()? {
+            Some(1) if works_after(0)? => Some(0),
+            other => other,
+        };
+    Ok(Timings { refresh_hz, after_setting_ms, ..Timings::default() })
+}

@@ -1,0 +1,66 @@
+//! Joins the reports of a run's shards into that of the whole run.
+
+use segcheck_report::Report;
+
+use crate::findings::conclude;
+use crate::ledger::Ledger;
+use crate::outcome::Outcome;
+
+/// The report of a whole run, still to be judged, from the reports of all its shards and their names.
+pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
+    shards.sort_by_key(|(_, report)| report.shard.as_ref().map(|shard| shard.index));
+    let (first_name, mut whole) = shards.first().cloned().ok_or("there is no report to merge")?;
+    let count = whole.shard.as_ref().map_or(0, |shard| shard.count);
+    let (mut ledger, mut outcome) = (Ledger::default(), Outcome::default());
+    (whole.eeprom_writes, whole.device_seconds) = (0, 0.0);
+    for (expected, (name, report)) in (1..).zip(&shards) {
+        let shard = report.shard.as_ref().ok_or(format!("{name}: this is a whole run, not a shard"))?;
+        if let Some(what) =
+            difference(&whole, report).or((shard.count != count).then_some("number of shards"))
+        {
+            return Err(format!("{name}: its {what} is not that of {first_name}"));
+        }
+        if shard.index != expected {
+            return Err(match shard.index < expected {
+                true => format!("{name}: shard {}/{count} is given twice", shard.index),
+                false => format!("shard {expected}/{count} is missing"),
+            });
+        }
+        let mut part: Ledger = serde_json::from_value(shard.ledger.clone())
+            .map_err(|error| format!("{name}: its ledger is damaged: {error}"))?;
+        for shown in part.failures.iter_mut().filter_map(|failure| failure.demonstration.as_mut()) {
+            let finding = report.findings.iter().find(|finding| finding.steps == shown.steps);
+            shown.evidence = finding.map(|finding| finding.evidence.clone()).unwrap_or_default();
+        }
+        ledger.add(part);
+        outcome.add_measurements(report.limits.clone(), report.observations.clone());
+        whole.eeprom_writes += report.eeprom_writes;
+        whole.device_seconds += report.device_seconds;
+        whole.error = whole.error.take().or(report.error.clone());
+    }
+    if shards.len() < count as usize {
+        return Err(format!("shard {}/{count} is missing", shards.len() + 1));
+    }
+    whole.device_seconds = (whole.device_seconds * 10.0).round() / 10.0;
+    (whole.shard, whole.limits, whole.observations) = (None, outcome.limits, outcome.observations);
+    conclude(&mut whole, &ledger);
+    Ok(whole)
+}
+
+/// The first thing that shards of one run would have in common, and these do not.
+fn difference(one: &Report, other: &Report) -> Option<&'static str> {
+    let sha256 = |report: &Report| report.rig.firmware.clone().map(|firmware| firmware.sha256);
+    let things = [
+        ("version of segcheck", one.segcheck_version == other.segcheck_version),
+        ("specification", one.spec == other.spec),
+        ("board", one.board == other.board),
+        ("firmware", sha256(one) == sha256(other)),
+        ("kind of rig", (one.rig.emulated, &one.rig.abilities) == (other.rig.emulated, &other.rig.abilities)),
+        ("profile", one.profile == other.profile),
+        ("seed", one.seed == other.seed),
+        ("--only", one.only == other.only),
+        ("--strict", one.strict == other.strict),
+        ("set of deadlines", one.deadlines == other.deadlines),
+    ];
+    things.into_iter().find(|(_, is_same)| !is_same).map(|(what, _)| what)
+}

@@ -1,0 +1,119 @@
+//! What a run is asked to do.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use segcheck_report::Profile;
+use segcheck_rig::Deadlines;
+use segcheck_spec::{Bus, Clause};
+
+use crate::bench::{Bench, Stop};
+
+/// A bench run starts nothing new after this many commands that write EEPROM, and so stays under 500.
+const BENCH_EEPROM_WRITES: u64 = 440;
+
+/// What to run.
+#[derive(Clone)]
+pub struct Options {
+    /// The board's id, for the report.
+    pub board: String,
+    /// How many of the possible cases to take.
+    pub profile: Profile,
+    /// The seed of the random sequences.
+    pub seed: u64,
+    /// How many random sequences to run, if not the profile's number.
+    pub sequences: Option<u32>,
+    /// Only the cases of clauses whose id starts with this, and the sweeps of a bus that it names.
+    pub only: Option<String>,
+    /// Only the cases about this bus.
+    pub bus: Option<Bus>,
+    /// Whether to run the functional cases.
+    pub cases: bool,
+    /// Whether to sweep for limits.
+    pub sweeps: bool,
+    /// Only this part, counted from 1, of so many.
+    pub shard: Option<(u32, u32)>,
+    /// How long the display may take.
+    pub deadlines: Deadlines,
+    /// Set it to end the run early, with the display restored.
+    pub interrupt: Arc<AtomicBool>,
+    /// Told how many parts are done, of how many.
+    pub progress: Option<Arc<dyn Fn(usize, usize) + Send + Sync>>,
+}
+
+impl Options {
+    /// Everything in `profile`.
+    pub fn new(board: &str, profile: Profile, deadlines: Deadlines) -> Self {
+        Self {
+            board: board.into(),
+            profile,
+            seed: 1,
+            sequences: None,
+            only: None,
+            bus: None,
+            cases: true,
+            sweeps: true,
+            shard: None,
+            deadlines,
+            interrupt: Arc::default(),
+            progress: None,
+        }
+    }
+
+    pub(crate) fn wants(&self, clause_id: &str) -> bool {
+        self.cases && self.only.as_ref().is_none_or(|prefix| clause_id.starts_with(prefix))
+    }
+
+    pub(crate) fn wants_area(&self, area: &str) -> bool {
+        self.only.as_ref().is_none_or(|prefix| area.starts_with(prefix) || prefix.starts_with(area))
+    }
+
+    pub(crate) fn wants_bus(&self, bus: Bus) -> bool {
+        self.bus.is_none_or(|wanted| wanted == bus)
+    }
+
+    /// A prefix that goes on into a clause's name asks for that clause, not for its area's sweeps.
+    pub(crate) fn wants_sweeps_of(&self, bus: Bus) -> bool {
+        let names =
+            |area: &str| self.only.as_ref().is_none_or(|prefix| format!("{area}.").starts_with(prefix));
+        self.sweeps && self.wants_bus(bus) && (names(bus.id()) || bus == Bus::Uart && names("baud"))
+    }
+
+    /// How many ops may be played to shorten one failure.
+    pub(crate) fn shrink_budget(&self) -> usize {
+        if self.profile == Profile::Full { 40_000 } else { 150 }
+    }
+
+    pub(crate) fn check_eeprom_budget(&self, bench: &Bench) -> Result<(), Stop> {
+        match self.profile == Profile::Bench && bench.eeprom_writes() >= BENCH_EEPROM_WRITES {
+            true => Err(Stop::WornOut),
+            false => Ok(()),
+        }
+    }
+
+    /// Why `clause` would have had no case.
+    pub(crate) fn reason_to_skip(&self, bench: &Bench, clause: &Clause, has_ended_early: bool) -> String {
+        let (abilities, (area, name)) =
+            (&bench.description.abilities, clause.id.split_once('.').unwrap_or_default());
+        let bus = [area, name].into_iter().find_map(|word| match word {
+            "uart" | "baud" => Some(Bus::Uart),
+            "i2c" | "address" => Some(Bus::I2c),
+            "spi" => Some(Bus::Spi),
+            _ => None,
+        });
+        match (bench.protocol.inapplicable(clause), bus) {
+            _ if !self.wants(clause.id) => "it was not asked for".into(),
+            (Some(reason), _) => reason.into(),
+            (_, Some(bus)) if !abilities.buses.contains(&bus) => format!("the rig has no {bus}"),
+            _ if has_ended_early => "the run ended before it".into(),
+            (_, Some(bus)) if !bench.knowledge.has(bus) => format!("{bus} does not work"),
+            _ if [area, name].contains(&"brightness") && bench.knowledge.light.is_empty() => {
+                "the light of the brightness levels could not be measured".into()
+            }
+            _ if self.shard.is_some() => "it is in another shard".into(),
+            _ if name == "fast-mode" && !abilities.i2c_tuning => "the rig cannot change the I2C clock".into(),
+            _ if !abilities.power => "the rig cannot cycle power".into(),
+            _ => "no case of this profile reaches it on this rig".into(),
+        }
+    }
+}

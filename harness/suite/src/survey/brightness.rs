@@ -1,0 +1,157 @@
+//! Measures the light of each brightness level, and judges the curve.
+
+use segcheck_report::{BrightnessPoint, Profile};
+use segcheck_spec::{Clause, Command, common};
+
+use crate::bench::{Bench, DIMMER, Mismatch, Stop};
+use crate::diagnosis::demonstration;
+use crate::ledger::{Demonstration, Ledger};
+use crate::op::{Op, hex};
+use crate::options::Options;
+use crate::outcome::Outcome;
+
+/// The rank of the level that backgrounds use: far from both ends, and below where a curve may go flat.
+pub(super) fn background_rank(levels: &[Command]) -> u8 {
+    (levels.len() / 4) as u8
+}
+
+struct Curve<'a> {
+    bench: &'a Bench,
+    levels: &'a [Command],
+    /// Each rank that was measured and its light, dimmest first.
+    points: Vec<(usize, f32)>,
+}
+
+pub(super) fn survey(bench: &mut Bench, options: &Options, outcome: &mut Outcome) -> Result<(), Stop> {
+    let levels = bench.protocol.brightness_levels();
+    let Some(top) = levels.len().checked_sub(1) else { return Ok(()) };
+    let quarters = [0, background_rank(&levels).into(), levels.len() / 2, levels.len() * 3 / 4, top];
+    let takes_all = options.profile == Profile::Full && options.wants_area("brightness");
+    let is_sampled = |rank: &usize| {
+        takes_all || quarters.contains(rank) || options.wants_area("brightness") && rank % 32 == 16
+    };
+    let (start, mut points, mut resolution) = (bench.blank_start(), Vec::new(), 0f32);
+    for rank in (0..=top).filter(is_sampled) {
+        // A level whose command upsets the picture is left to that command's cases.
+        let ops = [set_level(bench, &levels[rank], true), vec![Op::Look, Op::Gauge]].concat();
+        if let Some(&(light, its_resolution)) = bench.fair_trial(&start, &ops)?.gauges.first() {
+            points.push((rank, light));
+            resolution = if rank == top { its_resolution } else { resolution };
+        }
+    }
+    let clauses = [common::BRIGHTNESS_RANGE, common::BRIGHTNESS_ORDER, common::BRIGHTNESS_DISTINCT];
+    if resolution > 1.0 - DIMMER + f32::EPSILON {
+        let reason = format!("the rig resolves {:.0}% of light, and this needs 10%", resolution * 100.0);
+        clauses.iter().for_each(|clause| outcome.ledger.skipped(clause, &reason));
+        return Ok(());
+    }
+    if points.len() < 2 {
+        clauses.iter().for_each(|clause| outcome.ledger.checked(clause, []));
+        return Ok(());
+    }
+    Curve { bench, levels: &levels, points: points.clone() }.judge(&quarters, &mut outcome.ledger)?;
+    let most = points.iter().fold(f32::MIN_POSITIVE, |most, &(_, light)| most.max(light));
+    let point = |&(rank, light): &(usize, f32)| BrightnessPoint {
+        level: levels[rank].last().copied().unwrap_or_default(),
+        percent: f64::from((light / most * 1000.0).round()) / 10.0,
+    };
+    outcome.limits.brightness = points.iter().map(point).collect();
+    // A level that gives no light has no ratio to another.
+    let visible = points.into_iter().filter(|&(_, light)| light > most / 1000.0);
+    bench.knowledge.light = visible.map(|(rank, light)| (rank as u8, light)).collect();
+    Ok(())
+}
+
+fn set_level(bench: &Bench, level: &Command, paints: bool) -> Vec<Op> {
+    let bus = bench.knowledge.primary();
+    let pattern = if paints { bench.light_pattern(bus) } else { Vec::new() };
+    [pattern, vec![Op::Send(bus, level.clone())]].concat()
+}
+
+impl Curve<'_> {
+    fn judge(&self, quarters: &[usize], ledger: &mut Ledger) -> Result<(), Stop> {
+        let is_brighter = |low: f32, high: f32| low < high * DIMMER;
+        let ends = (self.points[0], self.points[self.points.len() - 1]);
+        let flat = self.confirm(ends, is_brighter, "is not brighter than")?;
+        let has_range = flat.is_none();
+        self.record(ledger, &common::BRIGHTNESS_RANGE, ends.1.0, flat);
+        if !has_range {
+            [common::BRIGHTNESS_ORDER, common::BRIGHTNESS_DISTINCT]
+                .iter()
+                .for_each(|clause| ledger.checked(clause, []));
+            return Ok(());
+        }
+        let (mut peak, mut dips) = (self.points[0], 0);
+        for &point in &self.points[1..] {
+            // Once it is shown, one more level in the same dip needs no steps of its own.
+            if dips >= 3 && point.1 < peak.1 * DIMMER {
+                ledger.fail(
+                    &common::BRIGHTNESS_ORDER,
+                    Some(hex(&self.levels[point.0])),
+                    &self.bench.knowledge.buses[..1],
+                    None,
+                );
+                continue;
+            }
+            let dip = self.confirm((peak, point), |low, high| high >= low * DIMMER, "is dimmer than")?;
+            dips += usize::from(dip.is_some());
+            self.record(ledger, &common::BRIGHTNESS_ORDER, point.0, dip);
+            peak = if point.1 > peak.1 { point } else { peak };
+        }
+        let steps: Vec<_> = self.points.iter().copied().filter(|(rank, _)| quarters.contains(rank)).collect();
+        for pair in steps.windows(2).filter(|_| dips == 0) {
+            let same = self.confirm((pair[0], pair[1]), is_brighter, "is hardly brighter than")?;
+            self.record(ledger, &common::BRIGHTNESS_DISTINCT, pair[1].0, same);
+        }
+        if dips > 0 {
+            ledger.checked(&common::BRIGHTNESS_DISTINCT, []);
+        }
+        Ok(())
+    }
+
+    fn record(&self, ledger: &mut Ledger, clause: &Clause, rank: usize, shown: Option<Demonstration>) {
+        let bus = self.bench.knowledge.primary();
+        ledger.cases += 1;
+        ledger.checked(clause, shown.is_none().then_some(bus));
+        if shown.is_some() {
+            ledger.fail(clause, Some(hex(&self.levels[rank])), &[bus], shown);
+        }
+    }
+
+    /// If the light of two levels is not as `holds` wants, measures both again, and shows it if that agrees.
+    fn confirm(
+        &self,
+        (low, high): ((usize, f32), (usize, f32)),
+        holds: impl Fn(f32, f32) -> bool,
+        relation: &str,
+    ) -> Result<Option<Demonstration>, Stop> {
+        if holds(low.1, high.1) {
+            return Ok(None);
+        }
+        let (bench, [lower, higher]) = (self.bench, [low.0, high.0].map(|rank| &self.levels[rank]));
+        let first = [set_level(bench, lower, true), vec![Op::Gauge]].concat();
+        let repeats = [first.clone(), [set_level(bench, higher, true), vec![Op::Gauge]].concat()];
+        let mut lights = Vec::new();
+        for ops in &repeats {
+            lights.extend(
+                bench
+                    .trial(&bench.blank_start(), ops, bench.knowledge.patient)?
+                    .gauges
+                    .first()
+                    .map(|gauge| gauge.0),
+            );
+        }
+        let &[expected, measured] = &lights[..] else { return Ok(None) };
+        if holds(expected, measured) {
+            return Ok(None);
+        }
+        let ops = [first, set_level(bench, higher, false), vec![Op::Gauge]].concat();
+        let trial = bench.demonstrate(&ops, bench.knowledge.patient.unhurried())?;
+        let mut shown =
+            demonstration(bench.protocol.layout(), "", &ops, &trial, &Mismatch::Light { expected, measured });
+        let share = 100.0 * measured / expected.max(f32::MIN_POSITIVE);
+        shown.summary =
+            format!("{} {relation} {}: it gives {share:.0}% of its light.", hex(higher), hex(lower));
+        Ok(Some(shown))
+    }
+}

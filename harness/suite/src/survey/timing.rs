@@ -1,0 +1,137 @@
+//! Holds the device to its deadlines, and learns how much less it needs, which speeds up every case.
+
+use segcheck_report::Profile;
+use segcheck_rig::{Deadlines, Step};
+use segcheck_spec::common;
+
+use super::buses::GRACE;
+use super::show_failure;
+use crate::bench::{Bench, Pace, Start, Stop};
+use crate::op::{Op, send};
+use crate::options::Options;
+use crate::outcome::Outcome;
+
+/// The least of `longest_ms` and the powers of two below it for which `works` holds, along with all longer
+/// ones. It goes downwards, so that the device is upset only once.
+pub(crate) fn shortest_wait(
+    longest_ms: u32,
+    mut works: impl FnMut(u32) -> Result<bool, Stop>,
+) -> Result<u32, Stop> {
+    let mut shortest = longest_ms;
+    for wait_ms in (0..31).rev().map(|power| 1 << power).filter(|&wait_ms| wait_ms < longest_ms) {
+        if !works(wait_ms)? {
+            break;
+        }
+        shortest = wait_ms;
+    }
+    Ok(shortest)
+}
+
+fn waiting(pace: Pace, change: impl FnOnce(&mut Deadlines)) -> Pace {
+    let mut waits = pace.waits;
+    change(&mut waits);
+    Pace { waits, ..pace }
+}
+
+pub(super) fn survey(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome) -> Result<(), Stop> {
+    survey_showing(bench, deadlines, outcome)?;
+    if bench.description.abilities.power {
+        survey_starting(bench, outcome)?;
+    }
+    Ok(())
+}
+
+fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome) -> Result<(), Stop> {
+    let (bus, allowed) = (bench.knowledge.primary(), bench.knowledge.patient);
+    // Uneven pauses meet a display that is updated on a timer at different phases.
+    let rounds =
+        [0, 13, 29].map(|ms| [vec![Op::Raw(Step::WaitMs(ms))], bench.sign_of_life(bus)].concat()).concat();
+    let start = bench.blank_start();
+    let mut works_within = |show_ms| {
+        // A look is repeated at the patient deadline, so that is what must be short.
+        bench.knowledge.patient = waiting(allowed, |waits| waits.show_ms = show_ms);
+        Ok(bench.trial(&start, &rounds, bench.knowledge.patient)?.passed())
+    };
+    let is_in_time = works_within(deadlines.show_ms)?;
+    let longest_ms = if is_in_time { deadlines.show_ms } else { deadlines.show_ms * GRACE };
+    let works_at_all = is_in_time || works_within(longest_ms)?;
+    let needed_ms = if works_at_all { shortest_wait(longest_ms, works_within)? } else { deadlines.show_ms };
+    bench.knowledge.patient = waiting(allowed, |waits| waits.show_ms = deadlines.show_ms);
+    if works_at_all {
+        let lead =
+            format!("A change needs up to {needed_ms} ms to show, and the deadline is {}", deadlines.show_ms);
+        let late = if is_in_time { None } else { show_failure(bench, &lead, &rounds)? };
+        outcome.ledger.single(&common::SHOWS_IN_TIME, &[bus], late);
+        outcome.limits.timings.show_ms = Some(needed_ms);
+    } else {
+        outcome.ledger.checked(&common::SHOWS_IN_TIME, []);
+    }
+    if works_at_all && !is_in_time {
+        bench.knowledge.patient.waits.show_ms = needed_ms * 2;
+    }
+    bench.knowledge.quick.waits.show_ms = needed_ms;
+    Ok(())
+}
+
+fn survey_starting(bench: &mut Bench, outcome: &mut Outcome) -> Result<(), Stop> {
+    let (start, buses, patient) =
+        (bench.blank_start(), bench.knowledge.buses.clone(), bench.knowledge.patient);
+    let boot = |bench: &Bench, bus| [vec![Op::Power], bench.light_pattern(bus), vec![Op::Look]].concat();
+    let is_ready = |bench: &Bench, bus, ready_ms| {
+        let pace = waiting(bench.knowledge.quick, |waits| waits.ready_ms = ready_ms);
+        Ok::<_, Stop>(bench.trial(&start, &boot(bench, bus), pace)?.passed())
+    };
+    let mut late = Vec::new();
+    for &bus in &buses {
+        if is_ready(bench, bus, patient.waits.ready_ms)? {
+            outcome.ledger.single(&common::ready(bus), &[bus], None);
+        } else {
+            outcome.ledger.checked(&common::ready(bus), []);
+            late.push(bus);
+        }
+    }
+    if let Some(&bus) = late.first() {
+        let lead = format!("{} ms after power-up {bus} is not obeyed", patient.waits.ready_ms);
+        let shown = show_failure(bench, &lead, &boot(bench, bus))?;
+        outcome.ledger.single(&common::ready(bus), &late, shown);
+        bench.knowledge.patient.waits.ready_ms *= GRACE / 2;
+    }
+    let longest_ms = bench.knowledge.patient.waits.ready_ms;
+    let needed_ms = shortest_wait(longest_ms, |ready_ms| {
+        buses.iter().try_fold(true, |so_far, &bus| Ok(so_far && is_ready(bench, bus, ready_ms)?))
+    })?;
+    outcome.limits.timings.ready_ms = Some(needed_ms);
+    bench.knowledge.quick.waits.ready_ms = (needed_ms + needed_ms / 4 + 1).min(longest_ms);
+    Ok(())
+}
+
+/// Finds how soon the settings of `background` are safe from a power cut.
+pub(super) fn survey_storing(
+    bench: &mut Bench,
+    options: &Options,
+    background: &Start,
+    outcome: &mut Outcome,
+) -> Result<(), Stop> {
+    let (start, patient) = (bench.blank_start(), bench.knowledge.patient);
+    let commands = bench.setting_commands(start.settings(), background.settings());
+    if commands.is_empty() || !bench.description.abilities.power {
+        return Ok(());
+    }
+    if options.profile == Profile::Bench {
+        let reason =
+            "the time to store a setting: the bench profile does not cut power during an EEPROM write";
+        outcome.limits.not_measured.push(reason.into());
+        return Ok(());
+    }
+    let needed_ms = shortest_wait(patient.waits.store_ms, |store_ms| {
+        let pace = Pace { pause_ms: 0, ..waiting(bench.knowledge.quick, |waits| waits.store_ms = store_ms) };
+        commands.iter().try_fold(true, |so_far, command| {
+            let ops = [send(bench.knowledge.steadiest(), [command.clone()]), bench.restart()].concat();
+            let checks = super::backgrounds::settings_check(bench, &bench.after(&bench.blank_state(), &ops));
+            Ok(so_far && bench.trial(&start, &[ops, checks].concat(), pace)?.passed())
+        })
+    })?;
+    outcome.limits.timings.store_ms = Some(needed_ms);
+    bench.knowledge.quick.waits.store_ms = (needed_ms * 2).min(patient.waits.store_ms);
+    Ok(())
+}
