@@ -5,6 +5,7 @@ mod board;
 mod fault;
 mod interface;
 mod player;
+mod recording;
 mod step;
 
 pub use board::{Board, LedWiring, Logic, Terminal};
@@ -13,4 +14,5 @@ pub use interface::{
     Abilities, Delivery, Description, Disturbance, FirmwareIdentity, Light, Link, Rig, Sight, Stretching,
 };
 pub use player::{Deadlines, Observation, Player};
+pub use recording::{Recorder, Replay};
 pub use step::{Step, StepError, format_steps, parse_steps};
