@@ -1,0 +1,89 @@
+//! Makes, saves and loads a bench's calibration.
+
+use std::fs;
+use std::io::Cursor;
+use std::path::Path;
+
+use image::ImageFormat;
+use segcheck_face::Leds;
+use segcheck_input::write_whole;
+use segcheck_rig::RigFault;
+use segcheck_spec::Bus;
+use segcheck_vision::reader::{Calibration, Camera, Frame, LampTest, ReadError};
+
+use super::Bench;
+use super::stage::Stage;
+use crate::checklist::Problem;
+use crate::{Calibrated, Setup};
+
+pub(super) fn load(setup: &Setup) -> Result<Calibration, Problem> {
+    let path = setup.calibration_path();
+    let fix = "run `segcheck calibrate` with this rig and board";
+    if !path.exists() {
+        return Err(Problem::new(
+            format!("the camera is not calibrated: {} is missing", path.display()),
+            fix,
+        ));
+    }
+    let calibration = Calibration::load(&path).map_err(|error| Problem::new(error, fix))?;
+    if calibration.layout() != setup.board.layout {
+        return Err(Problem::new(format!("{} is for a display with other LEDs", path.display()), fix));
+    }
+    Ok(calibration)
+}
+
+pub(crate) fn calibrate(setup: &Setup) -> Result<Calibrated, RigFault> {
+    let file = setup.calibration_path();
+    let folder = file.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder).map_err(|error| RigFault::new(format!("{}: {error}", folder.display())))?;
+    let (mut bench, _) = Bench::ready(setup)?;
+    let mut stage = Stage::set(setup, &mut bench.wiring)?;
+    let mut refusals: Vec<String> = Vec::new();
+    // UART goes last: at the wrong rate its bytes could be any command.
+    for bus in setup.buses().into_iter().rev() {
+        match attempt(setup, &mut stage, bus, bench.camera.as_mut())? {
+            Ok((calibration, lit)) => {
+                let picture = file.with_extension("png");
+                save_picture(&picture, &calibration.overlay(&lit))?;
+                calibration.save(&file).map_err(RigFault::new)?;
+                return Ok(Calibrated { calibration, file, picture });
+            }
+            Err(ReadError::Camera(error)) => return Err(RigFault::new(error)),
+            Err(refusal) => refusals.push(format!("\n  lit over {bus}: {refusal}")),
+        }
+    }
+    let seen = file.with_extension("refused.png");
+    stage.show(setup.buses()[0], setup.board.layout.leds())?;
+    let camera = bench.camera.as_mut();
+    save_picture(
+        &seen,
+        &camera.discard_pending().and_then(|()| camera.next_frame()).map_err(RigFault::new)?,
+    )?;
+    Err(RigFault::new(format!(
+        "this view cannot be calibrated:{}\nWhat the camera sees is in {}. If the display is dark there, run \
+         `segcheck doctor`, and try a known good unit.",
+        refusals.concat(),
+        seen.display()
+    )))
+}
+
+/// Calibrates with the display lit over `bus`. Gives a frame of it too.
+fn attempt(
+    setup: &Setup,
+    stage: &mut Stage,
+    bus: Bus,
+    camera: &mut dyn Camera,
+) -> Result<Result<(Calibration, Frame), ReadError>, Problem> {
+    let layout = setup.board.layout;
+    stage.brighten(bus)?;
+    stage.show(bus, layout.leds())?;
+    let lamp_test = LampTest::capture(camera);
+    stage.show(bus, Leds::NONE)?;
+    Ok(lamp_test.and_then(|lit| Ok((lit.calibrate(camera, layout)?, lit.picture().clone()))))
+}
+
+fn save_picture(path: &Path, picture: &Frame) -> Result<(), RigFault> {
+    let mut png = Cursor::new(Vec::new());
+    picture.write_to(&mut png, ImageFormat::Png).map_err(RigFault::new)?;
+    write_whole(path, png.get_ref()).map_err(RigFault::new)
+}

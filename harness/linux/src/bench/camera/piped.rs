@@ -1,0 +1,163 @@
+//! Frames from a command's standard output, for cameras that V4L2 cannot drive, such as the Pi's own.
+//!
+//! The command may print one picture and end, and is then run for each frame. Or it may print JPEGs for ever.
+
+use std::io::Read;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender, TrySendError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use segcheck_vision::decode_picture;
+use segcheck_vision::reader::{Camera, CameraError, Frame};
+
+use super::{jpeg, stalled, time_limit};
+use crate::Checklist;
+use crate::bench::command::{self, Running};
+use crate::checklist::Problem;
+use crate::file::CameraTable;
+
+const SHORTEST_EXPOSURE: Duration = Duration::from_micros(100);
+const LARGEST_FRAME_BYTES: usize = 32 << 20;
+const WAITING_FRAMES: usize = 8;
+/// A stream has no timestamps, so this many frames are taken to be inside the command at any moment.
+const FRAMES_IN_FLIGHT: usize = 3;
+
+pub(super) struct Piped {
+    table: CameraTable,
+    folder: PathBuf,
+    exposure: Duration,
+    stream: Option<Stream>,
+}
+
+struct Stream {
+    command: Running,
+    frames: Receiver<Vec<u8>>,
+    /// How many of the next frames may be older than the last discard.
+    stale: usize,
+    has_given_a_frame: bool,
+}
+
+impl Piped {
+    pub(super) fn open(table: &CameraTable, folder: &Path, checks: &mut Checklist) -> Result<Self, Problem> {
+        let exposure = Duration::from_secs(1) / table.fps.0;
+        let mut camera = Self { table: table.clone(), folder: folder.into(), exposure, stream: None };
+        let frame =
+            camera.next_frame().map_err(|error| Problem::new(error, "check `command` in [camera]"))?;
+        checks.good("camera", format!("`{}`, {}x{}", table.command[0], frame.width(), frame.height()));
+        Ok(camera)
+    }
+
+    fn start(&self) -> Result<Stream, CameraError> {
+        let values = [
+            ("{exposure_us}", self.exposure.as_micros() as u32),
+            ("{width}", self.table.width.0),
+            ("{height}", self.table.height.0),
+            ("{fps}", self.table.fps.0),
+        ];
+        let fill = |word: &String| {
+            values.iter().fold(word.clone(), |word, (name, value)| word.replace(name, &value.to_string()))
+        };
+        let words: Vec<_> = self.table.command.iter().map(fill).collect();
+        let mut command =
+            Running::start(command::prepare(&words, &self.folder), true).map_err(CameraError)?;
+        let (sender, frames) = mpsc::sync_channel(WAITING_FRAMES);
+        if let Some(output) = command.take_stdout() {
+            thread::spawn(move || split(output, &sender));
+        }
+        Ok(Stream { command, frames, stale: 0, has_given_a_frame: false })
+    }
+
+    fn next_bytes(&mut self) -> Result<Vec<u8>, CameraError> {
+        let limit = time_limit(&self.table);
+        let deadline = Instant::now() + limit;
+        loop {
+            let stream = self.stream.take().map_or_else(|| self.start(), Ok)?;
+            match stream.frames.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(bytes) => {
+                    let is_fresh = stream.stale == 0;
+                    self.stream = Some(Stream {
+                        stale: stream.stale.saturating_sub(1),
+                        has_given_a_frame: true,
+                        ..stream
+                    });
+                    if is_fresh {
+                        return Ok(bytes);
+                    }
+                }
+                Err(RecvTimeoutError::Timeout) => return Err(stalled(limit)),
+                Err(RecvTimeoutError::Disconnected) => {
+                    let failed = |cause| CameraError(format!("the camera command {cause}"));
+                    stream.command.finish(limit).map_err(failed)?;
+                    if !stream.has_given_a_frame {
+                        return Err(failed("printed no picture".to_owned()));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Cuts `output` into pictures. It never waits for the reader, or old frames would pile up in the pipe.
+fn split(mut output: impl Read, frames: &SyncSender<Vec<u8>>) {
+    let mut pending = Vec::new();
+    let mut block = vec![0; 64 << 10];
+    while pending.len() < LARGEST_FRAME_BYTES {
+        match output.read(&mut block) {
+            Ok(count @ 1..) => pending.extend(&block[..count]),
+            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+            _ => break,
+        }
+        while let Some(length) = pending.starts_with(&jpeg::START).then(|| jpeg::length(&pending)).flatten() {
+            if let Err(TrySendError::Disconnected(_)) = frames.try_send(pending.drain(..length).collect()) {
+                return;
+            }
+            // Some encoders pad each frame.
+            pending.drain(..pending.iter().position(|&byte| byte == 0xff).unwrap_or(pending.len()));
+        }
+    }
+    if pending.iter().any(|&byte| byte != 0) {
+        let _ = frames.try_send(pending);
+    }
+}
+
+impl Camera for Piped {
+    fn exposure_range(&self) -> RangeInclusive<Duration> {
+        SHORTEST_EXPOSURE..=self.frame_interval()
+    }
+
+    fn set_exposure(&mut self, wanted: Duration) -> Result<Duration, CameraError> {
+        let exposure =
+            Duration::from_micros(wanted.clamp(SHORTEST_EXPOSURE, self.frame_interval()).as_micros() as u64);
+        if exposure != self.exposure {
+            (self.exposure, self.stream) = (exposure, None);
+        }
+        Ok(exposure)
+    }
+
+    fn discard_pending(&mut self) -> Result<(), CameraError> {
+        if let Some(stream) = &mut self.stream {
+            stream.frames.try_iter().take(WAITING_FRAMES).for_each(drop);
+            stream.stale = FRAMES_IN_FLIGHT;
+        }
+        Ok(())
+    }
+
+    fn next_frame(&mut self) -> Result<Frame, CameraError> {
+        let bytes = self.next_bytes()?;
+        let frame = match bytes.starts_with(&jpeg::START) {
+            true => jpeg::decode(&bytes),
+            false => decode_picture("its output", &bytes).map_err(|error| error.to_string()),
+        };
+        frame.map_err(|cause| CameraError(format!("the camera command gave a bad picture: {cause}")))
+    }
+
+    fn skip_frame(&mut self) -> Result<(), CameraError> {
+        self.next_bytes().map(drop)
+    }
+
+    fn frame_interval(&self) -> Duration {
+        Duration::from_secs(1) / self.table.fps.0
+    }
+}

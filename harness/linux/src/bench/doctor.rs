@@ -1,0 +1,158 @@
+//! Tries the bench with the display on it. It compares raw frames, so it works before there is a calibration.
+
+use segcheck_face::Leds;
+use segcheck_rig::{Delivery, Link};
+use segcheck_spec::Bus;
+use segcheck_vision::reader::{Camera, Frame, Reader};
+
+use super::stage::Stage;
+use super::{Bench, calibrate};
+use crate::checklist::Problem;
+use crate::{Checklist, Setup};
+
+/// A change in a pixel, out of 255, that noise and flicker do not make.
+const CLEAR_CHANGE: u8 = 48;
+/// Fewer changed pixels than this are no display.
+const FEWEST_PIXELS: usize = 40;
+
+pub(crate) fn examine(setup: &Setup) -> Checklist {
+    let mut checks = Checklist::default();
+    // A display is not tried on a bench with a problem: a wrong setting would be blamed on its wires.
+    if let Some(mut bench) = Bench::assemble(setup, &mut checks).filter(|_| checks.fault().is_none()) {
+        let tried = Stage::set(setup, &mut bench.wiring)
+            .and_then(|stage| Trial { setup, stage, camera: bench.camera.as_mut() }.run(&mut checks));
+        checks.take("bench", tried);
+    }
+    checks
+}
+
+struct Trial<'a> {
+    setup: &'a Setup,
+    stage: Stage<'a>,
+    camera: &'a mut dyn Camera,
+}
+
+impl Trial<'_> {
+    fn run(mut self, checks: &mut Checklist) -> Result<(), Problem> {
+        let mut answering = None;
+        // UART goes last: at the wrong rate its bytes could be any command.
+        for bus in self.setup.buses().into_iter().rev() {
+            if answering.is_none() {
+                self.stage.brighten(bus)?;
+            }
+            match self.silence(bus)? {
+                Some(problem) => checks.problem(bus, problem),
+                None => {
+                    checks.good(bus, "the display answers");
+                    answering.get_or_insert(bus);
+                }
+            }
+        }
+        let Some(bus) = answering else { return Ok(()) };
+        self.power(bus, checks)?;
+        self.calibration(bus, checks)?;
+        self.stage.show(bus, Leds::NONE).map(drop)
+    }
+
+    /// What is wrong, if the display does not light over `bus`.
+    fn silence(&mut self, bus: Bus) -> Result<Option<Problem>, Problem> {
+        let delivery = self.stage.show(bus, Leds::NONE)?;
+        if delivery == Delivery::Sent && self.lights(bus, self.setup.board.layout.leds())?.is_some() {
+            return Ok(None);
+        }
+        let what = match (delivery, self.stage.link(bus)) {
+            (Delivery::Jammed, _) => "the display holds a line low".to_owned(),
+            (Delivery::Sent, Link::Uart { baud }) => {
+                format!("the camera sees nothing light up at {baud} baud")
+            }
+            (Delivery::Sent, _) | (_, Link::Uart { .. } | Link::Spi { .. }) => {
+                "the camera sees nothing light up".to_owned()
+            }
+            (_, Link::I2c { address, .. }) => format!("nothing acknowledges the address {address:#04x}"),
+        };
+        let wires = match bus {
+            Bus::Uart => "TX goes to the display's RX",
+            Bus::Spi => "MOSI, SCK and chip select are wired",
+            _ => "SDA and SCL are wired and not swapped",
+        };
+        let fix = format!(
+            "check that {wires}, that the display has power and ground, and that the camera faces it; \
+             `segcheck recover` resets a changed rate or address; then try a known good unit"
+        );
+        Ok(Some(Problem::new(what, fix)))
+    }
+
+    /// Frames of the blank display and of `lit`, if the camera sees them differ.
+    fn lights(&mut self, bus: Bus, lit: Leds) -> Result<Option<[Frame; 2]>, Problem> {
+        // In a bright room the longest exposure shows only white.
+        let range = self.camera.exposure_range();
+        for exposure in [*range.end(), (*range.end() / 8).max(*range.start())] {
+            self.camera.set_exposure(exposure).map_err(camera_failed)?;
+            self.stage.show(bus, Leds::NONE)?;
+            let (dark, dark_again) = (self.frame()?, self.frame()?);
+            self.stage.show(bus, lit)?;
+            let lit = self.frame()?;
+            if changed_pixels(&dark_again, &lit) > FEWEST_PIXELS + 4 * changed_pixels(&dark, &dark_again) {
+                return Ok(Some([dark_again, lit]));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A display that has restarted no longer shows a pattern that no firmware would start with.
+    fn power(&mut self, bus: Bus, checks: &mut Checklist) -> Result<(), Problem> {
+        if !self.stage.wiring.has_power() {
+            let what = "the rig cannot restart the display, so no stored setting is checked";
+            checks.caveat("power", Problem::new(what, "add [power] to the rig file"));
+            return Ok(());
+        }
+        let pattern = Leds::from_digits(&[0x36, 0x49].repeat(4)) & self.setup.board.layout.leds();
+        let Some([dark, before]) = self.lights(bus, pattern)? else {
+            return Err(Problem::new("the display has stopped answering", "look for a loose wire"));
+        };
+        self.stage.wiring.power_cycle()?;
+        self.stage.wiring.wait_for_boot();
+        if changed_pixels(&before, &self.frame()?) * 4 > changed_pixels(&dark, &before) {
+            checks.good("power", "a power cycle restarts the display");
+        } else {
+            let fix = "check the wire; an idle bus line can keep the chip powered, so use its reset pin, or \
+                       isolate the buses while it is off";
+            checks.problem("power", Problem::new("the display kept its picture through a power cycle", fix));
+        }
+        Ok(())
+    }
+
+    fn calibration(&mut self, bus: Bus, checks: &mut Checklist) -> Result<(), Problem> {
+        let all = self.setup.board.layout.leds();
+        self.stage.show(bus, all)?;
+        let fix = "run `segcheck calibrate` again, with a known good unit";
+        match calibrate::load(self.setup).map(|calibration| Reader::new(calibration).look(self.camera)) {
+            Ok(Ok(look)) if look.lit == all => checks.good("calibration", "every LED is read"),
+            Ok(Ok(look)) => {
+                let what = format!("{} of {} lit LEDs are read as lit", look.lit.len(), all.len());
+                checks.caveat("calibration", Problem::new(what, fix));
+            }
+            Ok(Err(error)) => checks.problem("calibration", Problem::new(error, fix)),
+            Err(absence) => checks.caveat("calibration", absence),
+        }
+        Ok(())
+    }
+
+    /// With no calibration the camera's lag is unknown, so more frames pass than any is likely to need.
+    fn frame(&mut self) -> Result<Frame, Problem> {
+        self.camera.discard_pending().map_err(camera_failed)?;
+        (0..5).try_for_each(|_| self.camera.skip_frame()).map_err(camera_failed)?;
+        self.camera.next_frame().map_err(camera_failed)
+    }
+}
+
+fn camera_failed(error: impl ToString) -> Problem {
+    Problem::new(error, "plug the camera in again, straight into the machine")
+}
+
+fn changed_pixels(first: &Frame, second: &Frame) -> usize {
+    let differ = |(a, b): &(&image::Rgb<u8>, &image::Rgb<u8>)| {
+        a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) >= CLEAR_CHANGE)
+    };
+    first.pixels().zip(second.pixels()).filter(differ).count()
+}

@@ -1,0 +1,36 @@
+//! Runs the rig file's flash command.
+
+use std::io::Write;
+use std::time::Duration;
+
+use segcheck_rig::RigFault;
+
+use super::command;
+use crate::Setup;
+use crate::file::FlashTable;
+use crate::setup::Image;
+
+/// Flashes `image`, and gives what the command printed.
+pub(super) fn run(
+    setup: &Setup,
+    table: &FlashTable,
+    image: &Image,
+    serial: &str,
+) -> Result<String, RigFault> {
+    let failed = |cause: String| RigFault::new(format!("flashing {}: {cause}", image.identity.name));
+    if serial.starts_with('-') && table.command.iter().any(|word| word == "{serial}") {
+        return Err(failed(format!("the command would take the serial number `{serial}` for an option")));
+    }
+    // A copy of the bytes that were hashed: the file may have been rebuilt since, and its name could be anything.
+    let suffix = if image.bytes.starts_with(b"\x7fELF") { ".elf" } else { ".hex" };
+    let copy = tempfile::Builder::new().prefix("segcheck-").suffix(suffix).tempfile();
+    let copy = copy.and_then(|mut copy| copy.write_all(&image.bytes).map(|()| copy));
+    let copy = copy.map_err(|error| failed(format!("cannot copy it to a temporary file: {error}")))?;
+    let fill = |word: &String| match word.as_str() {
+        "{serial}" => serial.to_owned(),
+        _ => word.replace("{chip}", setup.board.chip.name).replace("{image}", &copy.path().to_string_lossy()),
+    };
+    let mut command = command::prepare(&table.command.iter().map(fill).collect::<Vec<_>>(), &setup.folder);
+    command.env("SEGCHECK_SERIAL", serial);
+    command::run(command, Duration::from_secs(table.timeout_s.0.into())).map_err(failed)
+}

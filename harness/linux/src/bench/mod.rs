@@ -1,0 +1,58 @@
+//! The parts of a bench, and how they are put together.
+
+mod calibrate;
+mod camera;
+mod command;
+mod config_txt;
+mod doctor;
+mod flash;
+mod host;
+mod i2c;
+mod lock;
+mod node;
+mod pi;
+mod power;
+mod rig;
+mod spi;
+mod stage;
+mod uart;
+mod wiring;
+
+pub(crate) use calibrate::calibrate;
+pub(crate) use doctor::examine;
+pub(crate) use rig::open;
+use segcheck_rig::RigFault;
+use segcheck_vision::reader::Camera;
+
+use crate::{Checklist, Setup};
+use lock::Lock;
+use wiring::Wiring;
+
+/// A bench that this process holds.
+struct Bench {
+    wiring: Wiring,
+    camera: Box<dyn Camera + Send>,
+    /// Last, so that the devices are closed before the next holder opens them.
+    _lock: Lock,
+}
+
+impl Bench {
+    /// Opens every part, and notes in `checks` all that it finds, good and bad.
+    fn assemble(setup: &Setup, checks: &mut Checklist) -> Option<Self> {
+        let lock = checks.take("bench", Lock::take(&setup.file, setup.waits_its_turn))?;
+        host::examine(setup, checks);
+        let wiring = Wiring::open(setup, checks);
+        let camera = camera::open(setup, checks);
+        Some(Self { wiring: wiring?, camera: camera?, _lock: lock })
+    }
+
+    /// A bench with no problem, and the checks that show it.
+    fn ready(setup: &Setup) -> Result<(Self, Checklist), RigFault> {
+        let mut checks = Checklist::default();
+        let bench = Self::assemble(setup, &mut checks);
+        match (checks.fault(), bench) {
+            (None, Some(bench)) => Ok((bench, checks)),
+            (fault, _) => Err(fault.unwrap_or_else(|| RigFault::new("the bench could not be opened"))),
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! A bench behind the [`Rig`] interface.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use image::codecs::jpeg::JpegEncoder;
+use segcheck_face::Led;
+use segcheck_rig::{Abilities, Delivery, Description, Light, Link, Rig, RigFault, Sight};
+use segcheck_vision::reader::{Camera, ReadError, Reader};
+
+use super::{Bench, calibrate, flash};
+use crate::checklist::Problem;
+use crate::{Setup, Severity};
+
+/// Half of the 10% by which one brightness is called dimmer than another.
+const LIGHT_RESOLUTION: f32 = 0.05;
+const PICTURE_QUALITY: u8 = 85;
+
+struct LinuxRig {
+    setup: Setup,
+    bench: Bench,
+    /// A rig with no calibration can still send bytes, so that is a fault only once it has to look.
+    reader: Result<Reader, Problem>,
+    description: Description,
+    caveats: Vec<String>,
+    opened: Instant,
+}
+
+pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Rig>, RigFault> {
+    let (bench, checks) = Bench::ready(setup)?;
+    let description = Description {
+        name: setup.name.clone(),
+        emulated: false,
+        readback: "camera".to_owned(),
+        layout: setup.board.layout,
+        firmware: None,
+        abilities: Abilities {
+            buses: setup.buses(),
+            power: bench.wiring.has_power(),
+            ..Abilities::default()
+        },
+    };
+    let mut rig = LinuxRig {
+        setup: setup.clone(),
+        bench,
+        reader: calibrate::load(setup).map(Reader::new),
+        description,
+        caveats: checks.with(Severity::Caveat).map(|check| check.found.clone()).collect(),
+        opened: Instant::now(),
+    };
+    rig.bench.wiring.start()?;
+    if setup.flashes_on_open {
+        rig.flash("")?;
+    }
+    Ok(Box::new(rig))
+}
+
+impl LinuxRig {
+    fn eye(&mut self) -> Result<(&mut Reader, &mut dyn Camera), RigFault> {
+        let reader = self.reader.as_mut().map_err(|problem| problem.clone())?;
+        Ok((reader, self.bench.camera.as_mut()))
+    }
+}
+
+impl Rig for LinuxRig {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn real_rate(&self, link: Link) -> Option<f64> {
+        self.bench.wiring.real_rate(link)
+    }
+
+    fn write(&mut self, link: Link, bytes: &[u8], gap: Duration) -> Result<Delivery, RigFault> {
+        Ok(self.bench.wiring.write(link, bytes, gap)?)
+    }
+
+    fn read(&mut self, link: Link, bytes: &mut [u8]) -> Result<Delivery, RigFault> {
+        Ok(self.bench.wiring.read(link, bytes)?)
+    }
+
+    fn wait(&mut self, time: Duration) -> Result<(), RigFault> {
+        thread::sleep(time);
+        Ok(())
+    }
+
+    fn power_cycle(&mut self) -> Result<(), RigFault> {
+        Ok(self.bench.wiring.power_cycle()?)
+    }
+
+    fn look(&mut self) -> Result<Sight, RigFault> {
+        let (reader, camera) = self.eye()?;
+        match reader.look(camera) {
+            Ok(look) if look.unsure.is_empty() => Ok(Sight { lit: look.lit, ..Sight::default() }),
+            Ok(look) => Err(RigFault::new(ReadError::Unsure { lit: look.lit, unsure: look.unsure })),
+            Err(ReadError::Changing { lit, changing }) => Ok(Sight { lit, changing }),
+            Err(error) => Err(RigFault::new(error)),
+        }
+    }
+
+    fn measure(&mut self) -> Result<Light, RigFault> {
+        let (reader, camera) = self.eye()?;
+        let brightness = reader.measure(camera, LIGHT_RESOLUTION).map_err(RigFault::new)?;
+        Ok(Light { levels: brightness.levels, resolution: brightness.resolution })
+    }
+
+    fn elapsed(&self) -> Duration {
+        self.opened.elapsed()
+    }
+
+    fn keeps_exact_gaps(&self) -> bool {
+        false
+    }
+
+    fn caveats(&self) -> Vec<String> {
+        self.caveats.clone()
+    }
+
+    fn flash(&mut self, serial: &str) -> Result<Option<String>, RigFault> {
+        let setup = &self.setup;
+        let (Some(table), Some(image)) = (setup.file.flash(), &setup.image) else { return Ok(None) };
+        // Whatever was on the board, a flash that fails leaves nothing known.
+        self.description.firmware = None;
+        let output = self.bench.wiring.lend(setup, || flash::run(setup, table, image, serial))??;
+        self.description.firmware = Some(image.identity.clone());
+        Ok(Some(output))
+    }
+
+    fn picture(&self) -> Option<Vec<u8>> {
+        let frame = self.reader.as_ref().ok()?.last_frame()?;
+        let mut jpeg = Vec::new();
+        JpegEncoder::new_with_quality(&mut jpeg, PICTURE_QUALITY).encode_image(frame).ok()?;
+        Some(jpeg)
+    }
+
+    fn outline(&self, led: Led) -> Vec<[f32; 2]> {
+        self.reader.as_ref().map(|reader| reader.outline(led)).unwrap_or_default()
+    }
+}

@@ -1,0 +1,153 @@
+//! Everything that is wired to the display: its buses and its power.
+
+use std::thread;
+use std::time::Duration;
+
+use segcheck_rig::{Delivery, Link, Player, Stretching};
+use segcheck_spec::Bus;
+
+use super::i2c::I2c;
+use super::power::Power;
+use super::spi::Spi;
+use super::uart::Uart;
+use crate::checklist::Problem;
+use crate::{Checklist, Setup};
+
+pub(super) struct Wiring {
+    uart: Option<Uart>,
+    spi: Option<Spi>,
+    i2c: Option<I2c>,
+    power: Option<Power>,
+    boot_time: Duration,
+    /// The I2C lines were seen free with the display off, and no transfer has gone through since.
+    jam_is_the_displays: bool,
+}
+
+impl Wiring {
+    pub(super) fn open(setup: &Setup, checks: &mut Checklist) -> Option<Self> {
+        let host = setup.file.host;
+        let uart = checks.take(Bus::Uart, setup.uart().map(|table| Uart::open(table, host)).transpose());
+        let spi = checks.take(Bus::Spi, setup.spi().map(Spi::open).transpose());
+        let i2c = checks.take(Bus::I2c, setup.i2c().map(|table| I2c::open(table, host)).transpose());
+        let power = setup.file.power().map(|table| Power::open(table, &setup.folder));
+        let power = checks.take("power", power.transpose());
+        uart.iter().flatten().for_each(|uart| uart.describe(checks));
+        spi.iter().flatten().for_each(|spi| spi.describe(checks));
+        i2c.iter().flatten().for_each(|i2c| i2c.describe(checks));
+        power.iter().flatten().for_each(|power| checks.good("power", power.describe()));
+        let boot_time = Duration::from_millis(setup.board.deadlines.ready_ms.into());
+        Some(Self { uart: uart?, spi: spi?, i2c: i2c?, power: power?, boot_time, jam_is_the_displays: false })
+    }
+
+    pub(super) fn has_power(&self) -> bool {
+        self.power.is_some()
+    }
+
+    pub(super) fn real_rate(&self, link: Link) -> Option<f64> {
+        match link {
+            Link::Uart { baud } => self.uart.as_ref()?.real_baud(baud),
+            Link::Spi { hz } => self.spi.as_ref()?.real_hz(hz),
+            Link::I2c { hz, stretching, .. } => self.i2c.as_ref()?.real_hz(hz, stretching),
+        }
+    }
+
+    /// On I2C there is no `gap`: the kernel cannot pause inside a transfer.
+    pub(super) fn write(&mut self, link: Link, bytes: &[u8], gap: Duration) -> Result<Delivery, Problem> {
+        match link {
+            Link::Uart { baud } => wired(&mut self.uart, Bus::Uart)?.write(baud, bytes, gap)?,
+            Link::Spi { hz } => wired(&mut self.spi, Bus::Spi)?.write(hz, bytes, gap)?,
+            Link::I2c { .. } => return self.on_i2c(link, |i2c, address| i2c.write(address, bytes)),
+        }
+        Ok(Delivery::Sent)
+    }
+
+    pub(super) fn read(&mut self, link: Link, bytes: &mut [u8]) -> Result<Delivery, Problem> {
+        self.on_i2c(link, |i2c, address| i2c.read(address, bytes))
+    }
+
+    /// Restarts the display, if that takes no person.
+    pub(super) fn start(&mut self) -> Result<(), Problem> {
+        match &self.power {
+            Some(power) if !power.needs_a_person() => self.power_cycle(),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn wait_for_boot(&self) {
+        thread::sleep(self.boot_time);
+    }
+
+    /// Also the experiment that tells whose fault a jam is: a line that is low with the unit off is the rig's.
+    pub(super) fn power_cycle(&mut self) -> Result<(), Problem> {
+        let Some(power) = &mut self.power else {
+            return Err(Problem::new("this rig cannot restart the display", "add [power] to the rig file"));
+        };
+        let feeding_uart = self.uart.as_ref().filter(|_| power.cuts_supply());
+        power.set(false)?;
+        feeding_uart.inspect(|uart| uart.hold_low(true));
+        thread::sleep(power.off_time());
+        let is_stuck = self.i2c.as_mut().map_or(Ok(false), I2c::is_stuck);
+        // Before the power: some firmware takes a low RX at start-up for an order to reset its settings.
+        feeding_uart.inspect(|uart| uart.hold_low(false));
+        power.set(true)?;
+        if !is_stuck? {
+            return Ok(());
+        }
+        Err(Problem::new(
+            "an I2C line is stuck low with the display off",
+            "look for a short or a missing pull-up; a chip with no supply also drags the lines down, so \
+             restart it by its reset pin, or isolate the buses while it is off",
+        ))
+    }
+
+    /// Runs a programmer, which may need the serial port and the reset line, and restarts the display.
+    pub(super) fn lend<T>(&mut self, setup: &Setup, program: impl FnOnce() -> T) -> Result<T, Problem> {
+        (self.uart, self.spi) = (None, None);
+        self.power.iter_mut().for_each(Power::lend_reset_line);
+        let result = program();
+        self.uart = setup.uart().map(|table| Uart::open(table, setup.file.host)).transpose()?;
+        self.spi = setup.spi().map(Spi::open).transpose()?;
+        self.start().map(|()| result)
+    }
+
+    fn on_i2c(
+        &mut self,
+        link: Link,
+        transfer: impl FnOnce(&mut I2c, u8) -> Result<Delivery, Problem>,
+    ) -> Result<Delivery, Problem> {
+        let Link::I2c { address, hz, stretching } = link else {
+            return Err(Problem::new(format!("{} cannot be read", link.bus()), "read on I2C"));
+        };
+        let i2c = wired(&mut self.i2c, Bus::I2c)?;
+        let is_plain = (hz, stretching) == (Player::DEFAULT_I2C_HZ, Stretching::Honoured);
+        if !is_plain && i2c.real_hz(hz, stretching).is_none() {
+            let what = format!("the I2C master is fixed at boot, at {} Hz", i2c.hz());
+            return Err(Problem::new(what, "change it in the device tree, or use the emulator"));
+        }
+        let delivery = transfer(i2c, address)?;
+        match delivery {
+            Delivery::Jammed if !self.jam_is_the_displays => self.explain_jam()?,
+            Delivery::Jammed => {}
+            _ => self.jam_is_the_displays = false,
+        }
+        Ok(delivery)
+    }
+
+    fn explain_jam(&mut self) -> Result<(), Problem> {
+        if !self.has_power() {
+            return Err(Problem::new(
+                "an I2C line is stuck low, and this rig cannot switch the display off to see whose fault that is",
+                "try a known good unit, or add [power] to the rig file",
+            ));
+        }
+        self.power_cycle()?;
+        self.wait_for_boot();
+        self.jam_is_the_displays = true;
+        Ok(())
+    }
+}
+
+fn wired<T>(part: &mut Option<T>, bus: Bus) -> Result<&mut T, Problem> {
+    let fix = || format!("use another bus, or add [{}] to the rig file", bus.id());
+    part.as_mut().ok_or_else(|| Problem::new(format!("this rig has no {bus}"), fix()))
+}

@@ -1,0 +1,143 @@
+//! A bench, a board and an image, validated but not yet touched.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use segcheck_avr::Firmware;
+use segcheck_input::{InputError, Source, read_bytes};
+use segcheck_rig::{Board, FirmwareIdentity, Rig, RigFault};
+use segcheck_spec::Bus;
+use segcheck_vision::reader::Calibration;
+use sha2::{Digest, Sha256};
+
+use crate::file::{I2cTable, RigFile, SpiTable, UartTable};
+use crate::{Checklist, bench};
+
+const IMAGE_LIMIT_BYTES: u64 = 16 << 20;
+
+/// Everything that is needed to open a hardware rig.
+#[derive(Clone)]
+pub struct Setup {
+    /// If another thread or process holds the bench, wait for it instead of failing.
+    pub waits_its_turn: bool,
+    /// Flash the image on opening. A station turns this off, and calls [`Rig::flash`] for each unit.
+    pub flashes_on_open: bool,
+    pub(crate) name: String,
+    pub(crate) file: RigFile,
+    /// Where the rig file's relative paths start, and its commands run.
+    pub(crate) folder: PathBuf,
+    pub(crate) board: Board,
+    pub(crate) image: Option<Image>,
+}
+
+/// A firmware file as it was when it was hashed.
+#[derive(Clone)]
+pub(crate) struct Image {
+    pub(crate) identity: FirmwareIdentity,
+    pub(crate) bytes: Arc<[u8]>,
+}
+
+/// A calibration that has been saved.
+#[derive(Clone, Debug)]
+pub struct Calibrated {
+    /// What was learned.
+    pub calibration: Calibration,
+    /// Where it is.
+    pub file: PathBuf,
+    /// The lit display, with every sampled region drawn on it.
+    pub picture: PathBuf,
+}
+
+impl Setup {
+    /// Validates the rig file `rig`, which lies in `folder`, and the image to flash, if there is one.
+    pub fn new(
+        rig: &Source,
+        folder: &Path,
+        board: &Board,
+        firmware: Option<&Path>,
+    ) -> Result<Self, InputError> {
+        let file = RigFile::parse(rig)?;
+        if firmware.is_some() && file.flash().is_none() {
+            return Err(rig.error(
+                "has no [flash] command, so the firmware cannot be put on the board; add one, or name no firmware",
+            ));
+        }
+        let setup = Self {
+            waits_its_turn: false,
+            flashes_on_open: true,
+            name: Path::new(&rig.name).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            file,
+            // An empty path, the parent of a bare file name, is no folder to run a command in.
+            folder: std::path::absolute(Path::new(".").join(folder)).unwrap_or_else(|_| folder.into()),
+            board: board.clone(),
+            image: firmware.map(|path| Image::read(path, board)).transpose()?,
+        };
+        if setup.buses().is_empty() {
+            return Err(rig.error(format!("has none of the buses of the board `{}`", board.id)));
+        }
+        Ok(setup)
+    }
+
+    /// Takes the bench, checks it, flashes the image if there is one, and restarts the display.
+    pub fn open(&self) -> Result<Box<dyn Rig>, RigFault> {
+        bench::open(self)
+    }
+
+    /// Checks the machine, the wires, the camera and the power control.
+    pub fn examine(&self) -> Checklist {
+        bench::examine(self)
+    }
+
+    /// Lights the display, finds it in the camera's view and saves what was learned.
+    pub fn calibrate(&self) -> Result<Calibrated, RigFault> {
+        bench::calibrate(self)
+    }
+
+    /// The file of this rig's calibration for this board.
+    pub fn calibration_path(&self) -> PathBuf {
+        match &self.file.camera().calibration {
+            Some(path) => self.folder.join(path),
+            None => state_folder().join(format!("{}-{}.json", self.name, self.board.id)),
+        }
+    }
+
+    /// The buses that both the rig and the board have. The others are neither opened nor checked.
+    pub(crate) fn buses(&self) -> Vec<Bus> {
+        let wired = [
+            self.uart().and(Some(Bus::Uart)),
+            self.spi().and(Some(Bus::Spi)),
+            self.i2c().and(Some(Bus::I2c)),
+        ];
+        wired.into_iter().flatten().collect()
+    }
+
+    pub(crate) fn uart(&self) -> Option<&UartTable> {
+        self.file.uart.as_ref().filter(|_| self.board.buses.contains(&Bus::Uart))
+    }
+
+    pub(crate) fn spi(&self) -> Option<&SpiTable> {
+        self.file.spi.as_ref().filter(|_| self.board.buses.contains(&Bus::Spi))
+    }
+
+    pub(crate) fn i2c(&self) -> Option<&I2cTable> {
+        self.file.i2c.as_ref().filter(|_| self.board.buses.contains(&Bus::I2c))
+    }
+}
+
+impl Image {
+    fn read(path: &Path, board: &Board) -> Result<Self, InputError> {
+        let bytes = read_bytes(path, IMAGE_LIMIT_BYTES)?;
+        Firmware::parse(&path.display().to_string(), &bytes, board.chip)?;
+        let identity = FirmwareIdentity {
+            name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            sha256: format!("{:x}", Sha256::digest(&bytes)),
+        };
+        Ok(Self { identity, bytes: bytes.into() })
+    }
+}
+
+fn state_folder() -> PathBuf {
+    let chosen = env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
+    chosen.unwrap_or_else(|| env::home_dir().unwrap_or_default().join(".local/state")).join("segcheck")
+}

@@ -1,0 +1,69 @@
+//! Rig files. The rig itself is tested on the fake Pi, in `harness/fake-pi` and in the binary's own tests.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use segcheck_input::Source;
+use segcheck_linux::Setup;
+use segcheck_rig::Board;
+
+const PLAIN: &str =
+    "kind = \"linux\"\n[spi]\ndevice = \"/dev/spidev0.0\"\n[camera]\ndevice = \"/dev/video0\"\n";
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+fn setup(rig: &str, firmware: Option<&Path>) -> Result<Setup, String> {
+    let board = Board::parse(&Source::read(&project("fixtures/boards/s7s.toml"), 1 << 20).unwrap()).unwrap();
+    Setup::new(&Source::new("a.toml", rig), Path::new("/bench"), &board, firmware)
+        .map_err(|error| error.to_string())
+}
+
+#[test]
+fn each_built_in_rig_is_valid_and_so_is_its_flash_command() {
+    let image = project("fixtures/firmware/images/s7s.hex");
+    for name in ["pi4", "pi5", "usb-serial"] {
+        let text = fs::read_to_string(project(&format!("rigs/{name}.toml"))).unwrap();
+        assert_eq!(setup(&text, None).err(), None);
+        let (plain, flash) = text.split_once("# [flash]").unwrap();
+        let with_flash = format!("{plain}[flash]{}", flash.replace("\n# ", "\n"));
+        assert_eq!(setup(&with_flash, Some(&image)).err(), None);
+    }
+}
+
+#[test]
+fn a_mistake_is_named_with_its_line() {
+    for (more, error) in [
+        ("fsp = 30", "line 6: unknown key `fsp`; the nearest is `fps`"),
+        ("fps = 0", "line 6: 0 is not from 1 to 240"),
+        ("command = [\"still\", \"{exposure_us}\"]", "line 4: a camera takes either `device` or `command`"),
+        ("[power]\nkind = \"rest\"", "line 7: unknown value `rest`; the nearest is `reset`"),
+        ("[power]\nkind = \"reset\"\nline = 25", "line 6: a reset line or a switch takes `chip` and `line`"),
+        ("[power]\nkind = \"command\"\noff = [\"a\"]", "line 6: power by command takes `off` and `on`"),
+        ("[flash]\ncommand = []", "line 6: the flash command is a list"),
+        (
+            "[flash]\ncommand = [\"sh\", \"-c\", \"burn {image} {serial}\"]",
+            "line 6: {serial} must be a whole",
+        ),
+        ("[i2c]\ndevice = \"/dev/i2c-1\"\npins = [2, 3]", "has `pins` in [i2c]"),
+    ] {
+        let found = setup(&format!("{PLAIN}{more}\n"), None).err().unwrap();
+        assert!(found.starts_with(&format!("a.toml: {error}")), "{found}");
+    }
+}
+
+#[test]
+fn an_image_is_refused_without_a_flash_command_or_if_it_is_no_firmware() {
+    let error = setup(PLAIN, Some(&project("fixtures/firmware/images/s7s.hex"))).err().unwrap();
+    assert!(error.contains("has no [flash] command"), "{error}");
+    let with_flash = format!("{PLAIN}[flash]\ncommand = [\"burn\", \"{{image}}\"]\n");
+    let error = setup(&with_flash, Some(&project("LICENSE-MIT"))).err().unwrap();
+    assert!(error.contains("LICENSE-MIT"), "{error}");
+}
+
+#[test]
+fn a_calibration_is_found_beside_the_rig_file() {
+    let setup = setup(&format!("{PLAIN}calibration = \"jig.json\"\n"), None).unwrap();
+    assert_eq!(setup.calibration_path(), Path::new("/bench/jig.json"));
+}
