@@ -1,0 +1,9 @@
+//! Tests of the whole emulator, through its public interface.
+
+mod against_simavr;
+mod firmware_files;
+mod fuzz;
+mod halts;
+mod random_program;
+mod shortcuts;
+mod support;

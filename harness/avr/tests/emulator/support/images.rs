@@ -1,0 +1,30 @@
+//! The display firmware that is at hand.
+
+use std::path::{Path, PathBuf};
+
+use segcheck_avr::Firmware;
+
+use super::build::chip;
+
+/// The project's reference images, by file name.
+pub fn reference() -> Vec<(String, Firmware)> {
+    read_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/firmware/images"))
+}
+
+/// The images in the folder that SEGCHECK_VENDOR_IMAGES names, if it is set.
+pub fn vendor() -> Option<Vec<(String, Firmware)>> {
+    std::env::var_os("SEGCHECK_VENDOR_IMAGES").map(|folder| read_folder(Path::new(&folder)))
+}
+
+fn read_folder(folder: &Path) -> Vec<(String, Firmware)> {
+    let mut paths: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "hex" || extension == "elf"));
+    paths.sort();
+    assert!(!paths.is_empty(), "no images in {}", folder.display());
+    let read = |path: &PathBuf| {
+        let name = path.file_name().unwrap().to_string_lossy().into_owned();
+        let chip = chip(if name.starts_with("twidisplay") { "attiny4313" } else { "atmega328p" });
+        (name, Firmware::read(path, chip).unwrap())
+    };
+    paths.iter().map(read).collect()
+}
