@@ -65,6 +65,20 @@ pub enum Delivery {
     Jammed,
 }
 
+impl Delivery {
+    /// What became of a transfer on `link`, as a sentence without its full stop.
+    pub fn explain(self, link: Link) -> String {
+        match (self, link) {
+            (Self::Sent, _) => "every byte went out".into(),
+            (Self::AddressRefused, Link::I2c { address, .. }) => {
+                format!("the address {address:#04x} was not acknowledged")
+            }
+            (Self::AddressRefused | Self::DataRefused, _) => "a byte was not acknowledged".into(),
+            (Self::Jammed, _) => "the display holds a line of the bus low".into(),
+        }
+    }
+}
+
 /// Something that a careless master or a bad cable does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Disturbance {
@@ -76,6 +90,17 @@ pub enum Disturbance {
     CutByte(u8),
     /// The next I2C transfer ends with no stop.
     NoStop,
+}
+
+impl Disturbance {
+    /// The bus that it happens on.
+    pub const fn bus(self) -> Bus {
+        match self {
+            Self::Break(_) | Self::Noise(_) => Bus::Uart,
+            Self::CutByte(_) => Bus::Spi,
+            Self::NoStop => Bus::I2c,
+        }
+    }
 }
 
 /// What one look saw.

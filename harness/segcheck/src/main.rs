@@ -1,6 +1,7 @@
 //! The `segcheck` command.
 
 mod cli;
+mod device;
 
 fn main() -> std::process::ExitCode {
     cli::main()

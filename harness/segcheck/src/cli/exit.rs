@@ -6,6 +6,8 @@ use segcheck_input::InputError;
 use segcheck_report::Verdict;
 use segcheck_rig::RigFault;
 
+use crate::device::UsageError;
+
 /// The exit code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -50,6 +52,12 @@ impl Error {
 impl From<InputError> for Error {
     fn from(error: InputError) -> Self {
         Self::usage(error)
+    }
+}
+
+impl From<UsageError> for Error {
+    fn from(error: UsageError) -> Self {
+        Self::Usage(error.0)
     }
 }
 

@@ -1,8 +1,12 @@
 //! The command line: one module for each command.
 
+mod device;
 mod exit;
 mod gate;
+mod list;
 mod merge;
+mod run;
+mod send;
 
 use std::process::ExitCode;
 
@@ -24,6 +28,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Hold a display to its specification, and measure its limits
+    Run(run::Args),
+    /// Send bytes to a display, and show what it does
+    Send(send::Args),
+    /// List the clauses, specifications, boards and rigs
+    List(list::Args),
     /// Join the reports of a run's shards
     Merge(merge::Args),
 }
@@ -31,6 +41,9 @@ enum Command {
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Run(args) => run::run(&args),
+        Command::Send(args) => send::run(&args),
+        Command::List(args) => list::run(&args),
         Command::Merge(args) => merge::run(&args),
     };
     let exit = outcome.unwrap_or_else(|error| {

@@ -48,7 +48,9 @@ pub fn run(args: &Args) -> Outcome {
         gate.waivers = Waivers::read(file, clauses)?;
     }
     if let Some(baseline) = &gate.baseline {
-        baseline.check_comparable(device.protocol.id()).map_err(|cause| Error::usage(format!("the baseline: {cause}")))?;
+        baseline
+            .check_comparable(device.protocol.id())
+            .map_err(|cause| Error::usage(format!("the baseline: {cause}")))?;
     }
     let is_emulated = device.rig.is_emulated();
     let profile = args.profile.unwrap_or(if is_emulated { Profile::Full } else { Profile::Bench });
@@ -67,7 +69,9 @@ pub fn run(args: &Args) -> Outcome {
     };
     let mut report = match device.open() {
         Ok(rig) => segcheck_suite::run(rig, device.protocol.clone(), &options).0,
-        Err(fault) => segcheck_suite::not_run(device.rig.name(), is_emulated, &*device.protocol, &options, &fault),
+        Err(fault) => {
+            segcheck_suite::not_run(device.rig.name(), is_emulated, &*device.protocol, &options, &fault)
+        }
     };
     bar.finish_and_clear();
     report.strict = args.strict;
@@ -77,7 +81,8 @@ pub fn run(args: &Args) -> Outcome {
 /// It draws only on a terminal, and in no colour.
 fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("checking [{bar:40}] {percent:>3}% {elapsed}");
-    let bar = ProgressBar::new(1).with_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "));
+    let bar =
+        ProgressBar::new(1).with_style(style.unwrap_or(ProgressStyle::default_bar()).progress_chars("=> "));
     bar.enable_steady_tick(std::time::Duration::from_millis(250));
     bar.with_finish(indicatif::ProgressFinish::AndClear)
 }
@@ -88,13 +93,21 @@ pub fn known_prefix(prefix: &str, clauses: &[Clause]) -> Result<String, Error> {
     if clauses.iter().any(|clause| clause.id.starts_with(&prefix)) {
         return Ok(prefix);
     }
-    let names = clauses.iter().flat_map(|clause| [clause.id.split('.').next().unwrap_or_default(), clause.id]);
+    let names =
+        clauses.iter().flat_map(|clause| [clause.id.split('.').next().unwrap_or_default(), clause.id]);
     let nearest = segcheck_input::nearest(&prefix, names).map(|name| format!(" (did you mean `{name}`?)"));
-    Err(Error::usage(format!("no clause starts with `{prefix}`{}; `segcheck list` shows them", nearest.unwrap_or_default())))
+    Err(Error::usage(format!(
+        "no clause starts with `{prefix}`{}; `segcheck list` shows them",
+        nearest.unwrap_or_default()
+    )))
 }
 
 fn parse_shard(text: &str) -> Result<(u32, u32), String> {
-    let numbers = text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
+    let numbers = text
+        .split_once('/')
+        .and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
     let is_valid = |&(index, count): &(u32, u32)| (1..=count).contains(&index) && count <= MOST_SHARDS;
-    numbers.filter(is_valid).ok_or(format!("a shard is I/N, with I from 1 to N and N at most {MOST_SHARDS}, such as 2/3"))
+    numbers
+        .filter(is_valid)
+        .ok_or(format!("a shard is I/N, with I from 1 to N and N at most {MOST_SHARDS}, such as 2/3"))
 }

@@ -1,0 +1,77 @@
+//! Reads the LEDs from the frames of an emulated camera.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use image::codecs::jpeg::JpegEncoder;
+use segcheck_camera::{EmulatedCamera, Scene, Settings};
+use segcheck_face::{Layout, Leds};
+use segcheck_rig::{Light, RigFault, Sight};
+use segcheck_vision::reader::{ReadError, Reader};
+
+use crate::unit::Unit;
+
+/// Half of the 10% that makes one brightness level dimmer than another.
+const WANTED_RESOLUTION: f32 = 0.05;
+const JPEG_QUALITY: u8 = 85;
+const NOISE_SEED: u64 = 0;
+
+/// A camera, and the reader that was calibrated on it with no unit in the jig.
+#[derive(Clone)]
+pub(crate) struct CalibratedCamera {
+    pub camera: EmulatedCamera,
+    pub reader: Reader,
+}
+
+impl CalibratedCamera {
+    fn new(settings: &Settings, layout: Layout) -> Result<Self, RigFault> {
+        let camera = EmulatedCamera::new(settings, layout, NOISE_SEED).map_err(RigFault::new)?;
+        let reader = Reader::new(camera.calibrate().map_err(RigFault::new)?);
+        Ok(Self { camera, reader })
+    }
+
+    pub fn look(&mut self, unit: &mut Unit) -> Result<Sight, RigFault> {
+        match self.reader.look(&mut self.camera.watch(unit)) {
+            Ok(look) => Ok(Sight { lit: look.lit, changing: Leds::NONE }),
+            Err(ReadError::Changing { lit, changing }) => Ok(Sight { lit, changing }),
+            Err(error) => Err(RigFault::new(error)),
+        }
+    }
+
+    pub fn measure(&mut self, unit: &mut Unit) -> Result<Light, RigFault> {
+        let seen =
+            self.reader.measure(&mut self.camera.watch(unit), WANTED_RESOLUTION).map_err(RigFault::new)?;
+        Ok(Light { levels: seen.levels, resolution: seen.resolution })
+    }
+
+    /// The last frame that the reader saw.
+    pub fn jpeg(&self) -> Option<Vec<u8>> {
+        let mut jpeg = Vec::new();
+        JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY)
+            .encode_image(self.reader.last_frame()?)
+            .ok()?;
+        Some(jpeg)
+    }
+}
+
+/// The last camera that was calibrated, with its settings.
+#[derive(Clone, Default)]
+pub(crate) struct SharedCalibration(Arc<Mutex<Option<(Settings, CalibratedCamera)>>>);
+
+impl SharedCalibration {
+    /// Calibrates only if the settings are new. The layout must always be the same.
+    pub fn camera(&self, settings: &Settings, layout: Layout) -> Result<CalibratedCamera, RigFault> {
+        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match &*last {
+            Some((calibrated_for, camera)) if calibrated_for == settings => Ok(camera.clone()),
+            _ => Ok(last.insert((settings.clone(), CalibratedCamera::new(settings, layout)?)).1.clone()),
+        }
+    }
+}
+
+impl Scene for Unit {
+    fn shine(&mut self, duration_ns: u64, light: &mut segcheck_camera::Light) {
+        let lamps = self.lamps();
+        lamps.fitted().iter().for_each(|led| light.set_gain(led, lamps.gains[led.index()]));
+        self.flashes(duration_ns, |flash| light.add(flash.leds, flash.from_ns, flash.to_ns));
+    }
+}

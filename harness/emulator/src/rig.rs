@@ -1,0 +1,212 @@
+//! The emulator behind the rig interface.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg32;
+use segcheck_avr::Halt;
+use segcheck_face::Led;
+use segcheck_rig::{Delivery, Description, Disturbance, Light, Link, Rig, RigFault, Sight};
+use segcheck_spec::Bus;
+use segcheck_vision::reader::{Calibration, Camera};
+
+use crate::masters::i2c::{self, Data};
+use crate::masters::{spi, uart};
+use crate::readback::{self, Eye};
+use crate::unit::Unit;
+use crate::wire::Wire;
+
+/// Longer than one bit, a transfer's delay spans an instruction of the chip however fast the bus is.
+const LEAST_PHASE_SPAN_NS: u64 = 2000;
+
+/// One emulated display on its bench. A clone is a second bench in the same state.
+#[derive(Clone)]
+pub struct EmulatedRig {
+    description: Arc<Description>,
+    unit: Unit,
+    eye: Eye,
+    random: Pcg32,
+    omits_stop: bool,
+    longest_stretch: Option<Duration>,
+}
+
+impl EmulatedRig {
+    pub(crate) fn new(description: Description, unit: Unit, eye: Eye) -> Self {
+        let random = Pcg32::seed_from_u64(0);
+        Self {
+            description: Arc::new(description),
+            unit,
+            eye,
+            random,
+            omits_stop: false,
+            longest_stretch: None,
+        }
+    }
+
+    /// Keeps the unit without power until told otherwise. Time passes as usual.
+    pub fn hold_off(&mut self, off: bool) {
+        self.unit.set_power(!off);
+    }
+
+    /// Whether SDA and SCL are both high.
+    pub fn i2c_is_idle(&self) -> bool {
+        self.unit.is_high(Wire::Sda) && self.unit.is_high(Wire::Scl)
+    }
+
+    /// The camera's own frames, unless the LEDs are read at the pins. Each frame takes the unit's time.
+    pub fn camera(&mut self) -> Option<impl Camera> {
+        Some(self.eye.camera_mut()?.camera.watch(&mut self.unit))
+    }
+
+    /// Covers or uncovers the camera's lens.
+    pub fn cover_camera(&mut self, covered: bool) {
+        if let Some(calibrated) = self.eye.camera_mut() {
+            calibrated.camera.cover(covered);
+        }
+    }
+
+    /// The camera's calibration, unless the LEDs are read at the pins.
+    pub fn calibration(&self) -> Option<&Calibration> {
+        Some(self.eye.camera()?.reader.calibration())
+    }
+
+    /// Waits for part of a bit, because a real master's clock has no fixed phase against the chip's.
+    fn begin(&mut self, link: Link) -> Result<(), RigFault> {
+        self.need(link.bus())?;
+        let rate = self.real_rate(link).ok_or_else(|| RigFault::new("a transfer needs a rate above zero"))?;
+        let delay_ns = self.random.random_range(1..=LEAST_PHASE_SPAN_NS.max((1e9 / rate) as u64));
+        self.unit.run_until(self.unit.now_ns() + delay_ns);
+        Ok(())
+    }
+
+    fn need(&self, bus: Bus) -> Result<(), RigFault> {
+        let is_wired = self.description.abilities.buses.contains(&bus);
+        is_wired.then_some(()).ok_or_else(|| RigFault::new(format!("this board has no {bus}")))
+    }
+
+    fn transfer_i2c(&mut self, link: Link, data: Data) -> Result<Delivery, RigFault> {
+        let Link::I2c { address, hz, stretching } = link else {
+            return Err(RigFault::new(format!("{} cannot be read; only I2C can", link.bus())));
+        };
+        let mut master = i2c::Master::new(&mut self.unit, hz, stretching);
+        let delivery = master.transfer(address, data, !std::mem::take(&mut self.omits_stop));
+        self.longest_stretch = Some(Duration::from_nanos(master.longest_stretch_ns));
+        self.if_emulated(delivery)
+    }
+
+    /// A crash is the firmware's to answer for. What the emulator lacks is not, and voids the result.
+    fn if_emulated<T>(&self, result: T) -> Result<T, RigFault> {
+        match self.unit.halt() {
+            Some(halt @ Halt::NotEmulated { .. }) => Err(RigFault::new(halt)),
+            _ => Ok(result),
+        }
+    }
+}
+
+impl Rig for EmulatedRig {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn real_rate(&self, link: Link) -> Option<f64> {
+        self.need(link.bus()).ok()?;
+        match link {
+            Link::Uart { baud: hz } | Link::Spi { hz } => (hz > 0).then_some(hz.into()),
+            Link::I2c { hz, .. } => (hz > 0).then(|| i2c::real_hz(hz)),
+        }
+    }
+
+    fn write(&mut self, link: Link, bytes: &[u8], gap: Duration) -> Result<Delivery, RigFault> {
+        self.begin(link)?;
+        let gap_ns = nanoseconds(gap)?;
+        match link {
+            Link::Uart { baud } => uart::write(&mut self.unit, baud, bytes, gap_ns),
+            Link::Spi { hz } => spi::write(&mut self.unit, hz, bytes, gap_ns),
+            Link::I2c { .. } => return self.transfer_i2c(link, Data::Write { bytes, gap_ns }),
+        }
+        self.if_emulated(Delivery::Sent)
+    }
+
+    fn read(&mut self, link: Link, bytes: &mut [u8]) -> Result<Delivery, RigFault> {
+        self.begin(link)?;
+        self.transfer_i2c(link, Data::Read(bytes))
+    }
+
+    fn wait(&mut self, time: Duration) -> Result<(), RigFault> {
+        self.unit.run_until(self.unit.now_ns() + nanoseconds(time)?);
+        self.if_emulated(())
+    }
+
+    fn power_cycle(&mut self) -> Result<(), RigFault> {
+        self.unit.power_cycle();
+        Ok(())
+    }
+
+    fn look(&mut self) -> Result<Sight, RigFault> {
+        let sight = self.eye.look(&mut self.unit);
+        self.if_emulated(sight)?
+    }
+
+    fn measure(&mut self) -> Result<Light, RigFault> {
+        let light = self.eye.measure(&mut self.unit);
+        self.if_emulated(light)?
+    }
+
+    fn elapsed(&self) -> Duration {
+        Duration::from_nanos(self.unit.now_ns())
+    }
+
+    fn disturb(&mut self, disturbance: Disturbance) -> Result<(), RigFault> {
+        self.need(disturbance.bus())?;
+        let ns = |ms: u32| u64::from(ms) * 1_000_000;
+        match disturbance {
+            Disturbance::Break(ms) => uart::send_break(&mut self.unit, ns(ms)),
+            Disturbance::Noise(ms) => uart::send_noise(&mut self.unit, ns(ms), &mut self.random),
+            Disturbance::CutByte(bits) => spi::cut_byte(&mut self.unit, bits),
+            Disturbance::NoStop => self.omits_stop = true,
+        }
+        self.if_emulated(())
+    }
+
+    fn fork(&self) -> Option<Box<dyn Rig>> {
+        Some(Box::new(self.clone()))
+    }
+
+    fn longest_stretch(&self) -> Option<Duration> {
+        self.longest_stretch
+    }
+
+    fn refresh_hz(&mut self, time: Duration) -> Result<Option<f64>, RigFault> {
+        let hz = readback::refresh_hz(&mut self.unit, nanoseconds(time)?);
+        self.if_emulated(hz)
+    }
+
+    fn picture(&self) -> Option<Vec<u8>> {
+        self.eye.camera()?.jpeg()
+    }
+
+    fn outline(&self, led: Led) -> Vec<[f32; 2]> {
+        self.eye.camera().map(|camera| camera.reader.outline(led)).unwrap_or_default()
+    }
+
+    fn record_wires(&mut self) {
+        self.unit.start_trace();
+    }
+
+    fn wires(&self) -> Option<String> {
+        self.unit.trace()?.vcd(&self.description.abilities.buses, self.unit.now_ns()).ok()
+    }
+
+    fn post_mortem(&self) -> Option<String> {
+        self.unit.halt().map(Halt::to_string)
+    }
+}
+
+/// The limit keeps sums of times far from overflow.
+fn nanoseconds(time: Duration) -> Result<u64, RigFault> {
+    const LONGEST: Duration = Duration::from_secs(24 * 60 * 60);
+    (time <= LONGEST)
+        .then_some(time.as_nanos() as u64)
+        .ok_or_else(|| RigFault::new("the emulator waits a day at most"))
+}

@@ -1,0 +1,236 @@
+//! One display in simulated time: its chip, its power and the wires that reach it.
+
+use std::sync::Arc;
+
+use segcheck_avr::{Drive, Firmware, Halt, Mcu, Outputs, Pin};
+use segcheck_face::Leds;
+use segcheck_rig::{Board, Logic};
+
+use crate::Fault;
+use crate::lamps::Lamps;
+use crate::trace::{Side, Trace};
+use crate::wire::Wire;
+
+const POWER_OFF_NS: u64 = 50_000_000;
+
+/// All about a unit that never changes, and that its forks share.
+pub(crate) struct Circuit {
+    firmware: Firmware,
+    clock_hz: f64,
+    cycles_per_ns: f64,
+    /// The pin that each wire reaches, if the wire is whole.
+    wire_pins: [Option<Pin>; Wire::ALL.len()],
+    /// What the board and the idle masters do to the chip's pins.
+    idle: Vec<(Pin, Drive)>,
+    forgets_eeprom: bool,
+    lamps: Lamps,
+}
+
+impl Circuit {
+    pub fn new(board: &Board, firmware: Firmware, clock_hz: f64, faults: &[Fault], lamps: Lamps) -> Self {
+        let fitted = |wire: Wire| wire.pin(board.chip).filter(|_| board.buses.contains(&wire.bus()));
+        // A cut wire leaves its pin idle, so that the cut does nothing else to the firmware.
+        let wires =
+            Wire::ALL.into_iter().filter_map(|wire| Some((fitted(wire)?, wire.drive(wire.idles_high()))));
+        let straps = board.straps.iter().map(|strap| match strap.level {
+            Logic::Low => (strap.pin, Drive::Low),
+            Logic::High => (strap.pin, Drive::High),
+        });
+        Self {
+            firmware,
+            clock_hz,
+            cycles_per_ns: clock_hz / 1e9,
+            wire_pins: Wire::ALL
+                .map(|wire| fitted(wire).filter(|_| !faults.contains(&Fault::Cut(wire.bus())))),
+            idle: wires.chain(straps).collect(),
+            forgets_eeprom: faults.contains(&Fault::NoEeprom),
+            lamps,
+        }
+    }
+
+    /// A chip as it comes from the programmer, in its place on the board.
+    fn new_chip(&self) -> Mcu {
+        let mut mcu = Mcu::new(&self.firmware, self.clock_hz);
+        for &(pin, drive) in &self.idle {
+            mcu.drive(0, pin, drive);
+        }
+        mcu
+    }
+
+    /// The first cycle that can see what happens at `ns`.
+    fn cycle_at(&self, ns: u64) -> u64 {
+        (ns as f64 * self.cycles_per_ns).ceil() as u64
+    }
+
+    fn ns_at(&self, cycle: u64) -> u64 {
+        (cycle as f64 / self.cycles_per_ns) as u64
+    }
+
+    /// The pins with which the chip can pull a wire.
+    fn open_drain_pins(&self) -> impl Iterator<Item = (Wire, Pin)> {
+        [Wire::Sda, Wire::Scl].into_iter().filter_map(|wire| Some((wire, self.wire_pins[wire as usize]?)))
+    }
+}
+
+/// LEDs that were lit together, timed from the start of a [`Unit::flashes`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Flash {
+    pub leds: Leds,
+    pub from_ns: u64,
+    pub to_ns: u64,
+}
+
+/// A display. If its firmware stops, time goes on and its pins stay as they were.
+#[derive(Clone)]
+pub(crate) struct Unit {
+    circuit: Arc<Circuit>,
+    mcu: Mcu,
+    now_ns: u64,
+    is_powered: bool,
+    halt: Option<Halt>,
+    trace: Option<Trace>,
+}
+
+impl Unit {
+    pub fn new(circuit: Circuit) -> Self {
+        Self {
+            mcu: circuit.new_chip(),
+            circuit: Arc::new(circuit),
+            now_ns: 0,
+            is_powered: true,
+            halt: None,
+            trace: None,
+        }
+    }
+
+    pub fn now_ns(&self) -> u64 {
+        self.now_ns
+    }
+
+    pub fn lamps(&self) -> &Lamps {
+        &self.circuit.lamps
+    }
+
+    /// Why the firmware has stopped, if it has since power came.
+    pub fn halt(&self) -> Option<&Halt> {
+        self.halt.as_ref()
+    }
+
+    pub fn trace(&self) -> Option<&Trace> {
+        self.trace.as_ref()
+    }
+
+    pub fn start_trace(&mut self) {
+        self.trace = Some(Trace::starting_at(self.now_ns));
+        self.record_pins(0);
+        self.trace_outputs(self.mcu.outputs());
+    }
+
+    /// Has a master put `wire` at a level, now or later.
+    pub fn set(&mut self, at_ns: u64, wire: Wire, high: bool) {
+        if let Some(pin) = self.circuit.wire_pins[wire as usize] {
+            self.mcu.drive(self.circuit.cycle_at(at_ns), pin, wire.drive(high));
+        }
+        if let Some(trace) = &mut self.trace {
+            trace.note(at_ns, wire, Side::Master, high);
+        }
+    }
+
+    /// The level of an open-drain wire that its master has let go.
+    pub fn is_high(&self, wire: Wire) -> bool {
+        self.circuit.wire_pins[wire as usize].is_none_or(|pin| self.mcu.is_high(pin))
+    }
+
+    pub fn run_until(&mut self, ns: u64) {
+        self.advance(ns);
+        self.drain_to_trace();
+    }
+
+    /// Runs until an open-drain wire that its master has let go is high. Gives up at `deadline_ns`.
+    pub fn run_until_high(&mut self, wire: Wire, deadline_ns: u64) -> bool {
+        if let Some(pin) = self.circuit.wire_pins[wire as usize].filter(|_| !self.is_high(wire)) {
+            self.halt = self.mcu.run_until_high(pin, self.circuit.cycle_at(deadline_ns)).err();
+            let high_at_ns = self.circuit.ns_at(self.mcu.cycle());
+            self.run_until(if self.is_high(wire) { high_at_ns } else { deadline_ns });
+        }
+        self.is_high(wire)
+    }
+
+    /// Lets `duration_ns` pass, and tells of each time that some LEDs were lit.
+    pub fn flashes(&mut self, duration_ns: u64, mut see: impl FnMut(Flash)) {
+        let start_ns = self.now_ns;
+        if !self.is_powered {
+            return self.run_until(start_ns + duration_ns);
+        }
+        let mut flash = Flash { leds: self.lamps().lit(self.mcu.outputs()), from_ns: 0, to_ns: duration_ns };
+        let mut end_flash = |flash: Flash, to_ns: u64| {
+            if to_ns > flash.from_ns && !flash.leds.is_empty() {
+                see(Flash { to_ns, ..flash });
+            }
+        };
+        self.record_pins(self.lamps().pins());
+        self.advance(start_ns + duration_ns);
+        for outputs in self.mcu.drain_outputs().collect::<Vec<_>>() {
+            self.trace_outputs(outputs);
+            let leds = self.lamps().lit(outputs);
+            if leds != flash.leds {
+                let at_ns = self.circuit.ns_at(outputs.cycle).saturating_sub(start_ns).min(duration_ns);
+                end_flash(flash, at_ns);
+                flash = Flash { leds, from_ns: at_ns, ..flash };
+            }
+        }
+        end_flash(flash, duration_ns);
+        self.record_pins(0);
+    }
+
+    pub fn power_cycle(&mut self) {
+        self.set_power(false);
+        self.run_until(self.now_ns + POWER_OFF_NS);
+        self.set_power(true);
+    }
+
+    pub fn set_power(&mut self, on: bool) {
+        match (std::mem::replace(&mut self.is_powered, on), on) {
+            (true, false) => self.power_off(),
+            (false, true) => self.mcu.power_on(),
+            _ => {}
+        }
+    }
+
+    fn power_off(&mut self) {
+        if self.circuit.forgets_eeprom {
+            self.mcu = self.circuit.new_chip();
+            self.record_pins(0);
+        }
+        self.mcu.power_off();
+        self.trace_outputs(Outputs { cycle: self.circuit.cycle_at(self.now_ns), high: 0, low: 0 });
+        self.run_until(self.now_ns);
+    }
+
+    fn advance(&mut self, ns: u64) {
+        self.now_ns = self.now_ns.max(ns);
+        let cycle = self.circuit.cycle_at(self.now_ns).max(self.mcu.cycle());
+        self.halt = self.mcu.run_until(cycle).err().filter(|_| self.is_powered);
+    }
+
+    /// Has the chip record `pins`, and those that a trace needs. It runs faster while it records none.
+    fn record_pins(&mut self, pins: u32) {
+        let traced = self.circuit.open_drain_pins().filter(|_| self.trace.is_some());
+        self.mcu.record_outputs(traced.fold(pins, |pins, (_, pin)| pins | pin.mask()));
+    }
+
+    fn drain_to_trace(&mut self) {
+        if self.trace.is_some() {
+            for outputs in self.mcu.drain_outputs().collect::<Vec<_>>() {
+                self.trace_outputs(outputs);
+            }
+        }
+    }
+
+    fn trace_outputs(&mut self, outputs: Outputs) {
+        let Some(trace) = &mut self.trace else { return };
+        for (wire, pin) in self.circuit.open_drain_pins() {
+            trace.note(self.circuit.ns_at(outputs.cycle), wire, Side::Display, outputs.low & pin.mask() == 0);
+        }
+    }
+}

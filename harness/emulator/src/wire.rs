@@ -1,0 +1,52 @@
+//! The wires between the masters and the chip.
+
+use segcheck_avr::{Chip, Drive, Pin};
+use segcheck_spec::Bus;
+
+/// A wire that a master drives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wire {
+    Rx,
+    Cs,
+    Sck,
+    Mosi,
+    Sda,
+    Scl,
+}
+
+impl Wire {
+    pub const ALL: [Self; 6] = [Self::Rx, Self::Cs, Self::Sck, Self::Mosi, Self::Sda, Self::Scl];
+
+    pub const fn bus(self) -> Bus {
+        match self {
+            Self::Rx => Bus::Uart,
+            Self::Cs | Self::Sck | Self::Mosi => Bus::Spi,
+            Self::Sda | Self::Scl => Bus::I2c,
+        }
+    }
+
+    /// Its pin, unless the chip has none for it.
+    pub const fn pin(self, chip: &Chip) -> Option<Pin> {
+        match self {
+            Self::Rx => Some(chip.pins.rx),
+            Self::Cs => chip.pins.ss,
+            Self::Sck => Some(chip.pins.sck),
+            Self::Mosi => Some(chip.pins.mosi),
+            Self::Sda => Some(chip.pins.sda),
+            Self::Scl => Some(chip.pins.scl),
+        }
+    }
+
+    pub const fn idles_high(self) -> bool {
+        !matches!(self, Self::Sck | Self::Mosi)
+    }
+
+    /// What its master does for this level. I2C is open drain.
+    pub const fn drive(self, high: bool) -> Drive {
+        match (high, self.bus()) {
+            (false, _) => Drive::Low,
+            (true, Bus::I2c) => Drive::PulledUp,
+            (true, _) => Drive::High,
+        }
+    }
+}

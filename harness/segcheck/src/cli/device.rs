@@ -1,0 +1,43 @@
+//! The flags that choose a display and its bench.
+
+use std::path::PathBuf;
+
+use segcheck_emulator::{Readback, parse_clock_error};
+
+use crate::device::{Choice, Device, UsageError};
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Device")]
+pub struct DeviceArgs {
+    /// The specification: s7s, s7s-2010, twidisplay or i2c-7seg [default: the board's, or s7s]
+    #[arg(long)]
+    spec: Option<String>,
+    /// A built-in board or a board file [default: the board named like the specification]
+    #[arg(long, value_name = "ID|FILE")]
+    board: Option<PathBuf>,
+    /// An Intel HEX or ELF image; on hardware it is flashed first [emulator's default: the reference firmware]
+    #[arg(long, value_name = "FILE")]
+    firmware: Option<PathBuf>,
+    /// A built-in rig or a rig file [default: $SEGCHECK_RIG, or the emulator]
+    #[arg(long, value_name = "ID|FILE")]
+    rig: Option<PathBuf>,
+    /// Emulator only: how the LEDs are read [default: camera]
+    #[arg(long, value_name = "camera|pins")]
+    readback: Option<Readback>,
+    /// Emulator only: how much too fast the chip's oscillator runs
+    #[arg(long, value_name = "PERCENT", allow_hyphen_values = true, value_parser = parse_clock_error)]
+    clock_error: Option<f64>,
+    /// Emulator only: open:2B, stuck:3G, dim:1A:40, bridge:B:F, bridge:1:2, no-uart, no-spi, no-i2c or
+    /// no-eeprom; may be repeated
+    #[arg(long)]
+    fault: Vec<String>,
+}
+
+impl DeviceArgs {
+    /// Reads and checks every file. It touches no hardware.
+    pub fn resolve(&self) -> Result<Device, UsageError> {
+        let Self { spec, board, firmware, rig, readback, clock_error, fault } = self.clone();
+        Choice { spec, board, firmware, rig, readback, clock_error_percent: clock_error, faults: fault }
+            .resolve()
+    }
+}

@@ -1,0 +1,98 @@
+//! From the user's choice of specification, board, firmware and rig to a display that can be driven.
+
+mod built_in;
+mod rig;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use segcheck_emulator::Readback;
+use segcheck_input::InputError;
+use segcheck_rig::{Board, Rig, RigFault};
+use segcheck_spec::{PROTOCOL_IDS, Protocol};
+
+pub use built_in::{BOARDS, RIGS};
+pub use rig::RigSetup;
+
+const DEFAULT_SPEC: &str = "s7s";
+
+/// Something that the user asked for and cannot have. It says nothing of the display or the rig.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct UsageError(pub String);
+
+impl From<InputError> for UsageError {
+    fn from(error: InputError) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// What the user has said. All of it is optional.
+#[derive(Clone, Debug, Default)]
+pub struct Choice {
+    /// By default the board's, or else `s7s`.
+    pub spec: Option<String>,
+    /// A built-in board or a file. By default the board named like the specification.
+    pub board: Option<PathBuf>,
+    /// By default the reference firmware in the emulator, and what is already there on hardware.
+    pub firmware: Option<PathBuf>,
+    /// A built-in rig or a file. By default `SEGCHECK_RIG`, or else the emulator.
+    pub rig: Option<PathBuf>,
+    /// Emulator only.
+    pub readback: Option<Readback>,
+    /// Emulator only.
+    pub clock_error_percent: Option<f64>,
+    /// Emulator only.
+    pub faults: Vec<String>,
+}
+
+/// A display and its bench, with every file read and checked.
+#[derive(Clone)]
+pub struct Device {
+    /// Its board.
+    pub board: Board,
+    /// Its specification.
+    pub protocol: Arc<dyn Protocol>,
+    /// Its bench.
+    pub rig: RigSetup,
+}
+
+impl Choice {
+    /// Reads and checks every file. It touches no hardware.
+    pub fn resolve(&self) -> Result<Device, UsageError> {
+        let board = self.board()?;
+        let protocol = board.protocol().map_err(UsageError)?.into();
+        Ok(Device { rig: RigSetup::chosen(self, &board)?, board, protocol })
+    }
+
+    /// The board alone.
+    pub fn board(&self) -> Result<Board, UsageError> {
+        let spec = self.spec.as_deref().map(known_spec).transpose()?;
+        let given = self.board.as_deref().unwrap_or(Path::new(spec.unwrap_or(DEFAULT_SPEC)));
+        let board = Board::parse(&built_in::name_or_file("board", BOARDS, given)?)?;
+        match spec.filter(|&spec| spec != board.spec) {
+            Some(spec) => Err(UsageError(format!(
+                "the board {} follows the specification {}, not {spec}",
+                board.id, board.spec
+            ))),
+            None => Ok(board),
+        }
+    }
+}
+
+impl Device {
+    /// Opens the bench. The display has just been given power, and has yet to boot.
+    pub fn open(&self) -> Result<Box<dyn Rig>, RigFault> {
+        self.rig.open()
+    }
+}
+
+fn known_spec(name: &str) -> Result<&'static str, UsageError> {
+    PROTOCOL_IDS.into_iter().find(|id| id.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let instead = match built_in::find(BOARDS, name) {
+            Some(_) => format!("it is a board: use --board {name}"),
+            None => format!("there are {}", PROTOCOL_IDS.join(", ")),
+        };
+        UsageError(format!("there is no specification `{name}`; {instead}"))
+    })
+}

@@ -1,0 +1,111 @@
+//! Rig files, by their kind.
+
+use std::env;
+use std::path::PathBuf;
+
+use segcheck_emulator::{Fault, Settings};
+use segcheck_input::{Source, read_bytes};
+use segcheck_rig::{Board, Rig, RigFault};
+use serde::Deserialize;
+
+use super::built_in::{self, IMAGES, RIGS};
+use super::{Choice, UsageError};
+
+const RIG_VARIABLE: &str = "SEGCHECK_RIG";
+const DEFAULT_RIG: &str = "emulator";
+/// An ELF file is mostly debugging information.
+const IMAGE_LIMIT_BYTES: u64 = 16 << 20;
+
+/// A bench that is ready to be opened.
+#[derive(Clone)]
+pub enum RigSetup {
+    /// The emulator.
+    Emulator(segcheck_emulator::Setup),
+}
+
+/// What every rig file has. Its kind reads the rest.
+#[derive(Deserialize)]
+struct Header {
+    kind: Kind,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Emulator,
+}
+
+impl RigSetup {
+    pub(super) fn chosen(choice: &Choice, board: &Board) -> Result<Self, UsageError> {
+        let (given, source) = rig_file(choice)?;
+        let name = given.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        match source.toml::<Header>(Settings::FORMAT)?.kind {
+            Kind::Emulator => emulator(choice, board, name, &source).map(Self::Emulator),
+        }
+    }
+
+    /// The rig file's name, without its folder and extension.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Emulator(setup) => &setup.name,
+        }
+    }
+
+    /// Whether its figures are emulated.
+    pub fn is_emulated(&self) -> bool {
+        matches!(self, Self::Emulator(_))
+    }
+
+    pub(super) fn open(&self) -> Result<Box<dyn Rig>, RigFault> {
+        match self {
+            Self::Emulator(setup) => Ok(Box::new(setup.open()?)),
+        }
+    }
+}
+
+fn rig_file(choice: &Choice) -> Result<(PathBuf, Source), UsageError> {
+    let read = |given: PathBuf| built_in::name_or_file("rig", RIGS, &given).map(|source| (given, source));
+    match (choice.rig.clone(), env::var_os(RIG_VARIABLE).filter(|value| !value.is_empty())) {
+        (Some(given), _) => read(given),
+        // A variable is easily forgotten, so its errors name it.
+        (None, Some(value)) => {
+            read(value.into()).map_err(|error| UsageError(format!("{RIG_VARIABLE}: {error}")))
+        }
+        (None, None) => read(DEFAULT_RIG.into()),
+    }
+}
+
+fn emulator(
+    choice: &Choice,
+    board: &Board,
+    name: String,
+    file: &Source,
+) -> Result<segcheck_emulator::Setup, UsageError> {
+    let mut setup = match &choice.firmware {
+        Some(path) => segcheck_emulator::Setup::load(
+            board,
+            &path.to_string_lossy(),
+            &read_bytes(path, IMAGE_LIMIT_BYTES)?,
+        )?,
+        None => segcheck_emulator::Setup::load(board, "built-in", reference_image(board)?.as_bytes())?,
+    };
+    let from_file = Settings::parse(file)?;
+    setup.name = name;
+    setup.settings = Settings {
+        readback: choice.readback.unwrap_or(from_file.readback),
+        clock_error_percent: choice.clock_error_percent.unwrap_or(from_file.clock_error_percent),
+        ..from_file
+    };
+    let faults = choice.faults.iter().map(|fault| Fault::parse(fault, board));
+    setup.faults = faults.collect::<Result<_, _>>().map_err(UsageError)?;
+    Ok(setup)
+}
+
+fn reference_image(board: &Board) -> Result<&'static str, UsageError> {
+    built_in::find(IMAGES, &board.firmware).ok_or_else(|| {
+        UsageError(format!(
+            "the board {} has no built-in firmware `{}`; give an image with --firmware",
+            board.id, board.firmware
+        ))
+    })
+}
