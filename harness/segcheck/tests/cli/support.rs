@@ -1,0 +1,96 @@
+//! Runs the real binary in a throw-away folder.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A folder to run segcheck in.
+pub struct Folder(TempDir);
+
+/// What a command did.
+#[derive(Debug)]
+pub struct Ran {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    /// Gives a file from elsewhere a short name here.
+    pub fn copy(&self, name: &str, from: impl AsRef<Path>) -> &Self {
+        self.write(name, fs::read(from).unwrap())
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// The binary, ready to run here with no rig chosen by the environment.
+    pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_segcheck"));
+        command.current_dir(self.0.path()).env_remove("SEGCHECK_RIG").args(arguments);
+        command
+    }
+
+    /// Runs segcheck with the words of `line`.
+    pub fn run(&self, line: &str) -> Ran {
+        Ran::of(&mut self.command(line.split_whitespace()))
+    }
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { code: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, code, "{}{}", self.stdout, self.stderr);
+        self
+    }
+
+    /// Exit 2, with `words` in the message.
+    #[track_caller]
+    pub fn is_refused(self, words: &str) {
+        let stderr = self.exits(2).stderr;
+        assert!(stderr.contains(words), "`{words}` is not in: {stderr}");
+    }
+
+    /// Each line of standard output, as JSON.
+    pub fn json_lines(&self) -> Vec<Value> {
+        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+/// A vendor's image, from the folder that `SEGCHECK_VENDOR_IMAGES` names.
+pub fn vendor_image(name: &str) -> PathBuf {
+    Path::new(&std::env::var_os("SEGCHECK_VENDOR_IMAGES").expect("SEGCHECK_VENDOR_IMAGES is not set")).join(name)
+}
+
+/// The HEX file of a variant of the reference firmware. It needs avr-gcc.
+pub fn variant_image(name: &str) -> PathBuf {
+    segcheck_fixtures::variant(name).unwrap().build().unwrap().hex().to_owned()
+}
