@@ -38,6 +38,11 @@ impl Folder {
         self.write(name, fs::read(from).unwrap())
     }
 
+    /// Builds a variant of the reference firmware, and keeps it here as `name`. It needs avr-gcc.
+    pub fn variant(&self, name: &str, variant: &str) -> &Self {
+        self.copy(name, segcheck_fixtures::variant(variant).unwrap().build().unwrap().hex())
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
@@ -88,9 +93,4 @@ impl Ran {
 /// A vendor's image, from the folder that `SEGCHECK_VENDOR_IMAGES` names.
 pub fn vendor_image(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("SEGCHECK_VENDOR_IMAGES").expect("SEGCHECK_VENDOR_IMAGES is not set")).join(name)
-}
-
-/// The HEX file of a variant of the reference firmware. It needs avr-gcc.
-pub fn variant_image(name: &str) -> PathBuf {
-    segcheck_fixtures::variant(name).unwrap().build().unwrap().hex().to_owned()
 }
