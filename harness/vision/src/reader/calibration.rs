@@ -84,7 +84,7 @@ impl Calibration {
 
     /// The least share of full brightness at which every LED reads lit.
     pub fn faintest(&self) -> f32 {
-        2.0 * largest(self.0.floors.iter().copied())
+        2.5 * largest(self.0.floors.iter().copied())
     }
 
     /// The LEDs that were much dimmer or brighter than their kind in the lamp test, or lit in the dark.
@@ -116,7 +116,7 @@ impl Record {
     fn is_in_range(&self) -> bool {
         let exposures = self.baselines.iter().map(|baseline| baseline.exposure_ms).chain([self.measuring_ms]);
         let noises = self.baselines.iter().map(|baseline| &baseline.noise_grey);
-        let sizes = [&self.stroke.width_px, &self.stroke.blur_px];
+        let sizes = [&self.stroke.width_px, &self.stroke.dot_px, &self.stroke.blur_px];
         let mut positive = self.full.iter().flatten().chain(&self.floors).chain(noises).chain(sizes);
         positive.all(|value| *value > 0.0 && value.is_finite())
             && exposures.into_iter().all(|exposure_ms| (0.001..=10_000.0).contains(&exposure_ms))

@@ -2,6 +2,7 @@
 
 mod exposure;
 mod face;
+mod polish;
 
 use segcheck_face::Layout;
 
@@ -14,8 +15,8 @@ use super::glance::{Glance, STRONG, WEAK};
 use super::levels::unlit_bias;
 use super::picture::Plane;
 use super::shutter::{Shutter, WHOLE_REFRESH_MS, within_range};
-use super::spill::Stroke;
-use super::spot::{Axis, Kind, Spots};
+
+use super::spot::{Axis, Kind};
 use super::stack::Stack;
 use super::tone::Tone;
 use super::{Calibration, Camera, Frame, ReadError, landmarks, largest, median};
@@ -80,14 +81,14 @@ impl LampTest {
             Ok(Rung { exposure_ms: *exposure_ms, lit: lit.clone(), dark: dark.stack(*exposure_ms)? })
         };
         let survey = Survey::new(self.stacks.iter().map(rung).collect::<Result<_, ReadError>>()?)?;
-        let lamp = survey.lamp();
-        let geometry = face::find(&lamp, layout)?;
-        let stroke = Stroke::fit(&lamp, &Spots::of(&geometry));
+        let lamp = survey.lamp(survey.clearest_band());
+        let (geometry, stroke) = polish::polish(&lamp, face::find(&lamp, layout)?);
         let Some(aim) = Aim::new(geometry.clone(), stroke, frame_px, Pose::UNMOVED) else {
             return refuse("the display touches the edge of the picture: centre it, or move the camera back");
         };
-        let (full, mut suspects) = full_levels(&lamp, &aim)?;
-        let full = survey.band_gains().map(|gain| full.iter().map(|level| level * gain).collect::<Vec<_>>());
+        let (clearest, mut suspects) = full_levels(&lamp, &aim);
+        check_evenness(&clearest, &suspects, &aim)?;
+        let full = [STRONG, WEAK].map(|band| full_levels(&survey.lamp(band), &aim).0);
 
         let long_ms = within_range(dark.camera, survey.longest_ms(&aim.spots));
         let short_ms = within_range(dark.camera, short_exposure_ms(&full[STRONG]).min(long_ms));
@@ -109,8 +110,8 @@ impl LampTest {
             channels: survey.channels,
             landmarks,
             baselines: [short, long],
-            measuring_ms: survey.measuring().exposure_ms,
-            measuring_band: survey.measuring_band,
+            measuring_ms: survey.exposure_ms(survey.measuring_band()),
+            measuring_band: survey.measuring_band(),
             full,
             floors,
             suspects,
@@ -165,7 +166,7 @@ impl DarkUnit<'_> {
 
 /// Each LED's contrast in the lamp test, and the LEDs that are unlike their kind. Those may be faulty,
 /// so they are given their kind's.
-fn full_levels(lamp: &Plane, aim: &Aim) -> Result<(Vec<f32>, Vec<usize>), ReadError> {
+fn full_levels(lamp: &Plane, aim: &Aim) -> (Vec<f32>, Vec<usize>) {
     let seen = aim.spill.unmix(&aim.probes.iter().map(|probe| probe.contrast(lamp)).collect::<Vec<_>>());
     let usual = usual_for_its_kind(&aim.leds, &seen);
     let is_like = |slot: usize| {
@@ -173,16 +174,21 @@ fn full_levels(lamp: &Plane, aim: &Aim) -> Result<(Vec<f32>, Vec<usize>), ReadEr
         let spread = if Kind::of(aim.leds[slot]) == Kind::Dot { 1.5 } else { 1.3 };
         (usual[slot] / spread..=usual[slot] * spread).contains(&seen[slot])
     };
-    let suspects: Vec<_> = (0..seen.len()).filter(|&slot| !is_like(slot)).collect();
-    let faint = 0.1 * largest(usual.iter().copied());
-    if suspects.len() > seen.len() / 3 || usual.iter().any(|&level| level <= faint) {
-        let odd = (0..seen.len()).filter(|&slot| !is_like(slot) || seen[slot] <= faint);
-        return refuse(format!(
-            "the lamp test is not evenly lit, at {}: use a good unit and its right board, and check the focus",
-            names(odd.map(|slot| aim.leds[slot]).collect())
-        ));
+    let suspects = (0..seen.len()).filter(|&slot| !is_like(slot)).collect();
+    ((0..seen.len()).map(|slot| if is_like(slot) { seen[slot] } else { usual[slot] }).collect(), suspects)
+}
+
+/// A few faulty LEDs can be told from the rest. Many cannot, and nor can a whole kind that is missing.
+fn check_evenness(full: &[f32], suspects: &[usize], aim: &Aim) -> Result<(), ReadError> {
+    let faint = 0.1 * largest(full.iter().copied());
+    if suspects.len() <= full.len() / 3 && full.iter().all(|&level| level > faint) {
+        return Ok(());
     }
-    Ok(((0..seen.len()).map(|slot| if is_like(slot) { seen[slot] } else { usual[slot] }).collect(), suspects))
+    let odd = (0..full.len()).filter(|slot| suspects.contains(slot) || full[*slot] <= faint);
+    refuse(format!(
+        "the lamp test is not evenly lit, at {}: use a good unit and its right board, and check the focus",
+        names(odd.map(|slot| aim.leds[slot]).collect())
+    ))
 }
 
 /// One refresh, or longer if that leaves the lamp test dim.

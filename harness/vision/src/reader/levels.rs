@@ -1,23 +1,16 @@
 //! From contrasts to levels, and from levels to lit, dark or unsure.
 
-use segcheck_face::Leds;
+use segcheck_face::{Led, Leds};
 
 use super::baseline::Baseline;
 use super::glance::{Glance, STRONG, WEAK};
+use super::judge::{CLIPPED_SHARE, Judge, LIT_SHARE};
+use super::probe::Sample;
 use super::{Reader, largest};
-use crate::{Levels, State, decide};
+use crate::State;
 
-/// An LED is lit when it gives at least this share of the brightest one's light. Less is the ghost
-/// that multiplexing leaves, or glow.
-pub const LIT_SHARE: f32 = 0.07;
-/// The same beside saturated neighbours, where only the weak channel is left to judge by.
-const LIT_SHARE_WHEN_WASHED_OUT: f32 = 0.25;
 /// The share of the estimated spill that may be in error, and is not counted towards being lit.
 const SPILL_DOUBT: f32 = 0.35;
-/// An exposure holds a whole number of an LED's pulses, so its level varies by about this share.
-const RIPPLE: f32 = 0.25;
-/// How much of a probe may be saturated before that matters.
-pub(super) const CLIPPED_SHARE: f32 = 0.03;
 /// The errors of the unlit level that are allowed for: in units of its scatter, and as a share of it.
 const UNLIT_SCATTERS: f32 = 3.5;
 const UNLIT_DOUBT: f32 = 0.04;
@@ -49,6 +42,16 @@ pub(super) struct Reading {
     pub is_coarse: bool,
 }
 
+impl Reading {
+    /// The lit LEDs that are no dimmer than the rest by more than ripple can explain.
+    pub fn clearly_lit(&self, leds: &[Led]) -> Leds {
+        let levels = &self.levels[STRONG];
+        let least = (1.0 / 3.0) * largest(levels.iter().map(|level| level.value));
+        self.lit
+            & leds.iter().zip(levels).filter(|(_, level)| level.value >= least).map(|(led, _)| *led).collect()
+    }
+}
+
 pub(super) fn unlit_bias(baseline: &Baseline, band: usize, slot: usize) -> f32 {
     (UNLIT_SCATTERS * baseline.scatter[band]).hypot(UNLIT_DOUBT * baseline.unlit[band][slot])
 }
@@ -63,7 +66,7 @@ impl Reader {
     fn levels(&self, glance: &Glance, exposure_ms: f32, band: usize) -> Vec<Level> {
         let (baseline, samples) = (self.baseline(exposure_ms), &glance.samples[band]);
         let room = baseline.room(glance).max(0.0);
-        let lit_part = |(sample, unlit): (&super::probe::Sample, &f32)| sample.contrast() - room * unlit;
+        let lit_part = |(sample, unlit): (&Sample, &f32)| sample.contrast() - room * unlit;
         let contrasts: Vec<_> = samples.iter().zip(&baseline.unlit[band]).map(lit_part).collect();
         let noise_grey = baseline.noise_grey / (glance.frames as f32).sqrt();
         let level = |(slot, own): (usize, f32)| {
@@ -89,42 +92,16 @@ impl Reader {
         let [mut lit, mut unsure, mut saturated] = [Leds::NONE; 3];
         let mut is_coarse = false;
         for (slot, &led) in self.aim.leds.iter().enumerate() {
-            let is_washed_out = |band: usize| glance.samples[band][slot].surround_clipped > CLIPPED_SHARE;
-            let judge = |band: usize, share: f32| {
-                let level = levels[band][slot];
-                let threshold = (share * brightest).max(self.floor(slot)).max(level.bias);
-                let ripple = RIPPLE * level.least.clamp(0.0, threshold) / glance.frames as f32;
-                decide(
-                    level.least,
-                    Levels { dark: 0.0, lit: 2.0 * threshold, noise: (caution * level.noise).hypot(ripple) },
-                )
-            };
-            let state = match (is_washed_out(STRONG), is_washed_out(WEAK)) {
-                (false, _) => judge(STRONG, LIT_SHARE),
-                (true, false) => judge(WEAK, LIT_SHARE_WHEN_WASHED_OUT),
-                (true, true) => {
-                    let state = self.judge_saturated(glance, slot);
-                    saturated = saturated.with(led, state == State::Unsure);
-                    state
-                }
-            };
+            let judge = Judge { floor: self.floor(slot), brightest, frames: glance.frames, caution };
+            let [strong, weak] = [STRONG, WEAK].map(|band| (glance.samples[band][slot], levels[band][slot]));
+            let state = judge.led(strong, weak);
             lit = lit.with(led, state == State::Lit);
             unsure = unsure.with(led, state == State::Unsure);
-            is_coarse |= state != State::Lit
-                && levels[STRONG][slot].bias > (LIT_SHARE * brightest).max(self.floor(slot));
+            saturated =
+                saturated.with(led, state == State::Unsure && weak.0.surround_clipped > CLIPPED_SHARE);
+            is_coarse |= state != State::Lit && strong.1.bias > (LIT_SHARE * brightest).max(judge.floor);
         }
         Reading { levels, brightest, lit, unsure, saturated, is_coarse }
-    }
-
-    /// With its surround partly saturated in every channel, an LED's contrast means little. It is lit
-    /// if its core is saturated well above the surround, and dark if the core is the darker of the two.
-    fn judge_saturated(&self, glance: &Glance, slot: usize) -> State {
-        let sample = glance.samples[WEAK][slot];
-        match (sample.core_clipped, sample.contrast()) {
-            (0.5.., 0.2..) => State::Lit,
-            (..CLIPPED_SHARE, ..-0.05) => State::Dark,
-            _ => State::Unsure,
-        }
     }
 
     fn floor(&self, slot: usize) -> f32 {

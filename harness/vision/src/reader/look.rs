@@ -17,8 +17,6 @@ use crate::{Geometry, Point};
 const MOST_FRAMES: usize = 60;
 /// How many frames of a dim picture are tried before the longer exposure.
 const FRAMES_BEFORE_LONGER: usize = 3;
-/// Lit LEDs that differ by more than ripple can explain may have changed during the exposure.
-const EVEN_SHARE: f32 = 0.35;
 
 /// What a display shows. LEDs in neither set are dark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,14 +130,16 @@ impl Reader {
             let is_last = taken >= least_frames + MOST_FRAMES;
             let Some(Seen { mean, reading }) = watch.add(shutter.next()?, is_last)? else { continue };
             let peak = largest(mean.samples[STRONG].iter().map(|sample| sample.core));
-            let has_room = longer > 1.2 && peak * longer < 1.5;
+            let has_room = longer > 1.2 && peak * longer < 1.0;
             let is_sure = reading.unsure.is_empty() && mean.frames >= least_frames;
             if has_room
                 && (reading.is_coarse || (!is_sure && mean.frames >= least_frames.max(FRAMES_BEFORE_LONGER)))
             {
                 return Ok(None);
             }
-            let needs_confirming = mean.frames == 1 && !is_last && !is_even(&reading, watch.reader);
+            // An LED that is much dimmer than the rest may have gone out during the exposure.
+            let needs_confirming =
+                mean.frames == 1 && !is_last && reading.clearly_lit(&watch.reader.aim.leds) != reading.lit;
             if is_sure && !needs_confirming {
                 return Ok(Some(Look { lit: reading.lit, unsure: Leds::NONE }));
             } else if is_last && !reading.saturated.is_empty() {
@@ -162,10 +162,4 @@ impl Reader {
     pub(super) fn glance(&self, frame: &Frame) -> Glance {
         Glance::at(frame, &self.aim, self.record().channels, &self.record().landmarks, &self.tone)
     }
-}
-
-fn is_even(reading: &super::levels::Reading, reader: &Reader) -> bool {
-    let levels = &reading.levels[STRONG];
-    let least = EVEN_SHARE * largest(levels.iter().map(|level| level.value));
-    reader.aim.leds.iter().zip(levels).all(|(&led, level)| !reading.lit.contains(led) || level.value >= least)
 }

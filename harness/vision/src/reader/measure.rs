@@ -2,7 +2,7 @@
 
 use segcheck_face::{Led, Leds};
 
-use super::levels::CLIPPED_SHARE;
+use super::judge::CLIPPED_SHARE;
 use super::shutter::{frames_to_see_all, within_range};
 use super::watch::{Seen, Watch};
 use super::{Camera, ReadError, Reader, largest, median};

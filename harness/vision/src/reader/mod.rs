@@ -14,6 +14,7 @@ mod calibration;
 mod camera;
 mod error;
 mod glance;
+mod judge;
 mod lamp_test;
 mod landmarks;
 mod levels;
@@ -33,8 +34,8 @@ mod watch;
 pub use calibration::Calibration;
 pub use camera::{Camera, CameraError, Frame};
 pub use error::ReadError;
+pub use judge::LIT_SHARE;
 pub use lamp_test::LampTest;
-pub use levels::LIT_SHARE;
 pub use look::{Look, Reader};
 pub use measure::Brightness;
 

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::picture::Picture;
 use super::probe::{Probe, REACH_STROKES};
 use super::spot::{Kind, Spot, Spots};
+use crate::Point;
 use crate::geometry::distance;
 
 /// Neighbours are coupled weakly, so a few rounds of substitution solve for their levels.
@@ -15,6 +16,8 @@ const ROUNDS: usize = 4;
 #[serde(deny_unknown_fields)]
 pub(super) struct Stroke {
     pub width_px: f32,
+    /// The side of the square that stands for a dot.
+    pub dot_px: f32,
     /// The standard deviation of the blur.
     pub blur_px: f32,
 }
@@ -33,10 +36,26 @@ impl Stroke {
             covariance / model.iter().map(|model| (model - mean).powi(2)).sum::<f32>().sqrt()
         };
         let px = |twentieths: u8| f32::from(twentieths) / 20.0 * spots.stroke_px;
-        let candidates =
-            (14..=28).flat_map(|w| (2..=18).map(move |b| Self { width_px: px(w), blur_px: px(b) }));
+        let candidates = (14..=28).flat_map(|w| {
+            (2..=18).map(move |b| Self { width_px: px(w), dot_px: 1.1 * px(w), blur_px: px(b) })
+        });
         let scored = candidates.map(|stroke| (likeness(&stroke), stroke));
         scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are candidates").1
+    }
+
+    /// The light of one spot at a point, where a wide bar has 1.
+    pub fn light(&self, spot: &Spot, point: Point) -> f32 {
+        let [along, across] = spot.axis.locate(point);
+        // Bars stop short of the digit's corners.
+        let half = match spot.kind {
+            Kind::Dot => [0.5 * self.dot_px; 2],
+            _ => [spot.half_length - 0.4 * self.width_px, 0.5 * self.width_px],
+        };
+        let is_beyond = |offset: f32, half: f32| offset.abs() > half + 3.0 * self.blur_px;
+        if is_beyond(along, half[0]) || is_beyond(across, half[1]) {
+            return 0.0;
+        }
+        self.box_at(along, half[0]) * self.box_at(across, half[1])
     }
 
     /// A blurred box, `offset` from its middle. A logistic curve stands in for the normal one.
@@ -62,19 +81,7 @@ impl Picture for Alone<'_> {
     }
 
     fn pixel(&self, index: usize) -> f32 {
-        let [along, across] =
-            self.spot.axis.locate([index % self.size[0], index / self.size[0]].map(|n| n as f32));
-        let width = self.stroke.width_px;
-        // Dots are a little wider than bars, and bars stop short of the digit's corners.
-        let half = match self.spot.kind {
-            Kind::Dot => [0.55 * width; 2],
-            _ => [self.spot.half_length - 0.4 * width, 0.5 * width],
-        };
-        let is_beyond = |offset: f32, half: f32| offset.abs() > half + 3.5 * self.stroke.blur_px;
-        if is_beyond(along, half[0]) || is_beyond(across, half[1]) {
-            return 0.0;
-        }
-        self.stroke.box_at(along, half[0]) * self.stroke.box_at(across, half[1])
+        self.stroke.light(self.spot, [index % self.size[0], index / self.size[0]].map(|n| n as f32))
     }
 }
 

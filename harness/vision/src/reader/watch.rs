@@ -138,7 +138,7 @@ impl<'a> Watch<'a> {
     fn note(&mut self, one: &Glance) {
         let reading = self.reader.reading(one, self.exposure_ms, CAUTION_FOR_CHANGE);
         if self.reader.view(one, &reading, self.exposure_ms).fault().is_none() {
-            self.ever_lit |= reading.lit;
+            self.ever_lit |= reading.clearly_lit(&self.reader.aim.leds);
             self.ever_dark |= self.reader.layout().leds() - reading.lit - reading.unsure;
         }
     }

@@ -64,12 +64,11 @@ impl Rung {
         self.lit.greys(channel).zip(self.dark.greys(channel))
     }
 
-    /// The grey level of the LEDs' cores, if any pixels changed.
-    fn peak_grey(&self, channel: usize) -> f32 {
-        let changed = self
-            .pairs(channel)
-            .filter(|(lit, dark)| lit - dark > LEAST_CHANGE_GREY.min((255.0 - dark) / 2.0));
-        quantile(changed.map(|(lit, _)| lit), 0.98)
+    /// The grey level in `channel` of the LEDs' cores, which are the pixels that change in `strong`.
+    fn peak_grey(&self, channel: usize, strong: usize) -> f32 {
+        let has_changed = |(lit, dark): (f32, f32)| lit - dark > LEAST_CHANGE_GREY.min((254.0 - dark) / 2.0);
+        let cores = self.lit.greys(channel).zip(self.pairs(strong)).filter(|(_, pair)| has_changed(*pair));
+        quantile(cores.map(|(grey, _)| grey), 0.98)
     }
 
     /// The LEDs' light in each channel, over the pixels that they brighten but saturate in none.
@@ -97,8 +96,8 @@ pub(super) struct Survey {
     pub channels: [usize; 2],
     /// The weak channel's share of the strong one's light.
     weak_share: f32,
-    measuring_rung: usize,
-    pub measuring_band: usize,
+    /// For the strong and the weak channel, the longest exposure that the lamp test does not saturate.
+    unsaturated: [Option<usize>; 2],
 }
 
 impl Survey {
@@ -116,44 +115,48 @@ impl Survey {
         }
         let shows = |channel: &usize| colour[*channel] >= LEAST_CHANNEL_SHARE * colour[strong];
         let channels = [strong, order.into_iter().find(shows).unwrap_or(strong)];
-        // A long exposure in the weak channel beats a short one, which leaves gaps between frames.
-        let (whole, short): (Vec<_>, Vec<_>) =
-            (0..rungs.len()).partition(|&rung| rungs[rung].exposure_ms >= WHOLE_REFRESH_MS);
-        let choices = [&whole, &short].into_iter().flat_map(|group| {
-            [STRONG, WEAK].into_iter().flat_map(move |band| group.iter().map(move |&rung| (rung, band)))
+        let unsaturated = channels.map(|channel| {
+            rungs.iter().position(|rung| (1.0..=MEASURING_GREY).contains(&rung.peak_grey(channel, strong)))
         });
-        let fits = |&(rung, band): &(usize, usize)| {
-            (1.0..=MEASURING_GREY).contains(&rungs[rung].peak_grey(channels[band]))
-        };
-        let (measuring_rung, measuring_band) = { choices }.find(fits).ok_or(ReadError::Saturated)?;
-        let weak_share = colour[channels[WEAK]] / colour[strong];
-        Ok(Self { rungs, gamma, tone, channels, weak_share, measuring_rung, measuring_band })
-    }
-
-    pub fn measuring(&self) -> &Rung {
-        &self.rungs[self.measuring_rung]
-    }
-
-    /// The light that the LEDs alone give in a millisecond, in the measuring channel.
-    pub fn lamp(&self) -> Plane {
-        let rung = self.measuring();
-        let light =
-            |(lit, dark)| (self.tone.light_between(lit) - self.tone.light_between(dark)) / rung.exposure_ms;
-        Plane {
-            size: rung.lit.size,
-            lights: rung.pairs(self.channels[self.measuring_band]).map(light).collect(),
+        if unsaturated == [None; 2] {
+            return Err(ReadError::Saturated);
         }
+        let weak_share = colour[channels[WEAK]] / colour[strong];
+        Ok(Self { rungs, gamma, tone, channels, weak_share, unsaturated })
     }
 
-    /// What takes light in the measuring channel to the strong and to the weak one.
-    pub fn band_gains(&self) -> [f32; 2] {
-        if self.measuring_band == STRONG { [1.0, self.weak_share] } else { [1.0 / self.weak_share, 1.0] }
+    /// The channel that shows the LEDs best without saturating.
+    pub fn clearest_band(&self) -> usize {
+        if self.unsaturated[STRONG].is_some() { STRONG } else { WEAK }
+    }
+
+    /// The channel for measuring. A whole refresh in the weak one beats a part of it in the strong one.
+    pub fn measuring_band(&self) -> usize {
+        let is_whole = |band: &usize| self.exposure_ms(*band) >= WHOLE_REFRESH_MS;
+        [STRONG, WEAK].into_iter().find(is_whole).unwrap_or(self.clearest_band())
+    }
+
+    /// The longest exposure at which the lamp test does not saturate a channel, or 0.
+    pub fn exposure_ms(&self, band: usize) -> f32 {
+        self.unsaturated[band].map_or(0.0, |rung| self.rungs[rung].exposure_ms)
+    }
+
+    /// The light that the LEDs alone give a channel in a millisecond. For one that is always saturated,
+    /// it is worked out from the other.
+    pub fn lamp(&self, band: usize) -> Plane {
+        let seen_band = if self.unsaturated[band].is_some() { band } else { self.clearest_band() };
+        let rung = &self.rungs[self.unsaturated[seen_band].expect("the clearest band is unsaturated")];
+        let shares = [1.0, self.weak_share];
+        let gain = shares[band] / shares[seen_band] / rung.exposure_ms;
+        let light = |(lit, dark)| (self.tone.light_between(lit) - self.tone.light_between(dark)) * gain;
+        Plane { size: rung.lit.size, lights: rung.pairs(self.channels[seen_band]).map(light).collect() }
     }
 
     /// The longest exposure at which the room leaves headroom for a dim LED. It is less than a refresh
     /// only if the unlit segments themselves need that, since the jig may as well saturate.
     pub fn longest_ms(&self, spots: &Spots) -> f32 {
-        const BRIGHTEST_ROOM: f32 = 0.7;
+        const BRIGHTEST_ROOM: f32 = 0.75;
+        const BRIGHTEST_SEGMENT: f32 = 0.5;
         let per_ms = |light_of: &dyn Fn(&Plane) -> f32| {
             let lights = self
                 .rungs
@@ -164,9 +167,12 @@ impl Survey {
                 lights.iter().find(|(light, _)| *light < 0.9).unwrap_or(&lights[lights.len() - 1]);
             light / rung.exposure_ms
         };
-        let segments = per_ms(&|dark| quantile(spots.all.iter().map(|spot| dark.at(spot.axis.centre)), 0.8));
+        let segments = per_ms(&|dark| quantile(spots.all.iter().map(|spot| dark.at(spot.axis.centre)), 0.9));
         let scene = per_ms(&|dark| quantile(dark.lights.iter().copied(), 0.9));
-        let most_ms = (BRIGHTEST_ROOM / scene).max(WHOLE_REFRESH_MS).min(BRIGHTEST_ROOM / segments);
+        let most_ms = (BRIGHTEST_ROOM / scene)
+            .max(WHOLE_REFRESH_MS)
+            .min((BRIGHTEST_SEGMENT / segments).max(WHOLE_REFRESH_MS))
+            .min(BRIGHTEST_ROOM / segments);
         LONG_EXPOSURES_MS.into_iter().find(|&exposure_ms| exposure_ms <= most_ms).unwrap_or(most_ms)
     }
 }

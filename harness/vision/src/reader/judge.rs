@@ -1,0 +1,60 @@
+//! Where the line between lit and dark is drawn for one LED.
+
+use super::levels::Level;
+use super::probe::Sample;
+use crate::{Levels, State, decide};
+
+/// An LED is lit when it gives at least this share of the brightest one's light. Less is the ghost
+/// that multiplexing leaves, or glow.
+pub const LIT_SHARE: f32 = 0.07;
+/// The same beside saturated neighbours, where only the weak channel is left to judge by.
+const LIT_SHARE_WHEN_WASHED_OUT: f32 = 0.2;
+/// When the whole display is barely above the floor, the line is drawn this far up instead.
+const LIT_SHARE_WHEN_FAINT: f32 = 0.35;
+/// An LED could pass for dark although it is as bright as the rest, if the line lay above this share.
+const HIGHEST_LIT_SHARE: f32 = 0.5;
+/// An exposure holds a whole number of an LED's pulses, so its level varies by about this share.
+const RIPPLE: f32 = 0.25;
+/// How much of a probe may be saturated before that matters.
+pub(super) const CLIPPED_SHARE: f32 = 0.03;
+
+/// What one LED is judged against. Levels are shares of full brightness.
+pub(super) struct Judge {
+    pub floor: f32,
+    pub brightest: f32,
+    pub frames: usize,
+    /// Multiplies the noise that is allowed for.
+    pub caution: f32,
+}
+
+impl Judge {
+    /// Decides an LED by the strong channel, unless saturation has spoilt that.
+    pub fn led(&self, (sample, level): (Sample, Level), (weak_sample, weak_level): (Sample, Level)) -> State {
+        let state = self.level(level, LIT_SHARE);
+        let is_burnt = sample.core_clipped > CLIPPED_SHARE;
+        // Saturation hides light in the surround, so the contrast may be too high, by at most this much.
+        let hidden = sample.surround_clipped;
+        let stands_out = sample.core_clipped > 0.5 && sample.contrast() > 0.25;
+        match state {
+            _ if stands_out => State::Lit,
+            _ if !is_burnt && sample.surround_clipped <= CLIPPED_SHARE => state,
+            State::Dark if !is_burnt && sample.core < 0.7 => State::Dark,
+            State::Lit if sample.contrast() > 0.1 + hidden => State::Lit,
+            _ if weak_sample.core_clipped > CLIPPED_SHARE => State::Unsure,
+            _ => self.level(weak_level, LIT_SHARE_WHEN_WASHED_OUT),
+        }
+    }
+
+    fn level(&self, level: Level, lit_share: f32) -> State {
+        let floor = self.floor.max(level.bias);
+        let threshold = (lit_share * self.brightest)
+            .max((LIT_SHARE_WHEN_FAINT * self.brightest).clamp(floor, 2.0 * floor));
+        let ripple = RIPPLE * level.least.clamp(0.0, threshold) / self.frames as f32;
+        let noise = (self.caution * level.noise).hypot(ripple);
+        let could_hide = self.brightest > self.floor && threshold > HIGHEST_LIT_SHARE * self.brightest;
+        match decide(level.least, Levels { dark: 0.0, lit: 2.0 * threshold, noise }) {
+            State::Dark if could_hide && level.value > HIGHEST_LIT_SHARE * self.brightest => State::Unsure,
+            state => state,
+        }
+    }
+}
