@@ -11,6 +11,8 @@ pub enum Cell {
     Unspecified,
     /// This shape and no other.
     Exact(u8),
+    /// The first shape or the second.
+    Either(u8, u8),
     /// `shape` is right. `other`, or any other shape if it is `None`, only breaks the `should` of `clause`.
     Preferred {
         /// The right shape.
@@ -33,6 +35,13 @@ pub enum Mark {
     Exact(bool),
     /// Lit or dark, and the opposite only breaks the `should` of the clause.
     Preferred(bool, &'static Clause),
+}
+
+impl Mark {
+    /// What may be shown if the documents can be read to give either this or `other`.
+    pub(crate) fn or(self, other: Self) -> Self {
+        if self == other { self } else { Self::Unspecified }
+    }
 }
 
 /// What each LED of a display may show.
@@ -62,10 +71,28 @@ impl Expectation {
         self.marks[mark_slot(led)] = mark;
     }
 
+    /// What the point, colon or apostrophe `led` may show.
+    pub(crate) fn mark(&self, led: Led) -> Mark {
+        self.marks[mark_slot(led)]
+    }
+
+    /// What the point of the digit at `position` may show.
+    pub(crate) fn point(&mut self, position: u8) -> &mut Mark {
+        &mut self.marks[usize::from(position)]
+    }
+
+    /// The segments and the point of the digit at `position`, if they can be only one way.
+    pub(crate) fn exact_mask(&self, position: u8) -> Option<u8> {
+        match (self.cells[usize::from(position)], self.marks[usize::from(position)]) {
+            (Cell::Exact(shape), Mark::Exact(point)) => Some(shape | u8::from(point) << 7),
+            _ => None,
+        }
+    }
+
     /// What a display that follows every `should` lights, leaving unspecified LEDs dark.
     pub fn lit(&self) -> Leds {
         let shapes = self.cells.map(|cell| match cell {
-            Cell::Exact(shape) | Cell::Preferred { shape, .. } => shape,
+            Cell::Exact(shape) | Cell::Either(shape, _) | Cell::Preferred { shape, .. } => shape,
             Cell::Unspecified | Cell::NotBlank(_) => 0,
         });
         let marks = self.marks_where(|mark| matches!(mark, Mark::Exact(true) | Mark::Preferred(true, _)));
@@ -84,10 +111,13 @@ impl Expectation {
         let judged = self.layout.leds() - ignored;
         let mut wrong = ((seen ^ self.lit()) - self.unspecified_leds()) & judged;
         for (position, cell) in self.cells.iter().enumerate() {
-            if let Cell::Preferred { other, .. } = cell
-                && other
-                    .is_none_or(|other| (seen.digit(position) ^ other) & judged.digit(position) & 0x7f == 0)
-            {
+            let is_seen = |shape: u8| (seen.digit(position) ^ shape) & judged.digit(position) & 0x7f == 0;
+            let is_tolerated = match *cell {
+                Cell::Either(_, other) => is_seen(other),
+                Cell::Preferred { other, .. } => other.is_none_or(is_seen),
+                _ => false,
+            };
+            if is_tolerated {
                 wrong = wrong - segments_of(position);
             }
         }

@@ -1,6 +1,6 @@
 //! What the suite needs to know of a protocol.
 
-use segcheck_face::{Layout, Leds};
+use segcheck_face::{Layout, Leds, MAX_DIGITS};
 
 use crate::{Bus, Clause, Expectation, State};
 
@@ -14,6 +14,30 @@ pub struct Parameters {
     pub address: Option<u8>,
     /// The shape of each character code.
     pub glyphs: Option<Vec<u8>>,
+}
+
+/// Refuses a board that differs from what the documents of the protocol `id` fix.
+pub(crate) fn require_fixed_design(
+    id: &str,
+    digits: u8,
+    layout: Layout,
+    parameters: &Parameters,
+) -> Result<(), String> {
+    if layout.digits != digits {
+        return Err(format!("`{id}` drives {digits} digits, and the board has {}", layout.digits));
+    }
+    if *parameters != Parameters::default() {
+        return Err(format!("`{id}` has its own address and glyphs, so the board takes no [protocol] table"));
+    }
+    Ok(())
+}
+
+/// Refuses a board with LEDs that the protocol `id` has no command for.
+pub(crate) fn require_plain_digits(id: &str, layout: Layout) -> Result<(), String> {
+    if layout != Layout::plain(layout.digits) {
+        return Err(format!("`{id}` cannot light a colon or an apostrophe, and the board has one"));
+    }
+    Ok(())
 }
 
 /// What a command asks of the sender.
@@ -36,6 +60,35 @@ pub struct Family {
     pub commands: Vec<Command>,
     /// The likeliest of them to go wrong, with a valid one that changes something first.
     pub edges: Vec<Command>,
+}
+
+impl Family {
+    /// The command `code`, which takes no data.
+    pub(crate) fn alone(name: &'static str, code: u8) -> Self {
+        Self { name, commands: vec![vec![code]], edges: vec![vec![code]] }
+    }
+
+    /// The command `code` with each of the 256 data values.
+    pub(crate) fn with_any_data(name: &'static str, code: u8, edges: &[u8]) -> Self {
+        Self::of(name, 0..=u8::MAX, edges.iter().copied(), |data| vec![code, data])
+    }
+
+    /// The `command` for each of `values`, and for each of `edges` that is one of them.
+    pub(crate) fn of<T>(
+        name: &'static str,
+        values: impl IntoIterator<Item = T>,
+        edges: impl IntoIterator<Item = T>,
+        command: impl Fn(T) -> Command,
+    ) -> Self {
+        let commands = values.into_iter().map(&command).collect();
+        let mut family = Self { name, commands, edges: Vec::new() };
+        for edge in edges.into_iter().map(command) {
+            if family.commands.contains(&edge) && !family.edges.contains(&edge) {
+                family.edges.push(edge);
+            }
+        }
+        family
+    }
 }
 
 /// A worked example from the vendor's documents.
@@ -104,6 +157,11 @@ pub struct Dialect {
     pub broken: Vec<(&'static Clause, usize, Leds)>,
 }
 
+/// The positions of the digits that differ between two answers. An LED that is stuck or open does not sway it.
+pub(crate) fn digits_changed(before: Leds, after: Leds) -> Vec<u8> {
+    (0..MAX_DIGITS as u8).filter(|&position| (before ^ after).digit(position.into()) != 0).collect()
+}
+
 /// A specification: its clauses, its golden model, and the material from which the suite makes cases.
 pub trait Protocol: Send + Sync {
     /// The name after `--spec`.
@@ -136,10 +194,19 @@ pub trait Protocol: Send + Sync {
     /// cycled. `command` is empty if a power cycle alone does it.
     fn blame_power_cycle(&self, before: &State, command: &[u8], aspect: Aspect) -> &'static Clause;
 
+    /// Simpler commands whose work `command` repeats. If one of them is broken, that explains `command` too.
+    fn relies_on(&self, _command: &[u8]) -> Vec<Command> {
+        Vec::new()
+    }
+
     /// Every character and command, by meaning.
     fn families(&self) -> Vec<Family>;
     /// Every worked example in the documents.
     fn examples(&self) -> Vec<Example>;
+    /// Sequences for a blank display that show what single commands and pairs cannot.
+    fn scenarios(&self) -> Vec<Vec<Command>> {
+        Vec::new()
+    }
     /// Ways to make every LED dark and bring the cursor home from any state, the plainest first. They share
     /// as few commands as they can, since any command may be broken.
     fn blankings(&self) -> Vec<Vec<Command>>;

@@ -2,7 +2,7 @@
 
 use segcheck_face::{Led, Leds, Segment};
 
-use crate::{Command, Expectation, Family, Mark};
+use crate::{BaudRate, Command, Expectation, Mark};
 
 pub(crate) const DIGITS: u8 = 4;
 
@@ -41,11 +41,7 @@ pub(crate) fn draw(lit: Leds) -> Vec<Command> {
     digits.chain([vec![DECIMAL, marks]]).filter(|command| command[1] != 0).collect()
 }
 
-/// The command `code` with each of the 256 data values.
-pub(crate) fn with_any_data(name: &'static str, code: u8, edges: &[u8]) -> Family {
-    Family {
-        name,
-        commands: (0..=u8::MAX).map(|data| vec![code, data]).collect(),
-        edges: edges.iter().map(|&data| vec![code, data]).collect(),
-    }
+/// Each of `bauds`, which start at code 0, with its command.
+pub(crate) fn baud_rates(bauds: &[u32]) -> Vec<BaudRate> {
+    (0..).zip(bauds).map(|(code, &baud)| BaudRate { baud, command: vec![BAUD, code] }).collect()
 }

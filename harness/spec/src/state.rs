@@ -2,7 +2,7 @@
 
 use segcheck_face::Layout;
 
-use crate::{Cell, Expectation};
+use crate::{Cell, Expectation, i2c_7seg, twidisplay};
 
 /// What a display keeps through a power cycle. `None` is unspecified, or not a feature of the protocol.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,12 +24,21 @@ pub struct State {
     pub cursor: Option<u8>,
     /// The settings in force.
     pub settings: Settings,
+    /// What only one protocol has. Each keeps its value at power-up under the others.
+    pub(crate) twidisplay: twidisplay::Memory,
+    pub(crate) i2c_7seg: i2c_7seg::Memory,
 }
 
 impl State {
     /// A display that has just started: the cursor is at the left, and anything may be lit.
-    pub(crate) const fn started(layout: Layout, settings: Settings) -> Self {
-        Self { face: Expectation::unspecified(layout), cursor: Some(0), settings }
+    pub(crate) fn started(layout: Layout, settings: Settings) -> Self {
+        Self {
+            face: Expectation::unspecified(layout),
+            cursor: Some(0),
+            settings,
+            twidisplay: Default::default(),
+            i2c_7seg: Default::default(),
+        }
     }
 
     /// Writes a character at the cursor, which moves on and wraps at `wrap_at`.

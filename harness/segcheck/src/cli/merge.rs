@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use segcheck_report::{Report, Waivers};
-use segcheck_spec::Parameters;
 
 use super::gate::{GateArgs, deliver};
 use super::{Error, Outcome};
@@ -25,10 +24,7 @@ pub fn run(args: &Args) -> Outcome {
     let (folder, mut gate) = args.gate.prepare()?;
     let report = merged?;
     gate.waivers = match &args.gate.waivers {
-        Some(file) => {
-            let protocol = segcheck_spec::protocol(&report.spec, report.rig.layout, &Parameters::default());
-            Waivers::read(file, protocol.map_err(Error::Usage)?.clauses())?
-        }
+        Some(file) => Waivers::read(file, segcheck_spec::clauses(&report.spec).map_err(Error::Usage)?)?,
         None => report.judgement.waivers(),
     };
     deliver(report, &gate, &folder)

@@ -140,7 +140,7 @@ pub(super) const RESET_STORED: Clause =
     Clause::must("factory-reset.stored", RESET, "The settings made by 0x81 survive a power cycle.");
 
 #[rustfmt::skip]
-pub(super) const ALL: &[Clause] = &[
+pub(crate) const CLAUSES: &[Clause] = &[
     GLYPH_HEX, GLYPH_ASCII, GLYPH_BLANK, GLYPH_USUAL_SHAPE, GLYPH_TABLE, GLYPH_ALONE,
     common::SHOWS_IN_TIME, common::HOLDS.stated_in(CHARACTERS), common::POWER_UP_DISPLAY,
     CURSOR_STARTS_LEFT, CURSOR_ADVANCES, CURSOR_WRAPS, CURSOR_MOVES, CURSOR_IGNORED, CURSOR_ALONE,

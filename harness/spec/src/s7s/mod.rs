@@ -6,26 +6,26 @@ mod model;
 use segcheck_face::{Layout, Leds};
 
 use crate::glyphs::PLAIN_DIGITS;
-use crate::sparkfun::{self, BAUD, BAUDS, BRIGHTNESS, CLEAR, DECIMAL, DIGITS, FIRST_DIGIT, with_any_data};
-use crate::{Aspect, BaudRate, Bus, Clause, Command, Example, Family, Protocol, Ruling, State};
+use crate::protocol::require_fixed_design;
+use crate::sparkfun::{self, BAUD, BAUDS, BRIGHTNESS, CLEAR, DECIMAL, DIGITS, FIRST_DIGIT};
+use crate::{Aspect, BaudRate, Bus, Clause, Command, Example, Family, Parameters, Protocol, Ruling, State};
+pub(crate) use clauses::CLAUSES;
 use model::{ADDRESS, CURSOR, FACTORY_RESET, Meaning, NEW_SETTINGS, takes_data};
 
-pub(crate) struct S7s {
+pub(crate) const ID: &str = "s7s";
+
+struct S7s {
     layout: Layout,
 }
 
-impl S7s {
-    pub(crate) fn on(layout: Layout) -> Result<Box<dyn Protocol>, String> {
-        match layout.digits {
-            DIGITS => Ok(Box::new(Self { layout })),
-            digits => Err(format!("`s7s` drives {DIGITS} digits, and the board has {digits}")),
-        }
-    }
+pub(crate) fn on(layout: Layout, parameters: &Parameters) -> Result<Box<dyn Protocol>, String> {
+    require_fixed_design(ID, DIGITS, layout, parameters)?;
+    Ok(Box::new(S7s { layout }))
 }
 
 impl Protocol for S7s {
     fn id(&self) -> &'static str {
-        "s7s"
+        ID
     }
 
     fn layout(&self) -> Layout {
@@ -37,7 +37,7 @@ impl Protocol for S7s {
     }
 
     fn clauses(&self) -> &'static [Clause] {
-        clauses::ALL
+        CLAUSES
     }
 
     fn factory_state(&self) -> State {
@@ -61,26 +61,26 @@ impl Protocol for S7s {
     }
 
     fn families(&self) -> Vec<Family> {
-        let alone = |name, code| Family { name, commands: vec![vec![code]], edges: vec![vec![code]] };
-        let digit =
-            |name, position| with_any_data(name, FIRST_DIGIT + position, &[0x55, 0x2a, 0, 0x80, 0xff, CLEAR]);
+        let digit = |name, position| {
+            Family::with_any_data(name, FIRST_DIGIT + position, &[0x55, 0x2a, 0, 0x80, 0xff, CLEAR])
+        };
         vec![
             Family {
                 name: "character",
                 commands: (0..CLEAR).chain([b'x']).map(|byte| vec![byte]).collect(),
                 edges: self.commands(&[b'9', 0x00, 0x0f, 0x10, b' ', b'A', b'u', b'x']),
             },
-            alone("clear", CLEAR),
-            with_any_data("decimal", DECIMAL, &[0x33, 0x0c, 0, 0x3f, 0xc0, 0xff, CLEAR]),
-            with_any_data("cursor", CURSOR, &[3, 0, 1, 2, 4, 0x80, 0xff, CLEAR]),
-            with_any_data("brightness", BRIGHTNESS, &[0x40, 0, 0xff, CLEAR]),
+            Family::alone("clear", CLEAR),
+            Family::with_any_data("decimal", DECIMAL, &[0x33, 0x0c, 0, 0x3f, 0xc0, 0xff, CLEAR]),
+            Family::with_any_data("cursor", CURSOR, &[3, 0, 1, 2, 4, 0x80, 0xff, CLEAR]),
+            Family::with_any_data("brightness", BRIGHTNESS, &[0x40, 0, 0xff, CLEAR]),
             digit("digit 1", 0),
             digit("digit 2", 1),
             digit("digit 3", 2),
             digit("digit 4", 3),
-            with_any_data("baud rate", BAUD, &[5, 0, 11, 12, 0xff, CLEAR]),
-            with_any_data("address", ADDRESS, &[0x2b, 1, 126, 0, 127, 0xff, CLEAR]),
-            alone("factory reset", FACTORY_RESET),
+            Family::with_any_data("baud rate", BAUD, &[5, 0, 11, 12, 0xff, CLEAR]),
+            Family::with_any_data("address", ADDRESS, &[0x2b, 1, 126, 0, 127, 0xff, CLEAR]),
+            Family::alone("factory reset", FACTORY_RESET),
         ]
     }
 
@@ -131,7 +131,7 @@ impl Protocol for S7s {
     }
 
     fn baud_rates(&self) -> Vec<BaudRate> {
-        (0..).zip(BAUDS).map(|(code, baud)| BaudRate { baud, command: vec![BAUD, code] }).collect()
+        sparkfun::baud_rates(&BAUDS)
     }
 
     fn brightness_levels(&self) -> Vec<Command> {

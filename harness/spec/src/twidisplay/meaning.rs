@@ -1,0 +1,165 @@
+//! What each command of the TWIDisplay means, and the clause that answers for it.
+
+use super::clauses as clause;
+use crate::glyphs::{Shapes, ascii_shape, hex_digit};
+use crate::{Aspect, Cell, Clause, State, common};
+
+pub(super) const DIGITS: u8 = 4;
+
+pub(super) const BRIGHTNESS: u8 = 0x80;
+pub(super) const ADDRESS: u8 = 0x81;
+pub(super) const CLEAR: u8 = 0x82;
+pub(super) const MODE: u8 = 0x83;
+pub(super) const CUSTOM: u8 = 0x84;
+pub(super) const DOTS: u8 = 0x85;
+pub(super) const RESERVED: u8 = 0x86;
+pub(super) const TIME: u8 = 0x87;
+pub(super) const NUMBER: u8 = 0x88;
+pub(super) const POSITION: u8 = 0x89;
+pub(super) const REVISION: u8 = 0x8a;
+pub(super) const DIGIT_COUNT: u8 = 0x8b;
+
+const OWN_SHAPES: &Shapes = &[("Jj", "BCDE"), ("i", "BC"), ("Mm", "ACEG"), ("Vv", "CDE"), ("Ww", "ACDE")];
+
+/// What a whole command means. `None` stands for a value out of range.
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Character(u8),
+    Brightness(u8),
+    Address(Option<u8>),
+    Clear,
+    Scroll(Option<bool>),
+    /// Segment A is bit 0, and the dot bit 7.
+    Custom(u8),
+    Dots(u8),
+    Time(Option<[u8; 3]>),
+    Number(Option<u16>),
+    Position(u8),
+    Revision,
+    DigitCount,
+    Unknown,
+}
+
+pub(super) fn data_bytes(code: u8) -> usize {
+    match code {
+        TIME => 3,
+        NUMBER => 2,
+        BRIGHTNESS | ADDRESS | MODE | CUSTOM | DOTS | POSITION => 1,
+        _ => 0,
+    }
+}
+
+impl Meaning {
+    pub(super) fn of(command: &[u8]) -> Self {
+        match *command {
+            [byte @ ..0x80] => Self::Character(byte),
+            [BRIGHTNESS, level] => Self::Brightness(level),
+            [ADDRESS, address] => Self::Address((address < 0x80).then_some(address)),
+            [CLEAR] => Self::Clear,
+            [MODE, mode] => Self::Scroll((mode < 2).then_some(mode == 1)),
+            [CUSTOM, data] => Self::Custom(data.reverse_bits()),
+            [DOTS, data] => Self::Dots(data),
+            [TIME, hours, minutes, seconds] => {
+                Self::Time((hours < 24 && minutes < 60 && seconds < 60).then_some([hours, minutes, seconds]))
+            }
+            [NUMBER, low, high] => {
+                Self::Number(Some(u16::from_le_bytes([low, high])).filter(|&value| value <= 9999))
+            }
+            [POSITION, position] => Self::Position(position),
+            [REVISION] => Self::Revision,
+            [DIGIT_COUNT] => Self::DigitCount,
+            _ => Self::Unknown,
+        }
+    }
+
+    /// The decimal digits that it shows, from the first that cannot be left blank.
+    pub(super) fn figures(self) -> Vec<u8> {
+        let text = match self {
+            Self::Time(Some([hours, minutes, _])) => format!("{hours}{minutes:02}"),
+            Self::Number(Some(value)) => value.to_string(),
+            _ => String::new(),
+        };
+        text.bytes().map(|figure| figure - b'0').collect()
+    }
+
+    pub(super) fn blame(self, before: &State, aspect: Aspect) -> &'static Clause {
+        use Aspect::{Brightness, Cursor, Digits, Marks, Reply};
+        let scrolls = before.twidisplay.scrolls();
+        match (self, aspect) {
+            (Self::Character(_), _) if scrolls => &clause::SCROLL_SHIFTS,
+            (Self::Character(..0x10), Digits) => &clause::GLYPH_HEX,
+            (Self::Character(byte), Digits) if is_blank(byte) => &clause::GLYPH_BLANK,
+            (Self::Character(byte), Digits) if is_named(byte) => &clause::GLYPH_ASCII,
+            (Self::Character(_), Cursor) if before.cursor == Some(DIGITS - 1) => &clause::CURSOR_WRAPS,
+            (Self::Character(_), Cursor) => &clause::CURSOR_ADVANCES,
+            (Self::Character(_), _) => &clause::GLYPH_ALONE,
+            (Self::Brightness(0), Digits | Marks) => &clause::BRIGHTNESS_OFF,
+            (Self::Brightness(_), Brightness) => &clause::BRIGHTNESS_REPEATS,
+            (Self::Brightness(_), _) => &clause::BRIGHTNESS_ALONE,
+            (Self::Address(None), _) => &clause::ADDRESS_IGNORED,
+            (Self::Address(_), _) => &clause::ADDRESS_SET,
+            (Self::Clear, Digits) => &clause::CLEAR_DIGITS,
+            (Self::Clear, Marks) => &clause::CLEAR_POINTS,
+            (Self::Clear, Cursor) if !scrolls => &clause::CLEAR_CURSOR,
+            (Self::Clear, _) => &clause::CLEAR_ALONE,
+            (Self::Scroll(None) | Self::Time(None) | Self::Number(None), _) => &common::UNSPECIFIED_BYTES,
+            (Self::Scroll(Some(false)), Cursor) if before.twidisplay.has_ignored_position() => {
+                &clause::CURSOR_IN_SCROLL
+            }
+            (Self::Scroll(_), Cursor) => &clause::SCROLL_MODE,
+            (Self::Scroll(_), _) => &clause::SCROLL_ALONE,
+            (Self::Custom(_), Digits) => &clause::CUSTOM_SHAPE,
+            (Self::Custom(_), Marks) => &clause::CUSTOM_DOT,
+            (Self::Custom(_), _) => &clause::CUSTOM_AS_CHARACTER,
+            (Self::Dots(_), Marks) => &clause::DOTS_SET,
+            (Self::Dots(_), _) => &clause::DOTS_ALONE,
+            (Self::Time(_), Digits) => &clause::TIME_DIGITS,
+            (Self::Time(_), Marks) => &clause::TIME_DOT,
+            (Self::Time(_), _) => &clause::TIME_ALONE,
+            (Self::Number(_), Digits) => &clause::NUMBER_DIGITS,
+            (Self::Number(_), _) => &clause::NUMBER_ALONE,
+            (Self::Position(_), _) if scrolls => &clause::CURSOR_IN_SCROLL,
+            (Self::Position(_), Cursor) => &clause::CURSOR_MOVES,
+            (Self::Position(_), _) => &clause::CURSOR_ALONE,
+            (Self::Revision, Reply) => &clause::QUERY_REVISION,
+            (Self::DigitCount, Reply) => &clause::QUERY_DIGITS,
+            (Self::Revision | Self::DigitCount, _) => &clause::QUERY_ALONE,
+            (Self::Unknown, _) => &clause::UNKNOWN_IGNORED,
+        }
+    }
+
+    pub(super) fn blame_power_cycle(self, before: &State, aspect: Aspect) -> &'static Clause {
+        match (self, aspect) {
+            (Self::Unknown, Aspect::Address) => &clause::ADDRESS_SET,
+            (_, Aspect::Address | Aspect::Deafness | Aspect::Brightness | Aspect::Baud) => {
+                self.blame(before, aspect)
+            }
+            _ if before.twidisplay.scrolls() => &clause::SCROLL_DEFAULT,
+            _ => &clause::CURSOR_STARTS_LEFT,
+        }
+    }
+}
+
+fn is_blank(byte: u8) -> bool {
+    byte == b' ' || byte.is_ascii_control()
+}
+
+/// The vendor promises every letter, and draws none of these.
+fn is_undrawn(byte: u8) -> bool {
+    b"KXZ".contains(&byte.to_ascii_uppercase())
+}
+
+fn is_named(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() && !is_undrawn(byte) || b"-_'\"".contains(&byte)
+}
+
+pub(super) fn glyph(byte: u8) -> Cell {
+    let shape = ascii_shape(byte, OWN_SHAPES);
+    match byte {
+        ..0x10 | b'0'..=b'9' => hex_digit(byte & 0x0f, &clause::GLYPH_USUAL_SHAPE),
+        b'g' => hex_digit(9, &clause::GLYPH_USUAL_SHAPE),
+        _ if is_undrawn(byte) => Cell::NotBlank(&clause::GLYPH_EVERY_LETTER),
+        _ if is_blank(byte) || is_named(byte) => Cell::Exact(shape),
+        _ => Cell::Preferred { shape, other: None, clause: &clause::GLYPH_TABLE },
+    }
+}
