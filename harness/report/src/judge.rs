@@ -178,7 +178,9 @@ impl Report {
         let is_check = |level, status| level != Level::Info && status != Status::Skipped;
         match &self.error {
             Some(fault) => Some(format!("The rig failed: {fault}")),
+            // A shard may have drawn only sweeps. The merged run answers for the cases.
             None if self.findings.is_empty()
+                && self.shard.is_none()
                 && (self.cases == 0 || !self.clauses.iter().any(|c| is_check(c.level, c.status))) =>
             {
                 Some("Nothing was checked: no case of a must or should clause ran.".to_owned())

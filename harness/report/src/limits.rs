@@ -120,7 +120,7 @@ pub struct Timings {
     pub show_ms: Option<u32>,
     /// From a setting until it survives a power cut.
     pub store_ms: Option<u32>,
-    /// From a setting until the next bytes are obeyed at full speed.
+    /// From a setting until another, and characters straight after that, are obeyed.
     pub after_setting_ms: Option<u32>,
     /// How often the LEDs are refreshed at full brightness.
     pub refresh_hz: Option<f64>,

@@ -2,10 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use segcheck_face::{Layout, MAX_DIGITS};
 use segcheck_rig::{Step, format_steps, parse_steps};
 
-/// Every command that `pattern` stands for, spelled as in a report.
+/// Every trigger that `pattern` stands for, spelled as in a report: commands, an LED or a power cycle.
 pub(crate) fn expand(pattern: &str) -> Option<Vec<String>> {
+    let widest = Layout { digits: MAX_DIGITS as u8, ..Layout::CLOCK };
+    let mut names = widest.leds().iter().map(|led| led.to_string()).chain(["power".to_owned()]);
+    if let Some(name) = names.find(|name| name.eq_ignore_ascii_case(pattern.trim())) {
+        return Some(vec![name]);
+    }
     let (first, last) = match pattern.split_once('-') {
         Some((first, last)) => (bytes_of(first)?, Some(bytes_of(last)?)),
         None => (bytes_of(pattern)?, None),
@@ -21,7 +27,9 @@ pub(crate) fn expand(pattern: &str) -> Option<Vec<String>> {
 
 /// `triggers`, with each run of commands that differ only in their last byte as one range.
 pub(crate) fn abridge<'a>(triggers: impl IntoIterator<Item = &'a String>) -> Vec<String> {
-    let commands: BTreeSet<_> = triggers.into_iter().filter_map(|trigger| bytes_of(trigger)).collect();
+    let (commands, names): (Vec<_>, Vec<_>) =
+        triggers.into_iter().partition(|trigger| bytes_of(trigger).is_some());
+    let commands: BTreeSet<_> = commands.into_iter().filter_map(|trigger| bytes_of(trigger)).collect();
     let split: Vec<_> = commands.iter().filter_map(|command| command.split_last()).collect();
     split
         .chunk_by(|(a, a_head), (b, b_head)| a_head == b_head && a.checked_add(1) == Some(**b))
@@ -29,6 +37,7 @@ pub(crate) fn abridge<'a>(triggers: impl IntoIterator<Item = &'a String>) -> Vec
             [(&low, head), .., (high, _)] => format!("{}-{high:02x}", spell(head, low)),
             _ => spell(run[0].1, *run[0].0),
         })
+        .chain(names.into_iter().cloned())
         .collect()
 }
 
@@ -63,6 +72,12 @@ mod tests {
         let commands: Vec<_> = patterns.iter().flat_map(|pattern| expand(pattern).unwrap()).collect();
         assert_eq!(commands, ["76", "79 04", "79 05", "79 06", "79 08", "79 fe", "79 ff", "7a 00"]);
         assert_eq!(abridge(&commands), patterns);
+    }
+
+    #[test]
+    fn a_power_cycle_and_an_led_are_triggers_too() {
+        let triggers = ["Power", "digit 2, segment b"].map(|pattern| expand(pattern).unwrap()).concat();
+        assert_eq!(abridge(&triggers), ["power", "digit 2, segment B"]);
     }
 
     #[test]

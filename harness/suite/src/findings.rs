@@ -24,10 +24,13 @@ type Defect<'a> = Vec<&'a Failure>;
 
 /// Fills in the findings and the clauses' statuses of `report`, whose clauses have their ids and rules.
 pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
+    let is_must = |id: &str| report.clause(id).is_some_and(|clause| clause.level == Level::Must);
+    let musts = ledger.failures.iter().filter(|failure| is_must(&failure.clause));
+    let broken: BTreeSet<_> = musts.filter_map(|failure| failure.trigger.as_ref()).collect();
     let mut findings = Vec::new();
     for clause in &report.clauses {
         let failures = ledger.failures.iter().filter(|failure| failure.clause == clause.id);
-        let failures: Vec<_> = failures.filter(|failure| !is_twin(failure, ledger)).collect();
+        let failures: Vec<_> = failures.filter(|failure| !is_twin(failure, &broken)).collect();
         findings.extend(defects(&failures).iter().filter_map(|defect| finding(clause, defect)));
     }
     if report.rig.abilities.buses.len() > 1 {
@@ -44,15 +47,23 @@ pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
         settle(clause, ledger, &findings);
     }
     report.findings = findings;
+    let is_blocked = |clause: &&ClauseResult| clause.level == Level::Must && ledger.is_blocked(&clause.id);
+    // Whatever went wrong in the diagnosis, a check that did not hold never ends in a pass.
+    if let Some(clause) =
+        report.clauses.iter().find(is_blocked).filter(|_| musts == 0 && report.shard.is_none())
+    {
+        let cause = format!(
+            "no case of {} held, and none failed twice alike; check the rig with a known good unit",
+            clause.id
+        );
+        report.error.get_or_insert(cause);
+    }
 }
 
-/// Whether a sequence failed only through a command that fails on its own.
-fn is_twin(failure: &Failure, ledger: &Ledger) -> bool {
-    let Some(demonstration) = failure.demonstration.as_ref().filter(|_| failure.trigger.is_none()) else {
-        return false;
-    };
-    let mut triggers = ledger.failures.iter().filter_map(|other| other.trigger.as_ref());
-    triggers.any(|trigger| demonstration.commands.contains(trigger))
+/// Whether a sequence failed only through one of the commands in `broken`, which fail on their own.
+fn is_twin(failure: &Failure, broken: &BTreeSet<&String>) -> bool {
+    let shown = failure.demonstration.as_ref().filter(|_| failure.trigger.is_none());
+    shown.is_some_and(|shown| shown.commands.iter().any(|command| broken.contains(command)))
 }
 
 /// Sorts the failures of one clause into defects.
@@ -158,7 +169,7 @@ fn settle(clause: &mut ClauseResult, ledger: &Ledger, findings: &[Finding]) {
     clause.buses.extend(own.iter().flat_map(|finding| &finding.buses).map(|&bus| (bus, Status::Fail)));
     (clause.status, clause.reason) = if !own.is_empty() {
         (Status::Fail, None)
-    } else if has_failures || tally.run > 0 && tally.held_on.is_empty() {
+    } else if has_failures || ledger.is_blocked(&clause.id) {
         clause.buses.clear();
         (
             Status::Skipped,

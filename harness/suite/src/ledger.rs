@@ -122,6 +122,11 @@ impl Ledger {
         self.failures.dedup_by_key(|failure| failure.order);
     }
 
+    /// Whether cases of `clause` ran, and none of them held.
+    pub(crate) fn is_blocked(&self, clause: &str) -> bool {
+        self.tallies.get(clause).is_some_and(|tally| tally.run > 0 && tally.held_on.is_empty())
+    }
+
     pub(crate) fn has_failure_of_a_must(&self, protocol: &dyn Protocol) -> bool {
         let mut musts = protocol.clauses().iter().filter(|clause| clause.level == Level::Must);
         musts.any(|clause| self.failures.iter().any(|failure| failure.clause == clause.id))

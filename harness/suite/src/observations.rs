@@ -188,8 +188,7 @@ impl Observer<'_> {
         let levels = self.bench.protocol.brightness_levels();
         let Some(level) = levels.get(levels.len() * 3 / 4) else { return Ok(()) };
         for bus in self.bench.knowledge.buses.clone() {
-            let commands =
-                [vec![level.clone()], self.bench.protocol.characters(&[1, 2, 3, 4, 5, 6, 7, 0])].concat();
+            let commands = [vec![level.clone()], self.bench.protocol.characters(&[1, 2, 3, 4])].concat();
             let ops = [Op::Raw(Step::GapUs(0)), Op::Burst(bus, commands), Op::Look];
             self.either(
                 bus,

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use rayon::prelude::*;
 use segcheck_report::{Profile, Report, Shard};
 use segcheck_rig::{Rig, RigFault};
 use segcheck_spec::{Aspect, Command, Protocol, common};
@@ -14,6 +13,7 @@ use crate::cases::{self, Case, Runner};
 use crate::diagnosis::command_codes;
 use crate::empty_report::empty_report;
 use crate::findings::conclude;
+use crate::ledger::Failure;
 use crate::limits::{self, Sweep};
 use crate::options::Options;
 use crate::outcome::Outcome;
@@ -102,10 +102,7 @@ impl Run<'_> {
             }
             (outcome, ended)
         };
-        let results: Vec<_> = match bench.forks {
-            true => jobs.par_iter().with_max_len(1).map(work).collect(),
-            false => jobs.iter().map(work).collect(),
-        };
+        let results: Vec<_> = bench.map(&jobs, work);
         let mut culprits = Ok(Vec::new());
         for (outcome, ended) in results {
             self.groups += 1;
@@ -132,13 +129,17 @@ impl Run<'_> {
     fn report(mut self, bench: &Bench, ended: Result<(), Stop>) -> Report {
         let options = self.options;
         let ledger = &mut self.outcome.ledger;
+        ledger.tallies.retain(|clause, _| options.wants(clause));
         // What makes the cases fail or keeps them from running stays, whatever was asked for.
-        ledger.failures.retain(|failure| {
+        let is_asked_for = |failure: &Failure| {
             options.wants(&failure.clause)
                 || failure.clause.ends_with(".works")
                 || failure.clause == common::EACH_LED.id
-        });
-        ledger.tallies.retain(|clause, _| options.wants(clause));
+        };
+        let is_blocked = ledger.tallies.keys().any(|clause| ledger.is_blocked(clause));
+        if !is_blocked || ledger.failures.iter().any(is_asked_for) {
+            ledger.failures.retain(is_asked_for);
+        }
         // A display that has been seen to fail may well fail to recover: that is no doubt about the rig.
         let is_explained = |stop: &Stop| {
             matches!(stop, Stop::Lost | Stop::WornOut) && ledger.has_failure_of_a_must(&*bench.protocol)

@@ -1,6 +1,7 @@
 //! The command line: one module for each command.
 
 mod device;
+mod diff;
 mod exit;
 mod gate;
 mod list;
@@ -34,6 +35,8 @@ enum Command {
     Send(send::Args),
     /// List the clauses, specifications, boards and rigs
     List(list::Args),
+    /// Compare two reports, and fail on a new `must` finding or a worse limit
+    Diff(diff::Args),
     /// Join the reports of a run's shards
     Merge(merge::Args),
 }
@@ -44,6 +47,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => run::run(&args),
         Command::Send(args) => send::run(&args),
         Command::List(args) => list::run(&args),
+        Command::Diff(args) => diff::run(&args),
         Command::Merge(args) => merge::run(&args),
     };
     let exit = outcome.unwrap_or_else(|error| {

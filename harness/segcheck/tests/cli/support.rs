@@ -68,7 +68,11 @@ impl Ran {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code().unwrap_or(-1),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 
     #[track_caller]
@@ -92,5 +96,24 @@ impl Ran {
 
 /// A vendor's image, from the folder that `SEGCHECK_VENDOR_IMAGES` names.
 pub fn vendor_image(name: &str) -> PathBuf {
-    Path::new(&std::env::var_os("SEGCHECK_VENDOR_IMAGES").expect("SEGCHECK_VENDOR_IMAGES is not set")).join(name)
+    Path::new(&std::env::var_os("SEGCHECK_VENDOR_IMAGES").expect("SEGCHECK_VENDOR_IMAGES is not set"))
+        .join(name)
+}
+
+/// Holds the text of a `limits.snap` to the file `snapshots/NAME.snap`.
+#[track_caller]
+pub fn assert_limits(name: &str, limits: &str) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("snapshots");
+    insta::with_settings!({snapshot_path => folder, prepend_module_to_snapshot => false, omit_expression => true}, {
+        insta::assert_snapshot!(name, limits);
+    });
+}
+
+/// The clause of each finding in `report` that is a `must`.
+pub fn broken_musts(report: &Value) -> Vec<&str> {
+    let findings = report["findings"].as_array().unwrap().iter();
+    findings
+        .filter(|finding| finding["level"] == "must")
+        .map(|finding| finding["clause"].as_str().unwrap())
+        .collect()
 }

@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
+use rayon::prelude::*;
 use segcheck_report::Evidence;
 use segcheck_rig::{Deadlines, Description, Link, Rig, RigFault, Step};
 use segcheck_spec::{Protocol, Settings, State};
@@ -124,6 +125,17 @@ impl Bench {
 
     pub(crate) fn real_rate(&self, link: Link) -> Option<f64> {
         lock(&self.unit).rig.real_rate(link)
+    }
+
+    /// What `work` makes of each of `items`, side by side where the rig can be forked.
+    pub(crate) fn map<T: Sync, U: Send, C>(&self, items: &[T], work: impl Fn(&T) -> U + Sync + Send) -> C
+    where
+        C: FromIterator<U>,
+    {
+        match self.forks {
+            true => items.par_iter().with_max_len(1).map(work).collect::<Vec<_>>().into_iter().collect(),
+            false => items.iter().map(work).collect(),
+        }
     }
 
     /// Lets time pass for the display itself, which starts made before this do not see.

@@ -9,7 +9,7 @@ mod wording;
 use segcheck_spec::{Aspect, Bus, Clause, Command, Level, common};
 
 use crate::bench::{Bench, Mismatch, Start, Stop};
-use crate::op::{Op, ruling};
+use crate::op::{Op, hex, ruling};
 pub(crate) use examine::evident_aspect;
 use examine::{Culprit, Fault, examine};
 pub(crate) use framing::command_codes;
@@ -32,7 +32,10 @@ pub(crate) struct Charge {
 impl Charge {
     /// The start of its summary.
     pub(crate) fn lead(&self) -> String {
-        wording::lead(&self.command, self.aspect, self.after_power)
+        match self.clause.id == common::DATA_BYTES.id {
+            true => format!("The data of {} is taken for a command", hex(&self.command)),
+            false => wording::lead(&self.command, self.aspect, self.after_power),
+        }
     }
 }
 

@@ -66,34 +66,39 @@ pub(crate) fn present(
         Ok::<_, Stop>(exhibit.shown_by(&trial, setup.len()).is_some())
     };
     let mut setup = std::mem::take(&mut exhibit.setup);
-    if budget > 0 {
-        setup = shrink(setup, budget, |setup| fails(&exhibit, setup, &exhibit.core))?;
+    setup = shrink(setup, budget, |setup| fails(&exhibit, setup, &exhibit.core))?;
+    let whole_core_ops = exhibit.core.len();
+    // A shorter setup may leave part of the check with nothing to do. Light needs all of its picture.
+    if let [culprit, check @ .., Op::Look] = &exhibit.core[..]
+        && exhibit.pinned == 0
+    {
+        let around = |check: &[Op]| [std::slice::from_ref(culprit), check, &[Op::Look]].concat();
+        exhibit.core =
+            around(&shrink(check.to_vec(), budget, |check| fails(&exhibit, &setup, &around(check)))?);
     }
     let mut buses = BTreeSet::new();
-    for &bus in bench.knowledge.buses.iter().filter(|_| budget > 0) {
+    for &bus in &bench.knowledge.buses {
         if fails(&exhibit, &moved(&setup, bus), &exhibit.core_on(bus))? {
             buses.insert(bus);
         }
     }
-    let mut candidates = vec![[setup.clone(), exhibit.core.clone()].concat(), whole];
-    match buses.first() {
-        Some(&bus) => candidates.insert(0, [moved(&setup, bus), exhibit.core_on(bus)].concat()),
-        None => buses.extend(candidates[0].iter().filter_map(Op::bus)),
+    let shortest = [setup.clone(), exhibit.core.clone()].concat();
+    let on_one_bus = buses.first().map(|&bus| [moved(&setup, bus), exhibit.core_on(bus)].concat());
+    if buses.is_empty() {
+        buses.extend(shortest.iter().filter_map(Op::bus));
     }
     let (layout, knowledge) = (bench.protocol.layout(), &bench.knowledge);
-    for ops in &candidates {
+    let short_ones = on_one_bus.iter().chain([&shortest]).map(|ops| (ops, setup.len()));
+    for (ops, setup_ops) in short_ones.chain([(&whole, whole.len() - whole_core_ops)]) {
         for pace in [knowledge.patient.unhurried(), knowledge.patient] {
             let trial = bench.demonstrate(ops, pace)?;
-            if let Some(mismatch) = exhibit.shown_by(&trial, ops.len() - exhibit.core.len()) {
+            if let Some(mismatch) = exhibit.shown_by(&trial, setup_ops) {
                 return Ok((buses, demonstration(layout, lead, ops, &trial, mismatch)));
             }
         }
     }
     // It was seen, so it is reported, even though it does not come back.
-    let ops = &candidates[candidates.len() - 1];
-    let trial = Trial { evidence: Default::default(), ..bench.demonstrate(ops, knowledge.patient)? };
-    Ok((
-        buses,
-        demonstration(layout, &format!("{lead}, though not every time"), ops, &trial, &exhibit.mismatch),
-    ))
+    let trial = Trial { evidence: Default::default(), ..bench.demonstrate(&whole, knowledge.patient)? };
+    let lead = format!("{lead}, though not every time");
+    Ok((buses, demonstration(layout, &lead, &whole, &trial, &exhibit.mismatch)))
 }

@@ -11,7 +11,10 @@ use crate::bench::{Bench, Start, Stop};
 use crate::op::Op;
 use crate::survey::shortest_wait;
 
-const TRIALS: u32 = 2;
+/// A stream that loses bytes still ends on the right digit now and then, so a pace that passes the first
+/// trials must pass all.
+const FIRST_TRIALS: u32 = 2;
+const TRIALS: u32 = 8;
 /// The fastest baud rate that streams are tried at.
 const STREAM_BAUD: u32 = 57600;
 
@@ -26,9 +29,9 @@ pub(super) fn byte_rate(bench: &Bench, bus: Bus, profile: Profile) -> Result<Byt
     let baud = usable.map(|rate| rate.baud).max().filter(|_| bus == Bus::Uart).or(factory.baud);
     let start = Start::new(Settings { baud, ..factory }, Vec::new());
     // Bytes a second at this gap, timed by the rig, if no stream lost any.
-    let rate_at = |gap_us: u32| {
+    let rate_at = |gap_us: u32, trials: u32| {
         let mut longest = Duration::ZERO;
-        for trial in 0..TRIALS {
+        for trial in 0..trials {
             let commands = payload::text(bench, stream_bytes, trial);
             // An I2C transfer is held to what Arduino's library can take.
             let per_transfer = if bus == Bus::I2c { 16 } else { commands.len() };
@@ -43,11 +46,14 @@ pub(super) fn byte_rate(bench: &Bench, bus: Bus, profile: Profile) -> Result<Byt
         }
         Ok(Some((stream_bytes as f64 / longest.as_secs_f64()) as u32))
     };
-    let (mut rate, mut gap_us) = (rate_at(0)?, 2000.0);
-    let at_least = rate.is_some();
-    while !at_least && gap_us >= 1.0 {
-        let Some(faster) = rate_at(gap_us as u32)? else { break };
-        (rate, gap_us) = (Some(faster), gap_us / (1.0 + step_percent / 100.0));
+    let mut rate = rate_at(0, TRIALS)?;
+    let (at_least, mut gap_us, mut likely_gaps) = (rate.is_some(), 2000.0, Vec::new());
+    while !at_least && gap_us >= 1.0 && rate_at(gap_us as u32, FIRST_TRIALS)?.is_some() {
+        likely_gaps.push(gap_us as u32);
+        gap_us /= 1.0 + step_percent / 100.0;
+    }
+    while let Some(gap_us) = likely_gaps.pop().filter(|_| rate.is_none()) {
+        rate = rate_at(gap_us, TRIALS)?;
     }
     Ok(ByteRate {
         bus,
@@ -71,14 +77,15 @@ pub(super) fn timings(bench: &Bench, profile: Profile) -> Result<Timings, Stop> 
     let lit = Start::new(settings, bench.light_pattern(bus));
     let refresh_hz = bench.refresh_hz(&lit)?.map(|hz| (hz * 10.0).round() / 10.0);
     let levels = bench.protocol.brightness_levels();
-    let Some(level) = levels.get(levels.len() * 3 / 4).filter(|_| profile == Profile::Full) else {
+    if levels.is_empty() || profile != Profile::Full {
         return Ok(Timings { refresh_hz, ..Timings::default() });
-    };
+    }
+    // The first write to an EEPROM often costs nothing: it is the second that has to wait.
     let works_after = |wait_ms| {
-        let setting = Op::Burst(bus, vec![level.clone()]);
-        let text = Op::Burst(bus, payload::text(bench, 8, 0));
-        bench
-            .passes(&lit, &[Op::Raw(Step::GapUs(0)), setting, Op::Raw(Step::WaitMs(wait_ms)), text, Op::Look])
+        let [first, second] = [2, 3].map(|quarters| levels[levels.len() * quarters / 4].clone());
+        let pause = Op::Raw(Step::WaitMs(wait_ms));
+        let rest = Op::Burst(bus, [vec![second], payload::text(bench, 3, 0)].concat());
+        bench.passes(&lit, &[Op::Raw(Step::GapUs(0)), Op::Burst(bus, vec![first]), pause, rest, Op::Look])
     };
     let longest_ms = bench.knowledge.patient.pause_ms;
     let after_setting_ms =

@@ -62,17 +62,19 @@ pub(super) fn scan(
             (Passes::All, _) if edge.at_least => {
                 (edge.always, edge.sometimes, last_good) = (Some(rate), Some(rate), Some(step))
             }
-            (_, Some(good)) if increment > 1 => {
+            (_, Some(good)) if increment > 1 && edge.at_least => {
                 (coarse_failure, step, increment, tried) = (Some((step, passes)), good, 1, edge.always)
             }
             _ => {
                 if std::mem::take(&mut edge.at_least) {
                     edge.last_step = edge.always.map_or(0.0, |always| (rate - always).abs());
                 }
-                if passes == Passes::None || last_good.is_none_or(|good| step > good + stride) {
-                    break;
-                }
+                let Some(good) = last_good.filter(|_| passes != Passes::None) else { break };
                 edge.sometimes = Some(rate);
+                // A wide band is crossed in coarse steps.
+                if step >= good + stride {
+                    (increment, last_good) = (stride, Some(step));
+                }
             }
         }
         step += increment;
@@ -100,6 +102,12 @@ mod tests {
             found,
             Edge { always: Some(43.0), sometimes: Some(46.0), at_least: false, last_step: 1.0 }
         );
+    }
+
+    #[test]
+    fn a_wide_band_is_followed_to_its_end() {
+        let passes = |step| [Passes::All, Passes::Some, Passes::Some, Passes::None][step as usize / 25];
+        assert_eq!(edge(|step| Some(step.into()), passes).sometimes, Some(74.0));
     }
 
     #[test]

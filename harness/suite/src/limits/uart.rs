@@ -7,7 +7,7 @@ use segcheck_spec::{Bus, Settings};
 use super::payload;
 use super::scan::{Edge, Passes, scan};
 use crate::bench::{Bench, Start, Stop};
-use crate::op::Op;
+use crate::op::{Op, send};
 
 const FINE_STEP_PERCENT: f64 = 0.1;
 const STRIDE: u32 = 10;
@@ -24,10 +24,13 @@ pub(super) fn window(bench: &Bench, baud: u32, trials: u32) -> Result<BaudWindow
     let real = |percent| {
         bench.real_rate(Link::Uart { baud: rate(percent) }).map(|real| (real / f64::from(baud) - 1.0) * 100.0)
     };
+    // Characters leave the high bits of a byte alone, and a sender that is off garbles those first.
+    let drawing = send(bench.knowledge.steadiest(), payload::drawing(bench, 0));
+    let can_draw = bench.passes(&start, &[drawing, vec![Op::Look]].concat())?;
     let attempt = |percent, gap_us| {
         Passes::of(trials, |trial| {
             let commands =
-                if trial % 2 == 0 { payload::drawing(bench, trial) } else { payload::text(bench, 8, trial) };
+                if can_draw { payload::drawing(bench, trial) } else { payload::text(bench, 8, trial) };
             let pace = [Step::Baud(rate(percent)), Step::GapUs(gap_us)].map(Op::Raw);
             bench.passes(&start, &[&pace[..], &[Op::Burst(Bus::Uart, commands), Op::Look]].concat())
         })

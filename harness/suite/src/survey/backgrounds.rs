@@ -14,8 +14,8 @@ pub(super) fn choose(bench: &Bench) -> Result<Vec<Start>, Stop> {
     let settings = choose_settings(bench)?;
     let (blank, bus) = (Start::new(settings, Vec::new()), bench.knowledge.primary());
     let holds = |paint: &[Op]| {
-        let probe = bench.probe(&bench.after(&bench.state_at(&blank), paint), bus);
-        bench.passes(&blank, &[paint, &[Op::Look], &probe, &[Op::Look]].concat())
+        let checks = bench.full_inspection(settings, &bench.after(&bench.state_at(&blank), paint));
+        bench.passes(&blank, &[paint, &checks].concat())
     };
     let mut backgrounds = Vec::new();
     for commands in bench.protocol.backgrounds() {

@@ -30,15 +30,14 @@ pub(super) fn survey(bench: &mut Bench, options: &Options, outcome: &mut Outcome
     let is_sampled = |rank: &usize| {
         takes_all || quarters.contains(rank) || options.wants_area("brightness") && rank % 32 == 16
     };
-    let (start, mut points, mut resolution) = (bench.blank_start(), Vec::new(), 0f32);
-    for rank in (0..=top).filter(is_sampled) {
+    let (start, ranks): (_, Vec<_>) = (bench.blank_start(), (0..=top).filter(is_sampled).collect());
+    let gauges = bench.map::<_, _, Result<Vec<_>, Stop>>(&ranks, |&rank| {
         // A level whose command upsets the picture is left to that command's cases.
         let ops = [set_level(bench, &levels[rank], true), vec![Op::Look, Op::Gauge]].concat();
-        if let Some(&(light, its_resolution)) = bench.fair_trial(&start, &ops)?.gauges.first() {
-            points.push((rank, light));
-            resolution = if rank == top { its_resolution } else { resolution };
-        }
-    }
+        Ok(bench.fair_trial(&start, &ops)?.gauges.first().map(|&gauge| (rank, gauge)))
+    })?;
+    let points: Vec<_> = gauges.iter().flatten().map(|&(rank, (light, _))| (rank, light)).collect();
+    let resolution = gauges.last().copied().flatten().map_or(0.0, |(_, (_, resolution))| resolution);
     let clauses = [common::BRIGHTNESS_RANGE, common::BRIGHTNESS_ORDER, common::BRIGHTNESS_DISTINCT];
     if resolution > 1.0 - DIMMER + f32::EPSILON {
         let reason = format!("the rig resolves {:.0}% of light, and this needs 10%", resolution * 100.0);

@@ -1,0 +1,59 @@
+//! Runs the default `segcheck run` on each variant of the reference firmware, and scores the gate.
+//!
+//! `cargo bench --bench mutants [-- NAME_PART...]` needs avr-gcc. A defective variant scores if the run fails
+//! with a `must` of a right area and at most three findings; a conforming one, if the run passes.
+
+use std::error::Error;
+use std::process::{Command, ExitCode};
+use std::time::Instant;
+
+use segcheck_fixtures::{Variant, variants};
+use segcheck_report::{Report, Verdict};
+use segcheck_spec::Level;
+
+const MOST_FINDINGS: usize = 3;
+
+fn main() -> Result<ExitCode, Box<dyn Error>> {
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let mut chosen = variants()?;
+    chosen.retain(|variant| wanted.is_empty() || wanted.iter().any(|part| variant.name.contains(part)));
+    let (mut misses, mut single_findings) = (0, 0);
+    for variant in &chosen {
+        let started = Instant::now();
+        let report = run(variant)?;
+        let miss = miss(variant, &report);
+        let clauses: Vec<_> = report.findings.iter().map(|finding| finding.clause.as_str()).collect();
+        let seconds = started.elapsed().as_secs_f64();
+        println!("{:34} {:18} {seconds:5.1} s  {}", variant.name, miss.unwrap_or("right"), clauses.join(" "));
+        misses += usize::from(miss.is_some());
+        single_findings += usize::from(!variant.is_conforming() && clauses.len() == 1);
+    }
+    let defective = chosen.iter().filter(|variant| !variant.is_conforming()).count();
+    println!(
+        "{} of {} right; {single_findings} of {defective} defects gave one finding",
+        chosen.len() - misses,
+        chosen.len()
+    );
+    Ok(ExitCode::from(u8::from(misses > 0)))
+}
+
+fn run(variant: &Variant) -> Result<Report, Box<dyn Error>> {
+    let (image, out) = (variant.build()?, tempfile::tempdir()?);
+    let mut segcheck = Command::new(env!("CARGO_BIN_EXE_segcheck"));
+    segcheck.args(["run", "--rig", "emulator", "--board", &variant.board, "--firmware"]).arg(image.hex());
+    segcheck.arg("--out").arg(out.path()).output()?;
+    Ok(Report::read(out.path())?)
+}
+
+fn miss(variant: &Variant, report: &Report) -> Option<&'static str> {
+    let mut musts = report.findings.iter().filter(|finding| finding.level == Level::Must);
+    let is_expected = |clause: &str| variant.expect.iter().any(|area| clause.split('.').next() == Some(area));
+    match (report.verdict, variant.is_conforming()) {
+        (Verdict::Error, _) => Some("RIG FAULT"),
+        (Verdict::Pass, true) => None,
+        (Verdict::Pass, false) => Some("FALSE PASS"),
+        (Verdict::Fail, true) => Some("FALSE FAIL"),
+        _ if !musts.any(|finding| is_expected(&finding.clause)) => Some("WRONG AREA"),
+        _ => (report.findings.len() > MOST_FINDINGS).then_some("TOO MANY FINDINGS"),
+    }
+}
