@@ -6,6 +6,7 @@ use segcheck_report::{ClauseResult, Finding, Report, Status};
 use segcheck_spec::{Bus, Level, common};
 
 use crate::ledger::{Failure, Ledger};
+use crate::twins::without_twins;
 
 /// This many commands that fail alike have one cause.
 const BROAD_TRIGGERS: usize = 3;
@@ -25,14 +26,20 @@ type Defect<'a> = Vec<&'a Failure>;
 /// Fills in the findings and the clauses' statuses of `report`, whose clauses have their ids and rules.
 pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
     let is_must = |id: &str| report.clause(id).is_some_and(|clause| clause.level == Level::Must);
-    let musts = ledger.failures.iter().filter(|failure| is_must(&failure.clause));
-    let broken: BTreeSet<_> = musts.filter_map(|failure| failure.trigger.as_ref()).collect();
-    let mut findings = Vec::new();
+    let (distinct, mut findings) = (without_twins(ledger, is_must), Vec::new());
     for clause in &report.clauses {
-        let failures = ledger.failures.iter().filter(|failure| failure.clause == clause.id);
-        let failures: Vec<_> = failures.filter(|failure| !is_twin(failure, &broken)).collect();
-        findings.extend(defects(&failures).iter().filter_map(|defect| finding(clause, defect)));
+        let failures: Defect =
+            distinct.iter().copied().filter(|failure| failure.clause == clause.id).collect();
+        // The shapes that differ from a vendor's table are one remark, however many they are.
+        let defects = if clause.level == Level::Must { defects(&failures) } else { vec![failures] };
+        findings.extend(defects.iter().filter_map(|defect| finding(clause, defect)));
     }
+    // One command that does one thing wrong may break two clauses, each from its own background.
+    let mut seen = BTreeSet::new();
+    findings.retain(|finding| {
+        let lead = finding.summary.split(':').next().map(str::to_owned);
+        finding.triggers.is_empty() || seen.insert((lead, finding.triggers.clone()))
+    });
     if report.rig.abilities.buses.len() > 1 {
         merge_bad_buses(&mut findings, report);
     }
@@ -58,12 +65,6 @@ pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
         );
         report.error.get_or_insert(cause);
     }
-}
-
-/// Whether a sequence failed only through one of the commands in `broken`, which fail on their own.
-fn is_twin(failure: &Failure, broken: &BTreeSet<&String>) -> bool {
-    let shown = failure.demonstration.as_ref().filter(|_| failure.trigger.is_none());
-    shown.is_some_and(|shown| shown.commands.iter().any(|command| broken.contains(command)))
 }
 
 /// Sorts the failures of one clause into defects.
@@ -104,7 +105,7 @@ fn triggers(defect: &Defect) -> BTreeSet<String> {
 fn finding(clause: &ClauseResult, defect: &Defect) -> Option<Finding> {
     let shown = defect.iter().filter_map(|failure| failure.demonstration.as_ref());
     // The first, unless only sequences show it: then the shortest.
-    let demonstration = match defect[0].trigger {
+    let demonstration = match defect.first()?.trigger {
         Some(_) => shown.into_iter().next(),
         None => shown.min_by_key(|demonstration| demonstration.steps.len()),
     }?
@@ -113,7 +114,11 @@ fn finding(clause: &ClauseResult, defect: &Defect) -> Option<Finding> {
     let buses: BTreeSet<_> = defect.iter().flat_map(|failure| &failure.buses).copied().collect();
     Some(Finding {
         key: match &triggers[..] {
-            [first] | [first, _] => format!("{}/{}", clause.id, first.replace(' ', "")),
+            // Which command meets the end of a count depends on the seed.
+            [] if demonstration.is_long() && defect[0].is_diagnosed => "long-sequence".into(),
+            [first] | [first, _] if clause.level == Level::Must => {
+                format!("{}/{}", clause.id, first.replace(' ', ""))
+            }
             _ => clause.id.clone(),
         },
         clause: clause.id.clone(),
@@ -134,12 +139,11 @@ fn merge_bad_buses(findings: &mut Vec<Finding>, report: &Report) {
         .into_iter()
         .filter(|&bus| report.clauses.iter().any(|clause| clause.id == common::works(bus).id));
     for bus in spec_buses.clone().filter(|_| spec_buses.clone().count() > 1) {
-        // Only its own bus can show a wrong baud rate or address, so those say nothing against the bus.
+        // A finding's command has been tried on every bus, but only UART has a sender's rate.
         let is_of_bus = |finding: &Finding| {
-            let area = finding.clause.split('.').next();
             finding.buses == [bus]
                 && finding.level == Level::Must
-                && !matches!(area, Some("baud" | "address"))
+                && finding.clause != common::BAUD_NOMINAL.id
         };
         let clauses: BTreeSet<_> =
             findings.iter().filter(|finding| is_of_bus(finding)).map(|f| f.clause.clone()).collect();

@@ -23,6 +23,13 @@ pub(crate) struct Demonstration {
     pub evidence: Evidence,
 }
 
+impl Demonstration {
+    /// Whether it takes so many steps that a count is to blame, and the last command only by chance.
+    pub(crate) fn is_long(&self) -> bool {
+        self.steps.split(' ').count() > 40
+    }
+}
+
 /// One failed case.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Failure {
@@ -30,6 +37,8 @@ pub(crate) struct Failure {
     pub clause: String,
     /// The command that fails on its own, in hex. A failure that needs a sequence has none.
     pub trigger: Option<String>,
+    /// Its clause was chosen by diagnosis, and not by the check that failed.
+    pub is_diagnosed: bool,
     /// Equal for failures that look alike.
     pub symptom: String,
     pub buses: BTreeSet<Bus>,
@@ -53,6 +62,8 @@ pub(crate) struct Ledger {
     pub failed_cases: u64,
     pub tallies: BTreeMap<String, Tally>,
     pub failures: Vec<Failure>,
+    /// The bytes that start a command other than a character, in hex.
+    pub command_codes: BTreeSet<String>,
 }
 
 impl Ledger {
@@ -93,6 +104,7 @@ impl Ledger {
             order: (0, self.failures.len()),
             clause: clause.id.into(),
             trigger,
+            is_diagnosed: false,
             symptom: String::new(),
             buses: buses.iter().copied().collect(),
             demonstration,
@@ -109,6 +121,7 @@ impl Ledger {
 
     /// Adds another ledger. A failure that both have, since every shard makes the survey, counts once.
     pub(crate) fn add(&mut self, other: Self) {
+        self.command_codes.extend(other.command_codes);
         self.cases += other.cases;
         self.failed_cases += other.failed_cases;
         for (clause, theirs) in other.tallies {

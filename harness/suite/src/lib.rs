@@ -19,6 +19,7 @@ mod options;
 mod outcome;
 mod run;
 mod survey;
+mod twins;
 
 use std::sync::Arc;
 

@@ -81,7 +81,7 @@ impl Options {
 
     /// How many ops may be played to shorten one failure.
     pub(crate) fn shrink_budget(&self) -> usize {
-        if self.profile == Profile::Full { 40_000 } else { 150 }
+        if self.profile == Profile::Full { 12_000 } else { 150 }
     }
 
     pub(crate) fn check_eeprom_budget(&self, bench: &Bench) -> Result<(), Stop> {

@@ -15,6 +15,7 @@ use crate::empty_report::empty_report;
 use crate::findings::conclude;
 use crate::ledger::Failure;
 use crate::limits::{self, Sweep};
+use crate::op::hex;
 use crate::options::Options;
 use crate::outcome::Outcome;
 use crate::{observations, survey};
@@ -129,6 +130,7 @@ impl Run<'_> {
     fn report(mut self, bench: &Bench, ended: Result<(), Stop>) -> Report {
         let options = self.options;
         let ledger = &mut self.outcome.ledger;
+        ledger.command_codes = command_codes(&*bench.protocol).into_iter().map(|code| hex(&[code])).collect();
         ledger.tallies.retain(|clause, _| options.wants(clause));
         // What makes the cases fail or keeps them from running stays, whatever was asked for.
         let is_asked_for = |failure: &Failure| {

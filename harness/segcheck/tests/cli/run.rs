@@ -84,7 +84,9 @@ fn a_slower_spi_handler_lowers_the_spi_limit() {
 #[case::one_value("cursor-takes-ascii-2", "cursor.out-of-range-ignored")]
 #[case::persistence("address-55-stored-wrongly", "address.stored")]
 #[case::framing("data-76-clears", "framing.data-bytes")]
-#[case::long_sequence("256th-character-skips", "cursor.advances")]
+#[case::long_sequence("points-freeze-after-40", "decimal.points")]
+#[case::spoilt_blanking("clear-resets-brightness", "clear.no-side-effects")]
+#[case::one_bus("uart-drops-zero", "uart.works")]
 #[case::spoilt_background("jams-i2c", "segments.no-side-effects")]
 #[ignore = "needs avr-gcc"]
 fn a_planted_defect_is_one_finding(#[case] variant: &str, #[case] clause: &str) {

@@ -233,6 +233,7 @@ pub(super) fn failure(
         order: (0, 0),
         clause: charge.clause.id.into(),
         trigger: is_alone.then(|| trigger(&charge.command)),
+        is_diagnosed: true,
         // Whichever command it belongs to, the defect lies in the data byte.
         symptom: if charge.clause.id == common::DATA_BYTES.id {
             hex(&charge.command[1..])
@@ -246,7 +247,15 @@ pub(super) fn failure(
 
 fn undemonstrated(clause: &str, command: &Command, symptom: String, case: &Case, bench: &Bench) -> Failure {
     let (trigger, buses) = (Some(trigger(command)), [case.bus(bench)].into());
-    Failure { order: (0, 0), clause: clause.into(), trigger, symptom, buses, demonstration: None }
+    Failure {
+        order: (0, 0),
+        clause: clause.into(),
+        trigger,
+        is_diagnosed: true,
+        symptom,
+        buses,
+        demonstration: None,
+    }
 }
 
 fn only_command<'c>(case: &'c Case) -> Option<&'c Command> {

@@ -9,7 +9,7 @@ use segcheck_spec::{Command, Family};
 use super::runner::failure;
 use crate::bench::{Bench, Stop};
 use crate::diagnosis::diagnose_sequence;
-use crate::ledger::Ledger;
+use crate::ledger::{Demonstration, Ledger};
 use crate::op::{Op, ruling};
 use crate::options::Options;
 
@@ -43,13 +43,16 @@ pub(crate) fn run_sequence(
                 .concat();
         let Some((index, mismatch)) = bench.fair_trial(&start, &whole)?.failure else { break };
         ledger.failed_cases += u64::from(round == 0);
-        let length = ops.len();
+        let (length, mut is_long) = (ops.len(), false);
         for charge in diagnose_sequence(bench, &start, &whole[..=index], &mismatch, options.shrink_budget())?
         {
             ops.retain(|op| op.command() != Some(&charge.command));
-            ledger.failures.push(failure(bench, options, charge, false, "")?);
+            let failure = failure(bench, options, charge, false, "")?;
+            is_long |= failure.demonstration.as_ref().is_some_and(Demonstration::is_long);
+            ledger.failures.push(failure);
         }
-        if ops.len() == length || options.profile == Profile::Bench {
+        // A count that has run over would only do so again, on another command.
+        if ops.len() == length || is_long || options.profile == Profile::Bench {
             break;
         }
     }

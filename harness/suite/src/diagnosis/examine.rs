@@ -169,7 +169,10 @@ impl Examiner<'_> {
         let pause = Op::Raw(Step::WaitMs(self.bench.knowledge.patient.pause_ms));
         let subject =
             vec![Op::Raw(Step::Bus(*bus)), Op::Raw(Step::Bytes(padded)), Op::Assume(command.clone()), pause];
-        self.bench.passes(self.start, &[before.to_vec(), subject, self.probe(probe_bus)].concat())
+        let trial =
+            self.bench.fair_trial(self.start, &[before.to_vec(), subject, self.probe(probe_bus)].concat())?;
+        // The spare byte must vanish. If it shows in place of an optional shape, the cursor did not move.
+        Ok(trial.passed() && trial.warning.is_none())
     }
 
     fn hears_after_blanking(&self, bus: Bus) -> Result<bool, Stop> {

@@ -98,9 +98,14 @@ pub(crate) fn diagnose_sequence(
     let checks =
         if ops.last() == Some(&Op::CheckLight) { bench.light_pattern(Bus::Spi).len() + 1 } else { 1 };
     let (body, check) = whole.split_at(whole.len().saturating_sub(checks));
-    let body = shrink::shrink(body.to_vec(), budget, |body| {
-        Ok::<_, Stop>(!bench.passes(&blank, &[body, check].concat())?)
-    })?;
+    let fails = |body: &[Op]| Ok::<_, Stop>(!bench.passes(&blank, &[body, check].concat())?);
+    let mut body = shrink::shrink(body.to_vec(), budget / 4, fails)?;
+    if (SUSPECTS..budget).contains(&body.len()) {
+        let codes = command_codes(&*bench.protocol);
+        let kind = |op: &Op| op.command().map(|command| codes.get(&command[0]).copied());
+        body = shrink::drop_kinds(body, kind, fails)?;
+    }
+    let body = shrink::shrink(body, budget, fails)?;
     let suspects =
         if check.iter().all(|op| op.command().is_some()) { [&body, check].concat() } else { body.clone() };
     let charges = diagnose(bench, &blank, &suspects, false)?.charges;

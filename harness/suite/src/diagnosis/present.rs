@@ -1,6 +1,7 @@
 //! Turns ops that fail into the shortest steps that show it, and finds the buses that do.
 
 use std::collections::BTreeSet;
+use std::slice;
 
 use segcheck_spec::{Aspect, Bus};
 
@@ -68,13 +69,19 @@ pub(crate) fn present(
     let mut setup = std::mem::take(&mut exhibit.setup);
     setup = shrink(setup, budget, |setup| fails(&exhibit, setup, &exhibit.core))?;
     let whole_core_ops = exhibit.core.len();
-    // A shorter setup may leave part of the check with nothing to do. Light needs all of its picture.
-    if let [culprit, check @ .., Op::Look] = &exhibit.core[..]
+    // A shorter setup may leave part of the check with nothing to do.
+    if let [culprit, check @ .., last @ (Op::Look | Op::CheckLight)] = &exhibit.core[..]
         && exhibit.pinned == 0
     {
-        let around = |check: &[Op]| [std::slice::from_ref(culprit), check, &[Op::Look]].concat();
-        exhibit.core =
-            around(&shrink(check.to_vec(), budget, |check| fails(&exhibit, &setup, &around(check)))?);
+        let around = |check: &[Op]| [slice::from_ref(culprit), check, slice::from_ref(last)].concat();
+        let picture =
+            |check: &[Op]| bench.after(&bench.blank_state(), &[&setup[..], &around(check)].concat()).face;
+        let still_fails = |shorter: &[Op]| {
+            // Light is only known for one picture.
+            let is_fair = *last == Op::Look || picture(shorter) == picture(check);
+            Ok::<_, Stop>(is_fair && fails(&exhibit, &setup, &around(shorter))?)
+        };
+        exhibit.core = around(&shrink(check.to_vec(), budget, still_fails)?);
     }
     let mut buses = BTreeSet::new();
     for &bus in &bench.knowledge.buses {
@@ -84,8 +91,14 @@ pub(crate) fn present(
     }
     let shortest = [setup.clone(), exhibit.core.clone()].concat();
     let on_one_bus = buses.first().map(|&bus| [moved(&setup, bus), exhibit.core_on(bus)].concat());
+    // Where the setup needs a bus of its own, the culprit alone is moved.
+    for &bus in bench.knowledge.buses.iter().filter(|_| on_one_bus.is_none()) {
+        if fails(&exhibit, &setup, &exhibit.core_on(bus))? {
+            buses.insert(bus);
+        }
+    }
     if buses.is_empty() {
-        buses.extend(shortest.iter().filter_map(Op::bus));
+        buses.extend(exhibit.core.iter().chain(setup.iter().rev()).find_map(Op::bus));
     }
     let (layout, knowledge) = (bench.protocol.layout(), &bench.knowledge);
     let short_ones = on_one_bus.iter().chain([&shortest]).map(|ops| (ops, setup.len()));

@@ -1,5 +1,7 @@
 //! Cuts a failing list down to a short one that still fails.
 
+use std::collections::BTreeSet;
+
 /// Removes ever smaller runs of `items` while `still_fails` agrees. Each call of it spends the length of its
 /// candidate from `budget`, so a long list that cannot be cut does not take for ever.
 pub(super) fn shrink<T: Clone, E>(
@@ -33,6 +35,22 @@ pub(super) fn shrink<T: Clone, E>(
     Ok(items)
 }
 
+/// Removes all the items of each kind in turn, where `still_fails` agrees. A failure that needs hundreds of
+/// one kind cannot be cut by runs.
+pub(super) fn drop_kinds<T: Clone, K: Ord, E>(
+    mut items: Vec<T>,
+    kind: impl Fn(&T) -> K,
+    mut still_fails: impl FnMut(&[T]) -> Result<bool, E>,
+) -> Result<Vec<T>, E> {
+    for dropped in items.iter().map(&kind).collect::<BTreeSet<_>>() {
+        let candidate: Vec<_> = items.iter().filter(|item| kind(item) != dropped).cloned().collect();
+        if still_fails(&candidate)? {
+            items = candidate;
+        }
+    }
+    Ok(items)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -49,6 +67,12 @@ mod tests {
     #[test]
     fn a_failure_that_needs_a_length_keeps_just_that() {
         assert_eq!(shrunk(1000, 1_000_000, |items| items.len() >= 256).len(), 256);
+    }
+
+    #[test]
+    fn only_the_kind_that_is_counted_is_left() {
+        let fails = |items: &[u32]| Ok::<_, ()>(items.iter().filter(|&item| item % 3 == 1).count() >= 3);
+        assert_eq!(drop_kinds((0..9).collect(), |item| item % 3, fails).unwrap(), [1, 4, 7]);
     }
 
     #[test]

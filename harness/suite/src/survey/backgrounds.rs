@@ -10,8 +10,9 @@ use crate::op::{Op, send};
 const BAUD: u32 = 19200;
 const ADDRESS: u8 = 0x42;
 
-pub(super) fn choose(bench: &Bench) -> Result<Vec<Start>, Stop> {
-    let settings = choose_settings(bench)?;
+pub(super) fn choose(bench: &mut Bench) -> Result<Vec<Start>, Stop> {
+    let settings = choose_harmless_blanking(bench)?;
+    let bench = &*bench;
     let (blank, bus) = (Start::new(settings, Vec::new()), bench.knowledge.primary());
     let holds = |paint: &[Op]| {
         let checks = bench.full_inspection(settings, &bench.after(&bench.state_at(&blank), paint));
@@ -33,8 +34,25 @@ pub(super) fn choose(bench: &Bench) -> Result<Vec<Start>, Stop> {
     Ok(backgrounds)
 }
 
-/// Each setting away from its default, where that works and lasts.
-fn choose_settings(bench: &Bench) -> Result<Settings, Stop> {
+/// A setting may seem not to hold only because the blanking undoes it, and every check begins with one. So
+/// this takes another blanking if more settings hold with it, and gives those settings.
+fn choose_harmless_blanking(bench: &mut Bench) -> Result<Settings, Stop> {
+    let (mut settings, mut refused) = choose_settings(bench)?;
+    for blanking in bench.protocol.blankings() {
+        if refused == 0 || blanking == bench.knowledge.blanking {
+            continue;
+        }
+        let before = std::mem::replace(&mut bench.knowledge.blanking, blanking);
+        match choose_settings(bench)? {
+            (others, fewer) if fewer < refused => (settings, refused) = (others, fewer),
+            _ => bench.knowledge.blanking = before,
+        }
+    }
+    Ok(settings)
+}
+
+/// Each setting away from its default, where that works and lasts, and how many do not.
+fn choose_settings(bench: &Bench) -> Result<(Settings, usize), Stop> {
     let (knowledge, start) = (&bench.knowledge, bench.blank_start());
     let rank = background_rank(&bench.protocol.brightness_levels());
     let changes: [&dyn Fn(Settings) -> Option<Settings>; 3] = [
@@ -42,7 +60,7 @@ fn choose_settings(bench: &Bench) -> Result<Settings, Stop> {
         &|now| knowledge.has(Bus::I2c).then_some(Settings { address: Some(ADDRESS), ..now }),
         &|now| knowledge.light.contains_key(&rank).then_some(Settings { brightness: Some(rank), ..now }),
     ];
-    let mut settings = start.settings();
+    let (mut settings, mut refused) = (start.settings(), 0);
     for change in changes {
         let Some(wanted) =
             change(settings).filter(|&wanted| !bench.setting_commands(settings, wanted).is_empty())
@@ -55,11 +73,9 @@ fn choose_settings(bench: &Bench) -> Result<Settings, Stop> {
             ops.extend(bench.restart());
             ops.extend(settings_check(bench, &bench.after(&bench.blank_state(), &ops)));
         }
-        if bench.passes(&start, &ops)? {
-            settings = wanted;
-        }
+        if bench.passes(&start, &ops)? { settings = wanted } else { refused += 1 }
     }
-    Ok(settings)
+    Ok((settings, refused))
 }
 
 /// Checks the settings of `state` and nothing else.

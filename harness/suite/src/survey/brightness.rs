@@ -80,22 +80,26 @@ impl Curve<'_> {
                 .for_each(|clause| ledger.checked(clause, []));
             return Ok(());
         }
+        let is_no_dimmer = |low: f32, high: f32| high >= low * DIMMER;
         let (mut peak, mut dips) = (self.points[0], 0);
-        for &point in &self.points[1..] {
+        for (index, &point) in self.points.iter().enumerate().skip(1) {
+            // A level that stands above the next two is the odd one, not all those that follow it.
+            let is_below =
+                |next: &(usize, f32)| is_no_dimmer(peak.1, next.1) && !is_no_dimmer(point.1, next.1);
+            let next_two = self.points.get(index + 1..index + 3).filter(|next| next.iter().all(is_below));
+            let pair = next_two.map_or((peak, point), |next| (point, next[0]));
             // Once it is shown, one more level in the same dip needs no steps of its own.
-            if dips >= 3 && point.1 < peak.1 * DIMMER {
-                ledger.fail(
-                    &common::BRIGHTNESS_ORDER,
-                    Some(hex(&self.levels[point.0])),
-                    &self.bench.knowledge.buses[..1],
-                    None,
-                );
+            if dips >= 3 && !is_no_dimmer(pair.0.1, pair.1.1) {
+                let (trigger, buses) = (hex(&self.levels[point.0]), &self.bench.knowledge.buses[..1]);
+                ledger.fail(&common::BRIGHTNESS_ORDER, Some(trigger), buses, None);
                 continue;
             }
-            let dip = self.confirm((peak, point), |low, high| high >= low * DIMMER, "is dimmer than")?;
+            let dip = self.confirm(pair, is_no_dimmer, "is dimmer than")?;
+            if dip.is_none() && point.1 > peak.1 {
+                peak = point;
+            }
             dips += usize::from(dip.is_some());
             self.record(ledger, &common::BRIGHTNESS_ORDER, point.0, dip);
-            peak = if point.1 > peak.1 { point } else { peak };
         }
         let steps: Vec<_> = self.points.iter().copied().filter(|(rank, _)| quarters.contains(rank)).collect();
         for pair in steps.windows(2).filter(|_| dips == 0) {

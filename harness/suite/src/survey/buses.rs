@@ -8,7 +8,7 @@ use segcheck_spec::{Bus, common};
 use super::{bauds, show_failure, show_peek};
 use crate::bench::{Bench, Pace, Stop};
 use crate::ledger::Ledger;
-use crate::op::{Op, send};
+use crate::op::{Op, ruling, send};
 
 /// How many times its deadline a slow device is given, so that it is told from a dead one.
 pub(super) const GRACE: u32 = 10;
@@ -112,5 +112,25 @@ pub(super) fn judge(bench: &mut Bench, wired: &[Bus], ledger: &mut Ledger) -> Re
     if !working.is_empty() {
         bench.knowledge.buses = working;
     }
+    Ok(())
+}
+
+/// Puts first the bus that gets the most edge values right, so that a bus which loses one value of a byte
+/// does not spoil the scaffolding of cases on the others.
+pub(super) fn prefer_soundest(bench: &mut Bench) -> Result<(), Stop> {
+    let (start, protocol) = (bench.blank_start(), &*bench.protocol);
+    let edges = protocol.families().into_iter().flat_map(|family| family.edges);
+    let edges: Vec<_> = edges.filter(|edge| !ruling(protocol, edge).stores).collect();
+    let mut ranked = bench.map::<_, _, Result<Vec<_>, Stop>>(&bench.knowledge.buses, |&bus| {
+        let mut failures = 0;
+        for edge in &edges {
+            let mut ops = send(bus, [protocol.characters(&[0]), vec![edge.clone()]].concat());
+            ops.extend(bench.probe(&bench.after(&bench.blank_state(), &ops), bus));
+            failures += usize::from(!bench.passes(&start, &[ops, vec![Op::Look]].concat())?);
+        }
+        Ok((failures, bus))
+    })?;
+    ranked.sort_by_key(|&(failures, _)| failures);
+    bench.knowledge.buses = ranked.into_iter().map(|(_, bus)| bus).collect();
     Ok(())
 }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use segcheck_face::Leds;
+use segcheck_report::Profile;
 use segcheck_spec::Expectation;
 
 use crate::bench::{Bench, Mismatch, Start, Stop};
@@ -43,6 +44,9 @@ pub(crate) fn survey(
     learn_dialect(bench, outcome)?;
     choose_probes(bench)?;
     buses::judge(bench, &wired, &mut outcome.ledger)?;
+    if options.profile == Profile::Full && bench.knowledge.buses.len() > 1 {
+        buses::prefer_soundest(bench)?;
+    }
     timing::survey(bench, options.deadlines, outcome)?;
     bauds::tune_all(bench, options, &mut outcome.ledger)?;
     brightness::survey(bench, options, outcome)?;

@@ -1,0 +1,64 @@
+//! Tells the failures that another failure explains.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use segcheck_spec::common;
+
+use crate::ledger::{Demonstration, Failure, Ledger};
+
+/// The failures of `ledger` that no other explains. Only a broken `must` explains anything.
+pub(crate) fn without_twins(ledger: &Ledger, is_must: impl Fn(&str) -> bool) -> Vec<&Failure> {
+    let (mut musts, others): (Vec<_>, Vec<_>) =
+        ledger.failures.iter().partition(|failure| is_must(&failure.clause));
+    let broken: BTreeSet<_> = musts.iter().filter_map(|failure| failure.trigger.as_ref()).collect();
+    musts.retain(|failure| {
+        sequence(failure).is_none_or(|shown| shown.commands.iter().all(|sent| !broken.contains(sent)))
+    });
+    let misframed = misframed_clauses(&musts, &ledger.command_codes);
+    musts.retain(|failure| !misframed.contains(failure.clause.as_str()));
+    let (sequences, alone): (Vec<_>, Vec<_>) =
+        musts.into_iter().partition(|failure| sequence(failure).is_some());
+    [alone, plainest(sequences, &ledger.command_codes), others].concat()
+}
+
+/// The steps of a failure that no single command gives.
+fn sequence(failure: &Failure) -> Option<&Demonstration> {
+    // The survey's checks and those of a bus's own rules name their clause themselves.
+    failure.demonstration.as_ref().filter(|_| failure.trigger.is_none() && failure.is_diagnosed)
+}
+
+/// Once data is known to be taken for commands: the clauses that fail only on such data.
+fn misframed_clauses<'a>(failures: &[&'a Failure], codes: &BTreeSet<String>) -> BTreeSet<&'a str> {
+    let mut is_all_codes = BTreeMap::new();
+    for failure in failures {
+        if let Some(trigger) = &failure.trigger {
+            *is_all_codes.entry(failure.clause.as_str()).or_insert(true) &=
+                trigger.split(' ').skip(1).any(|data| codes.contains(data));
+        }
+    }
+    if is_all_codes.remove(common::DATA_BYTES.id).is_none() {
+        return BTreeSet::new();
+    }
+    is_all_codes.into_iter().filter_map(|(clause, is_all)| is_all.then_some(clause)).collect()
+}
+
+/// Drops each sequence that holds all the commands of a shorter one, and long ones but for the shortest.
+fn plainest<'a>(mut failures: Vec<&'a Failure>, codes: &BTreeSet<String>) -> Vec<&'a Failure> {
+    let ingredients = |shown: &'a Demonstration| -> BTreeSet<&str> {
+        let firsts = shown.commands.iter().filter_map(|command| command.split(' ').next());
+        firsts.filter(|&first| codes.contains(first) || first == "power").collect()
+    };
+    failures.sort_by_key(|failure| (sequence(failure).map(|shown| shown.steps.len()), failure.order));
+    let mut kept: Vec<&Failure> = Vec::new();
+    for failure in failures {
+        let Some(shown) = sequence(failure) else { continue };
+        let explains = |other: &&'a Failure| {
+            let needs = sequence(other).map(ingredients).unwrap_or_default();
+            shown.is_long() || !needs.is_empty() && needs.is_subset(&ingredients(shown))
+        };
+        if !kept.iter().any(explains) {
+            kept.push(failure);
+        }
+    }
+    kept
+}
