@@ -3,31 +3,25 @@
 use image::RgbImage;
 use segcheck_face::{Led, Segment};
 
-use super::score::Probe;
+use super::score::{Probe, rise};
 use crate::colour::Colour;
-use crate::geometry::{BARS, Geometry, Point, Shape, is_level};
+use crate::geometry::{Geometry, Point, Shape, is_level};
 
 /// A mark fainter than this, against the clearest bar, is not seen and keeps its usual place.
 const FAINTEST_MARK: f32 = 0.06;
 const GRID_STEP: f32 = 0.02;
 
-/// Each bar with its contrast.
-pub(crate) fn contrasts(probe: &Probe) -> Vec<(u8, Segment, f32)> {
-    let bars = (0..probe.shape.layout.digits).flat_map(|position| BARS.map(|segment| (position, segment)));
-    bars.map(|(position, segment)| (position, segment, probe.contrast(position, segment))).collect()
-}
-
 pub(crate) fn clearest_contrast(probe: &Probe) -> f32 {
-    contrasts(probe).iter().map(|bar| bar.2).fold(0.0, f32::max)
+    probe.shape.bars().map(|(position, segment)| probe.contrast(position, segment)).fold(0.0, f32::max)
 }
 
-/// The width at half height of the mean cross-section of the clear bars.
-pub(crate) fn stroke(picture: &RgbImage, geometry: &Geometry, probe: &Probe) -> f32 {
+/// The width at half height of the mean cross-section of the lit bars.
+pub(crate) fn stroke(picture: &RgbImage, geometry: &Geometry, is_lit: impl Fn(u8, Segment) -> bool) -> f32 {
     const STEP: f32 = 0.01;
     const REACH: usize = 20;
-    let clear = 0.6 * clearest_contrast(probe);
+
     let mut section = [0.0; REACH + 1];
-    for (position, segment, _) in contrasts(probe).into_iter().filter(|bar| bar.2 >= clear) {
+    for (position, segment) in geometry.shape.bars().filter(|&(at, bar)| is_lit(at, bar)) {
         let [x, y] = geometry.shape.segment_centre(position, segment);
         for (index, sum) in section.iter_mut().enumerate() {
             for across in [-STEP * index as f32, STEP * index as f32] {
@@ -43,11 +37,19 @@ pub(crate) fn stroke(picture: &RgbImage, geometry: &Geometry, probe: &Probe) -> 
 
 /// How far a dot stands out from the face above and below it, and on at least one side: on the
 /// other it may run into a digit.
-pub(crate) fn dot_contrast(probe: &Probe, [x, y]: Point) -> f32 {
-    let radius = 0.08 + 0.5 * probe.shape.stroke;
+fn dot_contrast(probe: &Probe, [x, y]: Point) -> f32 {
+    let radius = probe.shape.dot_reach();
     let darker = |a: Point, b: Point| probe.light(a).min(probe.light(b));
     let [above, below] = [-radius, radius].map(|down| darker([x, y + down], [x, y + 1.5 * down]));
-    (probe.light([x, y]) - above.max(below).max(darker([x - radius, y], [x + radius, y]))).max(0.0)
+    let (centre, around) =
+        (probe.light([x, y]), above.max(below).max(darker([x - radius, y], [x + radius, y])));
+    // The shoulder of something brighter is not a dot.
+    let near =
+        [[-0.04, 0.0], [0.04, 0.0], [0.0, -0.04], [0.0, 0.04]].map(|[dx, dy]| probe.light([x + dx, y + dy]));
+    let uphill = near.into_iter().map(|light| rise(light, centre)).fold(0.0, f32::max);
+    // Among places that do equally well, the middle of a flat top has the brightest neighbours.
+    let flat = near.into_iter().fold(centre, |sum, light| sum + light) * 0.2;
+    (rise(flat, around) - uphill).max(0.0)
 }
 
 /// How far the fainter dot of a mark stands out, were the face shaped as `shape`.
@@ -57,48 +59,61 @@ pub(crate) fn mark_contrast(probe: &Probe, shape: &Shape, led: Led) -> f32 {
 
 /// The shape with its points, colon and apostrophe where the picture shows them.
 pub(crate) fn place_marks(probe: &Probe) -> Shape {
-    let mut shape = *probe.shape;
-    let faintest = FAINTEST_MARK * clearest_contrast(probe);
-    let best = |usual: Shape, tried: &mut dyn Iterator<Item = Shape>, leds: &[Led]| {
-        let contrast = |shape: &Shape| {
-            leds.iter().map(|&led| mark_contrast(probe, shape, led).powi(2)).sum::<f32>().sqrt()
-        };
-        let seen = tried.map(|shape| (contrast(&shape), shape)).filter(|(contrast, _)| *contrast > faintest);
-        seen.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(usual, |(_, shape)| shape)
-    };
-    let gap = shape.pitch - shape.width;
-    let clearance = (0.04 + 0.5 * shape.stroke).min(gap / 2.0);
+    place_apostrophe(probe, place_colon(probe, place_points(probe, *probe.shape)))
+}
 
-    shape.point = [(gap / 2.0).min(0.22), 0.0];
+fn place_points(probe: &Probe, shape: Shape) -> Shape {
+    let gap = shape.pitch - shape.width;
+    let clearance = clearance(probe).min(gap / 2.0);
     let points: Vec<Led> =
         (0..shape.layout.digits).map(|position| Led::Digit(position, Segment::Point)).collect();
     let places = grid([clearance, (gap - clearance).min(0.4)], [-0.08, 0.14]);
-    shape = best(shape, &mut places.map(|point| Shape { point, ..shape }), &points);
+    clearest(probe, places.map(|point| Shape { point, ..shape }), &points)
+        .unwrap_or(Shape { point: [(gap / 2.0).min(0.22), 0.0], ..shape })
+}
 
-    let leeway = |after: u8| {
-        let room = match (1..shape.layout.digits).contains(&after) {
-            true => shape.digit_x(after) - shape.digit_x(after - 1) - shape.width,
-            false => gap,
-        };
-        (room / 2.0 - clearance - 0.02).max(0.0)
-    };
-    let (colon_leeway, apostrophe_leeway) =
-        (shape.layout.colon_after.map(leeway), shape.layout.apostrophe_after.map(leeway));
-    if let Some(leeway) = colon_leeway {
-        let dots = grid([-0.02, 0.04], [0.14, 0.32]);
+pub(crate) fn place_colon(probe: &Probe, shape: Shape) -> Shape {
+    let Some(after) = shape.layout.colon_after else { return shape };
+    // The two dots need not be in line with the digits, so each is looked for on its own.
+    let dot = |down: [f32; 2]| {
         let places =
-            dots.flat_map(|dot| grid([-leeway, leeway], [-0.04, 0.04]).map(move |colon| (colon, dot)));
-        shape = best(
-            shape,
-            &mut places.map(|(colon, colon_dot)| Shape { colon, colon_dot, ..shape }),
-            &[Led::Colon],
-        );
+            grid(leeway(probe, after), down).map(|colon| Shape { colon, colon_dot: [0.0, 0.0], ..shape });
+        clearest(probe, places, &[Led::Colon]).map(|shape| shape.colon)
+    };
+    match (dot([-0.34, -0.12]), dot([0.12, 0.34])) {
+        (Some(upper), Some(lower)) if (lower[0] - upper[0]).abs() < 0.1 => {
+            let colon = [0, 1].map(|axis| (lower[axis] + upper[axis]) / 2.0);
+            Shape { colon, colon_dot: [0, 1].map(|axis| lower[axis] - colon[axis]), ..shape }
+        }
+        _ => shape,
     }
-    if let Some(leeway) = apostrophe_leeway {
-        let places = grid([-leeway, leeway], [-0.16, 0.1]);
-        shape = best(shape, &mut places.map(|apostrophe| Shape { apostrophe, ..shape }), &[Led::Apostrophe]);
-    }
-    shape
+}
+
+pub(crate) fn place_apostrophe(probe: &Probe, shape: Shape) -> Shape {
+    let Some(after) = shape.layout.apostrophe_after else { return shape };
+    let places = grid(leeway(probe, after), [-0.16, 0.1]).map(|apostrophe| Shape { apostrophe, ..shape });
+    clearest(probe, places, &[Led::Apostrophe]).unwrap_or(shape)
+}
+
+/// The shape in which `leds` stand out most, if they can be seen in any.
+fn clearest(probe: &Probe, shapes: impl Iterator<Item = Shape>, leds: &[Led]) -> Option<Shape> {
+    let energy =
+        |shape: &Shape| leds.iter().map(|&led| mark_contrast(probe, shape, led).powi(2)).sum::<f32>();
+    let (energy, shape) = shapes.map(|shape| (energy(&shape), shape)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (energy.sqrt() > FAINTEST_MARK * clearest_contrast(probe)).then_some(shape)
+}
+
+/// The least distance from a bar's centre line to the middle of a mark.
+fn clearance(probe: &Probe) -> f32 {
+    (0.04 + 0.5 * probe.shape.stroke).max(1.7 * probe.pixel)
+}
+
+/// How far to either side of the middle of its gap a mark may lie.
+fn leeway(probe: &Probe, after: u8) -> [f32; 2] {
+    let shape = probe.shape;
+    let half_gap = (shape.gap_x(after) - shape.digit_x(after.max(1) - 1)).abs() - shape.width / 2.0;
+    let leeway = (half_gap - clearance(probe)).clamp(0.0, 0.16);
+    [-leeway, leeway]
 }
 
 /// Evenly spaced points over two ranges, each centred in its range.

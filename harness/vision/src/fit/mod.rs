@@ -8,7 +8,7 @@ mod score;
 mod search;
 
 use image::RgbImage;
-use segcheck_face::{Layout, Led};
+use segcheck_face::{Layout, Led, Segment};
 
 use crate::geometry::{
     Geometry, Point, Projection, Shape, distance, is_clockwise, is_in_picture, is_possible,
@@ -35,7 +35,7 @@ pub enum NotFound {
     #[error("a display has 1 to 9 digits, and its marks lie beside them")]
     Layout,
     /// The corners are out of order, or too close to hold the digits.
-    #[error("the corners must go clockwise from the top left, around digits at least 8 pixels high")]
+    #[error("the corners must go clockwise from the top left, around digits at least 6 pixels high")]
     Corners,
     /// The corners are not in the picture.
     #[error("the corners lie outside the picture, which is {0} x {1} pixels")]
@@ -52,9 +52,16 @@ pub enum NotFound {
 /// upright to within about 15 degrees.
 pub fn fit(picture: &RgbImage, layout: Layout, near: Option<[Point; 4]>) -> Result<Geometry, NotFound> {
     let (scene, candidates) = candidates(picture, layout, near)?;
-    let geometry = finish(picture, &scene, &candidates[0].geometry);
-    let clearest = details::clearest_contrast(&Probe::new(&scene.around(&geometry, FINE_UNIT_PX), &geometry));
-    if clearest < LEAST_CONTRAST { Err(NotFound::NoDigits) } else { Ok(geometry) }
+    let bars_at = &candidates[0].geometry;
+    let layer = scene.sharp(bars_at);
+    let probe = Probe::new(&layer, bars_at);
+    let clearest = details::clearest_contrast(&probe);
+    if clearest < LEAST_CONTRAST {
+        return Err(NotFound::NoDigits);
+    }
+    Ok(finish(picture, &layer, bars_at, |position, segment| {
+        probe.contrast(position, segment) > 0.6 * clearest
+    }))
 }
 
 /// At least one place for the bars, best first.
@@ -80,18 +87,22 @@ pub(crate) fn candidates(
 }
 
 /// Adds the stroke and the marks to a geometry whose bars are in place.
-pub(crate) fn finish(picture: &RgbImage, scene: &Scene, geometry: &Geometry) -> Geometry {
-    let layer = scene.around(geometry, FINE_UNIT_PX);
+pub(crate) fn finish(
+    picture: &RgbImage,
+    layer: &Layer,
+    geometry: &Geometry,
+    is_lit: impl Fn(u8, Segment) -> bool,
+) -> Geometry {
     let mut geometry = geometry.clone();
-    geometry.shape.stroke = details::stroke(picture, &geometry, &Probe::new(&layer, &geometry));
-    geometry.shape = details::place_marks(&Probe::new(&layer, &geometry));
+    geometry.shape.stroke = details::stroke(picture, &geometry, is_lit);
+    geometry.shape = details::place_marks(&Probe::new(layer, &geometry));
     geometry
 }
 
 fn check_corners(picture: &RgbImage, corners: [Point; 4]) -> Result<(), NotFound> {
     let shortest_side = (0..4).map(|i| distance(corners[i], corners[(i + 1) % 4])).fold(f32::MAX, f32::min);
     let height = distance(corners[0], corners[3]).max(distance(corners[1], corners[2]));
-    if !is_clockwise(corners) || shortest_side < 4.0 || height < 8.0 {
+    if !is_clockwise(corners) || shortest_side < 3.0 || height < 6.0 {
         return Err(NotFound::Corners);
     }
     let (slack, (width, height)) = (height / 4.0, picture.dimensions());
@@ -106,11 +117,23 @@ fn check_corners(picture: &RgbImage, corners: [Point; 4]) -> Result<(), NotFound
 }
 
 fn anywhere(scene: &Scene, layout: Layout) -> Vec<Candidate> {
-    let rough = distinct(search::search(scene, layout), ROUGH_CANDIDATES).into_iter().map(|row| {
-        let layer = scene.around(&row.geometry, search::UNIT_PX);
-        climb(row.geometry, &whole_moves(), &[0.08, 0.04], |geometry| score(&layer, geometry))
-    });
-    let fine = distinct(rough.collect(), FINE_CANDIDATES).into_iter().map(|candidate| {
+    let roughly = |geometry: Geometry| {
+        let layer = scene.around(&geometry, search::UNIT_PX);
+        climb(geometry, &whole_moves(), &[0.08, 0.04], |geometry| score(&layer, geometry))
+    };
+    let rows = distinct(search::search(scene, layout), ROUGH_CANDIDATES);
+    let mut rough: Vec<Candidate> = rows.into_iter().map(|row| roughly(row.geometry)).collect();
+    // The search knows no perspective, so it may have matched only one end of a long row.
+    for start in distinct(rough.clone(), 2) {
+        for way in [-1.0, 1.0] {
+            let slide = |from: &Candidate| {
+                let next = roughly(Move::Right.apply(&from.geometry, way * from.geometry.shape.pitch));
+                (next.score > from.score).then_some(next)
+            };
+            rough.extend(std::iter::successors(slide(&start), slide).take(usize::from(layout.digits)));
+        }
+    }
+    let fine = distinct(rough, FINE_CANDIDATES).into_iter().map(|candidate| {
         let layer = scene.around(&candidate.geometry, FINE_UNIT_PX);
         let mut best = polish(candidate.geometry, |geometry| score(&layer, geometry));
         best.score *= mark_bonus(&layer, &best.geometry);
@@ -121,21 +144,9 @@ fn anywhere(scene: &Scene, layout: Layout) -> Vec<Candidate> {
 
 /// Tries each width and spacing of digits that fills the corners. A fit pays for straying from them.
 fn within(scene: &Scene, layout: Layout, corners: [Point; 4]) -> Vec<Candidate> {
-    let sides = [0, 1, 2, 3].map(|i| distance(corners[i], corners[(i + 1) % 4]));
-    let usual = Shape::usual(layout);
-    let half =
-        [(sides[0] + sides[2]) / (sides[1] + sides[3]), 1.0].map(|ratio| ratio * (1.0 + usual.stroke) / 2.0);
-    let (view, span) = (Projection::onto(half, corners), 2.0 * half[0] - usual.stroke);
-    let shapes = [0.45, 0.55, 0.65, 0.75]
-        .into_iter()
-        .flat_map(|width| search::spacings(Shape { pitch: 1.0, width, ..usual }));
-    let starts: Vec<Geometry> = shapes
-        .map(|shape| {
-            let [pitch, width, group_gap] =
-                [shape.pitch, shape.width, shape.group_gap].map(|x| x * span / shape.span());
-            Geometry { shape: Shape { pitch, width, group_gap, ..shape }, view }
-        })
-        .collect();
+    // Bloom can make a stroke twice as wide as it is made.
+    let starts: Vec<Geometry> =
+        [0.12, 0.25].into_iter().flat_map(|stroke| filling(layout, corners, stroke)).collect();
     let layer = scene.around(&starts[0], FINE_UNIT_PX);
     let unit_px = starts[0].unit_px();
     let judge = |geometry: &Geometry| {
@@ -147,7 +158,25 @@ fn within(scene: &Scene, layout: Layout, corners: [Point; 4]) -> Vec<Candidate> 
         score(&layer, geometry) / (1.0 + 0.01 * strays.sum::<f32>())
     };
     let starts = starts.into_iter().map(|geometry| Candidate::new(&layer, geometry)).collect();
-    distinct(starts, 4).into_iter().map(|start| polish(start.geometry, judge)).collect()
+    let rough =
+        distinct(starts, 8).into_iter().map(|start| climb(start.geometry, &whole_moves(), &[0.06], judge));
+    distinct(rough.collect(), 3).into_iter().map(|start| polish(start.geometry, judge)).collect()
+}
+
+/// Geometries with this stroke whose outer corners are `corners`.
+fn filling(layout: Layout, corners: [Point; 4], stroke: f32) -> impl Iterator<Item = Geometry> {
+    let sides = [0, 1, 2, 3].map(|i| distance(corners[i], corners[(i + 1) % 4]));
+    let half = [(sides[0] + sides[2]) / (sides[1] + sides[3]), 1.0].map(|ratio| ratio * (1.0 + stroke) / 2.0);
+    let (view, span) = (Projection::onto(half, corners), (2.0 * half[0] - stroke).max(0.1));
+    let usual = Shape { pitch: 1.0, stroke, ..Shape::usual(layout) };
+    let shapes = [0.45, 0.55, 0.65, 0.75]
+        .into_iter()
+        .flat_map(move |width| search::spacings(Shape { width, ..usual }));
+    shapes.map(move |shape| {
+        let [pitch, width, group_gap] =
+            [shape.pitch, shape.width, shape.group_gap].map(|x| x * span / shape.span());
+        Geometry { shape: Shape { pitch, width, group_gap, ..shape }, view }
+    })
 }
 
 fn polish(geometry: Geometry, judge: impl Fn(&Geometry) -> f32) -> Candidate {

@@ -1,63 +1,107 @@
-//! One number for each pixel.
+//! Four numbers for each pixel, which the processor handles as one.
+
+use std::array::from_fn;
+use std::ops::{Add, Mul, Sub};
 
 use crate::Point;
 
-/// One number for each pixel, row by row. It is never empty.
-#[derive(Clone)]
+#[derive(Clone, Copy, Default)]
+#[repr(align(16))]
+pub(crate) struct Texel(pub [f32; 4]);
+
+impl Texel {
+    #[inline(always)]
+    fn zip(self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
+        Self(from_fn(|lane| combine(self.0[lane], other.0[lane])))
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a < b { a } else { b })
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a > b { a } else { b })
+    }
+}
+
+impl Add for Texel {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, f32::add)
+    }
+}
+
+impl Sub for Texel {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self.zip(other, f32::sub)
+    }
+}
+
+impl Mul<f32> for Texel {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f32) -> Self {
+        self.zip(Self([factor; 4]), f32::mul)
+    }
+}
+
+/// Texels, row by row. It is at least two by two.
 pub(crate) struct Plane {
     pub width: usize,
     pub height: usize,
-    pub values: Vec<f32>,
+    pub texels: Vec<Texel>,
 }
 
 impl Plane {
-    pub fn from_fn(width: usize, height: usize, value: impl Fn(usize, usize) -> f32) -> Self {
-        let (width, height) = (width.max(1), height.max(1));
-        let mut values = Vec::with_capacity(width * height);
+    pub fn from_fn(width: usize, height: usize, texel: impl Fn(usize, usize) -> Texel) -> Self {
+        let (last_x, last_y) = (width.max(1) - 1, height.max(1) - 1);
+        let (width, height) = (width.max(2), height.max(2));
+        let mut texels = Vec::with_capacity(width * height);
         for y in 0..height {
-            values.extend((0..width).map(|x| value(x, y)));
+            texels.extend((0..width).map(|x| texel(x.min(last_x), y.min(last_y))));
         }
-        Self { width, height, values }
+        Self { width, height, texels }
     }
 
-    /// The value of a pixel, or of the nearest one if it is past the right or bottom edge.
-    pub fn get(&self, x: usize, y: usize) -> f32 {
-        self.values[y.min(self.height - 1) * self.width + x.min(self.width - 1)]
-    }
-
-    /// The value at any point, interpolated. The edges continue outwards.
-    pub fn at(&self, [x, y]: Point) -> f32 {
-        let (x, y) = (x.max(0.0).min((self.width - 1) as f32), y.max(0.0).min((self.height - 1) as f32));
-        let (left, top) = (x as i32, y as i32);
-        let (across, down) = (x - left as f32, y - top as f32);
-        let (left, top) = (left as usize, top as usize);
-        let row = |y| self.get(left, y) * (1.0 - across) + self.get(left + 1, y) * across;
-        row(top) * (1.0 - down) + row(top + 1) * down
+    /// The texel at any point, interpolated. The edges continue outwards.
+    #[inline]
+    pub fn at(&self, [x, y]: Point) -> Texel {
+        let split = |along: f32, size: usize| {
+            let whole = (along as i32).clamp(0, size as i32 - 2);
+            (whole as usize, (along - whole as f32).clamp(0.0, 1.0))
+        };
+        let ((left, across), (top, down)) = (split(x, self.width), split(y, self.height));
+        let square = &self.texels[top * self.width + left..][..self.width + 2];
+        let row = |start: usize| square[start] + (square[start + 1] - square[start]) * across;
+        row(0) + (row(self.width) - row(0)) * down
     }
 
     pub fn halved(&self) -> Self {
-        Self::from_fn(self.width.div_ceil(2), self.height.div_ceil(2), |x, y| {
-            let row = |y| self.get(2 * x, y) + self.get(2 * x + 1, y);
-            (row(2 * y) + row(2 * y + 1)) / 4.0
-        })
+        let middle = |index: usize| 2.0 * index as f32 + 0.5;
+        Self::from_fn(self.width.div_ceil(2), self.height.div_ceil(2), |x, y| self.at([middle(x), middle(y)]))
     }
 
     /// Blurred by a binomial kernel; each pass adds half a square pixel of variance.
     pub fn blurred(mut self, passes: usize) -> Self {
         let (width, last_row) = (self.width, self.height - 1);
-        let mut column_sums = vec![0.0; width + 2];
+        let mut sums = vec![Texel::default(); width + 2];
         for _ in 0..passes {
-            let before = self.values.clone();
-            let row = |y: usize| &before[y * width..][..width];
-            for (y, blurred) in self.values.chunks_exact_mut(width).enumerate() {
-                let neighbours = row(y.saturating_sub(1)).iter().zip(row((y + 1).min(last_row)));
-                for ((sum, middle), (above, below)) in column_sums[1..].iter_mut().zip(row(y)).zip(neighbours)
+            let mut above = self.texels[..width].to_vec();
+            for y in 0..=last_row {
+                let [row, below] = [y, last_row.min(y + 1)].map(|y| &self.texels[y * width..][..width]);
+                for (((sum, above), &middle), &below) in
+                    sums[1..].iter_mut().zip(&mut above).zip(row).zip(below)
                 {
-                    *sum = above + 2.0 * middle + below;
+                    (*sum, *above) = (*above + middle + middle + below, middle);
                 }
-                (column_sums[0], column_sums[width + 1]) = (column_sums[1], column_sums[width]);
-                for (value, sums) in blurred.iter_mut().zip(column_sums.windows(3)) {
-                    *value = (sums[0] + 2.0 * sums[1] + sums[2]) / 16.0;
+                (sums[0], sums[width + 1]) = (sums[1], sums[width]);
+                for (texel, three) in self.texels[y * width..].iter_mut().zip(sums.windows(3)) {
+                    *texel = (three[0] + three[1] + three[1] + three[2]) * (1.0 / 16.0);
                 }
             }
         }

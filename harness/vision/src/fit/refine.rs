@@ -28,7 +28,7 @@ pub(crate) enum Move {
     Pitch(f32),
     Turn(f32),
     Slant,
-    RecedeRight,
+    RecedeRight(f32),
     RecedeDown,
     GroupGap(f32),
     Nudge(u8),
@@ -63,10 +63,10 @@ impl Move {
                 Projection::affine([1.0, angle], [0.0, 1.0], [0.0, side * step / 2.0])
             }
             Self::Slant => Projection::affine([1.0, 0.0], [-2.0 * step, 1.0], [0.0, 0.0]),
-            Self::RecedeRight => {
-                // The shift keeps the two ends in place, so that only their heights change.
-                let recede = step / reach.max(1.0);
-                Projection::perspective([recede, 0.0]).after(shift([recede * reach * reach * 0.6, 0.0]))
+            Self::RecedeRight(side) => {
+                let (pivot, length) = (-side * reach, (reach * (1.0 + side.abs())).max(1.0));
+                let recede = Projection::perspective([step / (length * length).min(2.0 * length), 0.0]);
+                shift([pivot, 0.0]).after(recede).after(shift([-pivot, 0.0]))
             }
             Self::RecedeDown => Projection::perspective([0.0, 2.0 * step / reach.max(1.0)]),
             Self::GroupGap(side) => {
@@ -84,12 +84,12 @@ impl Move {
 
 /// The moves of the display as a whole.
 pub(crate) fn whole_moves() -> Vec<Move> {
-    let sided = [Move::Height, Move::Width, Move::Pitch, Move::Turn, Move::GroupGap];
+    let sided = [Move::Height, Move::Width, Move::Pitch, Move::Turn, Move::GroupGap, Move::RecedeRight];
     let sided = sided.into_iter().flat_map(|kind| [kind(-1.0), kind(1.0)]);
     [Move::Right, Move::Down, Move::Slant]
         .into_iter()
         .chain(sided)
-        .chain([Move::RecedeRight, Move::RecedeDown])
+        .chain([Move::RecedeRight(0.0), Move::RecedeDown])
         .collect()
 }
 

@@ -5,23 +5,31 @@
 
 use segcheck_face::Segment;
 
-use super::scene::Layer;
-use crate::geometry::{BARS, Geometry, Point, Projection, Shape, distance, is_level};
+use super::plane::Texel;
+use super::scene::{LIGHTS, Layer, WEIGHT};
+use crate::geometry::{Geometry, Point, Projection, Shape, distance, is_level};
 
 /// A layer as seen from the face of a display.
 pub(crate) struct Probe<'a> {
     layer: &'a Layer,
     view: Projection,
     pub shape: &'a Shape,
+    /// The size of one of the picture's pixels, in units of the face.
+    pub pixel: f32,
 }
 
 impl<'a> Probe<'a> {
     pub fn new(layer: &'a Layer, geometry: &'a Geometry) -> Self {
-        Self { layer, view: layer.projection().after(geometry.view), shape: &geometry.shape }
+        Self {
+            layer,
+            view: layer.projection().after(geometry.view),
+            shape: &geometry.shape,
+            pixel: 1.0 / geometry.unit_px(),
+        }
     }
 
-    pub fn light(&self, place: Point) -> f32 {
-        self.layer.light.at(self.view.apply(place))
+    pub fn light(&self, place: Point) -> Texel {
+        self.layer.plane.at(self.view.apply(place))
     }
 
     /// How far a bar stands out. An edge does not, nor a stroke that crosses the bar or runs on past
@@ -41,24 +49,29 @@ impl<'a> Probe<'a> {
             let [upper, lower] = [-0.17, 0.17].map(|down| self.light([x + way * outside, y + down]));
             (along, self.light([x - way * side, y]).max(upper.min(lower)))
         };
-        (evenness(along) - beside).max(0.0)
+        rise(evenness(along), beside)
     }
 
-    /// What one digit earns, in units of the face.
-    pub fn digit_score(&self, position: u8) -> f32 {
-        let earnings = BARS.map(|segment| {
-            let weight = self.layer.weight.at(self.view.apply(self.shape.segment_centre(position, segment)));
-            // A lone upright stroke is a 1, which is drawn on the right.
-            let side = if matches!(segment, Segment::B | Segment::C) { 1.04 } else { 1.0 };
-            earning(self.contrast(position, segment)) * weight * side
-        });
-        earnings.iter().sum()
+    /// What one bar earns, in units of the face.
+    pub fn bar_score(&self, position: u8, segment: Segment) -> f32 {
+        let weight = self.light(self.shape.segment_centre(position, segment)).0[WEIGHT];
+        // A lone upright stroke is a 1, which is drawn on the right.
+        let side = if matches!(segment, Segment::B | Segment::C) { 1.04 } else { 1.0 };
+        earning(self.contrast(position, segment)) * weight * side
     }
 }
 
 /// The light of a bar from three places along it. The dimmest counts most.
-pub(crate) fn evenness([a, b, c]: [f32; 3]) -> f32 {
-    0.55 * a.min(b).min(c) + 0.15 * (a + b + c)
+#[inline]
+pub(crate) fn evenness([a, b, c]: [Texel; 3]) -> Texel {
+    a.min(b).min(c) * 0.55 + (a + b + c) * 0.15
+}
+
+/// How far one light stands above another, in the lane where it does so most.
+#[inline]
+pub(crate) fn rise(light: Texel, beside: Texel) -> f32 {
+    let [first, second] = LIGHTS.map(|lane| (light - beside).0[lane]);
+    first.max(second).max(0.0)
 }
 
 /// Grows faster than the contrast, so that a few lit bars outweigh many faint ones.
@@ -73,8 +86,12 @@ pub(crate) fn score(layer: &Layer, geometry: &Geometry) -> f32 {
         return 0.0;
     }
     let probe = Probe::new(layer, geometry);
-    let earned: f32 = (0..geometry.layout().digits).map(|position| probe.digit_score(position)).sum();
-    earned * geometry.unit_px() * plausibility
+    let earnings = geometry.shape.bars().map(|(position, segment)| probe.bar_score(position, segment));
+    let (sum, squares) =
+        earnings.fold((0.0, 1e-12), |(sum, squares), earned| (sum + earned, squares + earned * earned));
+    // Clutter can match a bar or two, but seldom many that are equally clear.
+    let clear_bars = sum * sum / squares;
+    sum * clear_bars / (clear_bars + 3.0) * geometry.unit_px() * plausibility
 }
 
 /// 1 for usual proportions seen straight on, a little less for rare ones, 0 for impossible ones.

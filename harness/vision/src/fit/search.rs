@@ -6,8 +6,8 @@ use segcheck_face::Layout;
 
 use super::plane::Plane;
 use super::refine::Candidate;
-use super::scene::{Layer, Scene};
-use super::score::{earning, evenness};
+use super::scene::{Layer, Scene, WEIGHT};
+use super::score::{earning, evenness, rise};
 use crate::geometry::{Geometry, Projection, Shape};
 
 /// The height of a digit in the layer that is searched for it.
@@ -34,8 +34,10 @@ struct Template {
 
 /// How much a level and an upright bar would earn at each pixel of a layer.
 struct Bars {
-    level: Plane,
-    upright: Plane,
+    width: usize,
+    height: usize,
+    level: Vec<f32>,
+    upright: Vec<f32>,
 }
 
 /// A place that looks like a digit.
@@ -55,7 +57,7 @@ pub(crate) fn search(scene: &Scene, layout: Layout) -> Vec<Candidate> {
     let (mut rows, mut best_seed) = (Vec::new(), 0.0f32);
     let steps: Vec<f32> = steps.take_while(|step| step * UNIT_PX < height.min(3.0 * width) * 1.05).collect();
     for &step in steps.iter().rev() {
-        let layer = scene.whole(step, MARGIN as f32);
+        let layer = scene.whole(step, UNIT_PX, MARGIN as f32);
         let bars = Bars::new(&layer);
         for seed in bars.seeds() {
             best_seed = best_seed.max(seed.score * step);
@@ -83,32 +85,28 @@ impl Template {
 
 impl Bars {
     fn new(layer: &Layer) -> Self {
-        let Plane { width, height, values: light } = &layer.light;
+        let Plane { width, height, ref texels } = layer.plane;
         let respond = |along: usize, beside: usize| {
             let reach = along.max(beside);
-            let mut values = vec![0.0; light.len()];
-            let count = light.len().saturating_sub(2 * reach);
-            let [before, centre, after, one_side, other_side] =
-                [reach - along, reach, reach + along, reach - beside, reach + beside]
-                    .map(|start| &light[start..][..count]);
-            let (earned, weight) = (&mut values[reach..][..count], &layer.weight.values[reach..][..count]);
-            for i in 0..count {
-                let contrast = evenness([before[i], centre[i], after[i]]) - one_side[i].max(other_side[i]);
-                earned[i] = earning(contrast.max(0.0)) * weight[i];
+            let mut earned = vec![0.0; texels.len()];
+            for (earned, near) in earned[reach..].iter_mut().zip(texels.windows(2 * reach + 1)) {
+                let light = evenness([near[reach - along], near[reach], near[reach + along]]);
+                let contrast = rise(light, near[reach - beside].max(near[reach + beside]));
+                *earned = earning(contrast) * near[reach].0[WEIGHT];
             }
-            Plane { width: *width, height: *height, values }
+            earned
         };
-        Self { level: respond(2, 4 * width), upright: respond(2 * width, 3) }
+        Self { width, height, level: respond(2, 4 * width), upright: respond(2 * width, 3) }
     }
 
     /// What a digit would earn at each pixel of row `y`, from `left` on.
     fn digit_scores(&self, template: Template, left: usize, y: usize, scores: &mut [f32]) {
-        let (level, upright) = template.offsets(self.level.width);
-        let start = y * self.level.width + left;
+        let (level, upright) = template.offsets(self.width);
+        let start = y * self.width + left;
         scores.fill(0.0);
         for (plane, offsets) in [(&self.level, &level[..]), (&self.upright, &upright[..])] {
             for &offset in offsets {
-                let earned = &plane.values[start.wrapping_add_signed(offset)..];
+                let earned = &plane[start.wrapping_add_signed(offset)..];
                 scores.iter_mut().zip(earned).for_each(|(score, earned)| *score += earned);
             }
         }
@@ -118,7 +116,7 @@ impl Bars {
     fn digit_score(&self, template: Template, x: isize, y: isize) -> f32 {
         let inside = |along: isize, size: usize| (MARGIN as isize..(size - MARGIN) as isize).contains(&along);
         let mut score = [0.0];
-        if inside(x, self.level.width) && inside(y, self.level.height) {
+        if inside(x, self.width) && inside(y, self.height) {
             self.digit_scores(template, x as usize, y as usize, &mut score);
         }
         score[0]
@@ -126,10 +124,10 @@ impl Bars {
 
     /// The best places for a digit that do not overlap by much.
     fn seeds(&self) -> Vec<Seed> {
-        let columns = self.level.width - 2 * MARGIN;
+        let columns = self.width - 2 * MARGIN;
         let (mut scores, mut best) = (vec![0.0; columns], vec![0.0f32; columns]);
         let mut peaks = Vec::new();
-        for y in MARGIN..self.level.height - MARGIN {
+        for y in MARGIN..self.height - MARGIN {
             best.fill(0.0);
             for template in Template::all() {
                 self.digit_scores(template, MARGIN, y, &mut scores);

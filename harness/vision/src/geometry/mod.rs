@@ -84,6 +84,23 @@ impl Geometry {
         Self { shape: self.shape, view: Projection::onto(self.half_size(), self.corners().map(motion)) }
     }
 
+    /// The same row, but starting `places` digits further right. Digits that stay in it keep their place.
+    pub(crate) fn shifted(&self, places: i8) -> Self {
+        let (old, by) = (&self.shape, f32::from(places) * self.shape.pitch);
+        let mut shape = *old;
+        for position in 0..old.layout.digits {
+            let wanted = position as i8 + places;
+            let nearest = wanted.clamp(0, old.layout.digits as i8 - 1);
+            let x = old.digit_x(nearest as u8) + f32::from(wanted - nearest) * old.pitch;
+            shape.nudges[usize::from(position)] += x - by - old.digit_x(position);
+        }
+        Self { shape, view: self.view.after(Projection::affine([1.0, 0.0], [0.0, 1.0], [by, 0.0])) }
+    }
+
+    pub(crate) fn region_of_digits(&self) -> Region {
+        Region { quads: vec![self.corners()] }
+    }
+
     /// The length in the picture of one unit of the face.
     pub(crate) fn unit_px(&self) -> f32 {
         distance(self.view.axes()[1], [0.0, 0.0])

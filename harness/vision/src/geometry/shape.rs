@@ -62,6 +62,11 @@ impl Shape {
         }
     }
 
+    /// Every bar, with the position of its digit.
+    pub fn bars(&self) -> impl Iterator<Item = (u8, Segment)> + Clone + use<> {
+        (0..self.layout.digits).flat_map(|position| BARS.map(|segment| (position, segment)))
+    }
+
     /// From the first digit's left centre line to the last one's right, leaving nudges aside.
     pub fn span(&self) -> f32 {
         self.offset(self.layout.digits - 1) + self.width
@@ -100,6 +105,11 @@ impl Shape {
             Segment::Point => [side + self.point[0], 0.5 + self.point[1]],
         };
         [self.digit_x(position) + x, y]
+    }
+
+    /// From the middle of a dot to just clear of its edge.
+    pub fn dot_reach(&self) -> f32 {
+        0.08 + 0.5 * self.stroke
     }
 
     /// The core of an LED: clear of its edges, and of the ends where its neighbours shine in.

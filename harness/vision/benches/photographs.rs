@@ -1,0 +1,100 @@
+//! Reads the photographs in `SEGCHECK_PHOTOS`, as they are and spoiled in several ways, beside ssocr.
+
+#[path = "../tests/vision/photographs.rs"]
+mod photographs;
+
+use std::collections::BTreeMap;
+use std::process::{Command, ExitCode};
+use std::time::Duration;
+
+use cpu_time::ThreadTime;
+use photographs::{Change, Outcome, Photo};
+
+/// How many were right, unsure and wrong.
+#[derive(Clone, Copy, Default)]
+struct Tally([usize; 3]);
+
+impl FromIterator<Outcome> for Tally {
+    fn from_iter<I: IntoIterator<Item = Outcome>>(outcomes: I) -> Self {
+        let mut tally = Self::default();
+        outcomes.into_iter().for_each(|outcome| tally.0[outcome as usize] += 1);
+        tally
+    }
+}
+
+impl std::fmt::Display for Tally {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let [right, unsure, wrong] = self.0;
+        let percent = 100.0 * right as f32 / (right + unsure + wrong) as f32;
+        write!(f, "{right:5} {unsure:6} {wrong:5} {percent:6.1}%")
+    }
+}
+
+fn main() -> ExitCode {
+    let Some(folder) = std::env::var_os("SEGCHECK_PHOTOS") else {
+        eprintln!("skipped: set SEGCHECK_PHOTOS to a folder of photographs with a manifest.csv");
+        return ExitCode::SUCCESS;
+    };
+    let photos = photographs::load(folder.as_ref());
+    let mut sets = BTreeMap::<&str, Vec<&Photo>>::new();
+    photos.iter().for_each(|photo| sets.entry(&photo.set).or_default().push(photo));
+
+    println!("{:22} right unsure wrong   right  slowest | ssocr, its best setting for the set", "");
+    for (name, set) in &sets {
+        let mut slowest = Duration::ZERO;
+        let timed = |photo: &&Photo| {
+            let start = ThreadTime::now();
+            let outcome = photo.read();
+            slowest = slowest.max(start.elapsed());
+            outcome
+        };
+        let tally: Tally = set.iter().map(timed).collect();
+        let peer = best_of_ssocr(set).map_or("not installed".into(), |tally| tally.to_string());
+        println!("{name:22} {tally} {:5} ms | {peer}", slowest.as_millis());
+    }
+    for change in Change::ALL {
+        println!("\n{change:?}");
+        let mut all = Vec::new();
+        for (name, set) in &sets {
+            let outcomes: Vec<Outcome> = set.iter().map(|photo| change.apply(photo).read()).collect();
+            println!("{name:22} {}", outcomes.iter().copied().collect::<Tally>());
+            all.extend(outcomes);
+        }
+        println!("{:22} {}", "all", all.into_iter().collect::<Tally>());
+    }
+    ExitCode::SUCCESS
+}
+
+/// ssocr has no setting that suits every picture, so it is given the best of sixteen for each set.
+fn best_of_ssocr(set: &[&Photo]) -> Option<Tally> {
+    let settings = ["rec709", "maximum", "minimum", "red"]
+        .map(|light| ["50", "70", "80", "90"].map(|level| [light, level]));
+    let tallies =
+        settings.as_flattened().iter().map(|setting| set.iter().map(|photo| ssocr(photo, setting)).collect());
+    tallies.collect::<Option<Vec<Tally>>>()?.into_iter().max_by_key(|tally| tally.0[0])
+}
+
+/// It gets the corners as a crop. Its refusals count as unsure, and letter case is forgiven.
+fn ssocr(photo: &Photo, [luminance, threshold]: &[&str; 2]) -> Option<Outcome> {
+    let mut command = Command::new("ssocr");
+    command.args([
+        "--number-digits=-1",
+        "--foreground=white",
+        "--luminance",
+        luminance,
+        "--threshold",
+        threshold,
+    ]);
+    if let Some([top_left, top_right, bottom_right, bottom_left]) = photo.corners {
+        let (left, top) = (top_left[0].min(bottom_left[0]) - 2.0, top_left[1].min(top_right[1]) - 2.0);
+        let (right, bottom) =
+            (top_right[0].max(bottom_right[0]) + 4.0, bottom_left[1].max(bottom_right[1]) + 2.0);
+        command
+            .arg("crop")
+            .args([left, top, right - left, bottom - top].map(|pixels| format!("{:.0}", pixels.max(0.0))));
+    }
+    let output = command.arg(&photo.path).output().ok()?;
+    let text = String::from_utf8_lossy(&output.stdout).trim().to_lowercase();
+    let photo = Photo { label: photo.label.to_lowercase(), ..photo.clone() };
+    Some(if output.status.success() { photo.judge(&text) } else { Outcome::Unsure })
+}

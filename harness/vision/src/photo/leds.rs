@@ -1,0 +1,98 @@
+//! Decides every LED, once the bars have been placed.
+
+use image::RgbImage;
+use segcheck_face::{Layout, Led, Segment};
+
+use super::palette::{Emission, Palette};
+use super::sample::{Face, Sample};
+use super::{Doubt, PhotoReading, strays};
+use crate::State;
+use crate::colour::white_level;
+use crate::fit::{self, Probe, Scene, details};
+use crate::geometry::{BARS, Geometry, Shape, is_level};
+
+/// A bar with this part of the best bar's score is among the clearest.
+const CLEAR_SCORE: f32 = 0.6;
+/// In digits lower than this, a bar is thinner than two pixels.
+const THIN_BARS_BELOW_PX: f32 = 16.0;
+
+/// Reads the display whose bars lie at `bars_at`, looking for a colon and an apostrophe in each gap.
+pub(super) fn read(picture: &RgbImage, scene: &Scene, bars_at: &Geometry) -> PhotoReading {
+    let layer = scene.sharp(bars_at);
+    let palette = learn_palette(Face { picture, geometry: bars_at }, &Probe::new(&layer, bars_at));
+    let is_lit =
+        |at: u8, bar: Segment| palette.level(Face { picture, geometry: bars_at }.bar(at, bar).core) > 0.5;
+    let geometry = fit::finish(picture, &layer, bars_at, is_lit);
+    let (face, probe) = (Face { picture, geometry: &geometry }, Probe::new(&layer, &geometry));
+    let mut reading = PhotoReading::blank(geometry.clone());
+    match palette.emission(white_level(picture)) {
+        Emission::None => return reading,
+        Emission::Doubtful => reading.doubt = Some(Doubt::MaybeUnlit),
+        Emission::Clear => {}
+    }
+    for segment in BARS {
+        let row: Vec<Sample> =
+            (0..geometry.layout().digits).map(|position| face.bar(position, segment)).collect();
+        let is_thin = is_level(segment) && geometry.unit_px() < THIN_BARS_BELOW_PX;
+        let shortfall = if is_thin { palette.shortfall(&row) } else { 0.0 };
+        for (position, sample) in (0..).zip(&row) {
+            reading.record(Led::Digit(position, segment), palette.bar(sample, shortfall));
+        }
+    }
+    for position in 0..geometry.layout().digits {
+        let point = Led::Digit(position, Segment::Point);
+        reading.record(point, mark(face, &palette, geometry.shape, point));
+    }
+    for after in 1..geometry.layout().digits {
+        look_in_gap(face, &probe, &palette, after, &mut reading);
+    }
+    let stray = strays::doubt(face, &palette, &mut reading);
+    reading.doubt = reading.doubt.or(stray);
+    reading
+}
+
+fn learn_palette(face: Face, probe: &Probe) -> Palette {
+    let scored: Vec<(Sample, f32)> =
+        probe.shape.bars().map(|(at, bar)| (face.bar(at, bar), probe.bar_score(at, bar))).collect();
+    let best = scored.iter().map(|(_, score)| *score).fold(0.0, f32::max);
+    let above = |least: f32| {
+        scored.iter().filter(|(_, score)| *score >= least).map(|(bar, _)| *bar).collect::<Vec<_>>()
+    };
+    Palette::learn(&above(0.0), &above(CLEAR_SCORE * best))
+}
+
+/// A mark is lit only if all its dots are, and unsure if only one of them is.
+fn mark(face: Face, palette: &Palette, shape: Shape, led: Led) -> State {
+    let dots = Face { geometry: &Geometry { shape, ..*face.geometry }, ..face }.dots(led);
+    let count = |state: State| dots.iter().filter(|dot| palette.dot(dot) == state).count();
+    match (count(State::Lit), count(State::Dark)) {
+        (lit, _) if lit == dots.len() => State::Lit,
+        (0, 1..) => State::Dark,
+        _ => State::Unsure,
+    }
+}
+
+/// Adds a colon or an apostrophe to the reading if one shows after this many digits.
+fn look_in_gap(face: Face, probe: &Probe, palette: &Palette, after: u8, reading: &mut PhotoReading) {
+    let shape = reading.geometry.shape;
+    let layout = Layout { colon_after: Some(after), ..shape.layout };
+    let shape = details::place_colon(probe, Shape { layout, ..shape });
+    let state = mark(face, palette, shape, Led::Colon);
+    if state != State::Dark {
+        reading.geometry.shape = shape;
+        reading.record(Led::Colon, state);
+        reading.colons_after.extend((state == State::Lit).then_some(after));
+    }
+    let shape = reading.geometry.shape;
+    let layout = Layout { apostrophe_after: Some(after), ..shape.layout };
+    let placed = details::place_apostrophe(probe, Shape { layout, ..shape });
+    let state = mark(face, palette, placed, Led::Apostrophe);
+    if state != State::Dark {
+        reading.geometry.shape = placed;
+        // A reading can hold only one apostrophe.
+        reading.record(
+            Led::Apostrophe,
+            if shape.layout.apostrophe_after.is_some() { State::Unsure } else { state },
+        );
+    }
+}

@@ -1,0 +1,176 @@
+//! What lit and dark look like in one picture, learned from the picture itself.
+
+use super::sample::Sample;
+use crate::colour::{Colour, median};
+use crate::{Levels, State, decide};
+
+/// A bar is at first taken for dark if its colour is this far from the lit one, where the face is 1.
+const FIRST_SPLIT: f32 = 0.4;
+/// The noise of a sample's mean after compression, as a part of the full scale.
+const NOISE: f32 = 0.008;
+/// Bars that differ from the face by less than this part of the picture's white are not lit.
+const LEAST_CONTRAST: f32 = 0.08;
+const CLIPPED: f32 = 0.96;
+
+/// Whether the brighter bars of a picture give light of their own.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Emission {
+    Clear,
+    Doubtful,
+    None,
+}
+
+/// The colours of the lit and the dark bars of one picture.
+///
+/// An LED is measured along the line from the one to the other. That line picks the channels which
+/// tell them apart: the LED's own when it is not clipped, the others when it is burnt out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Palette {
+    pub lit: Colour,
+    pub dark: Colour,
+    /// The face beside the lit bars, with their glow.
+    pub glow: Colour,
+    /// The most chroma in or around a lit bar.
+    tint: f32,
+    /// How far lit and dark bars stand out from the face beside them.
+    lit_rise: f32,
+    dark_rise: f32,
+    /// If no bar is dark, `dark` is the face.
+    has_dark_bars: bool,
+}
+
+impl Palette {
+    /// Splits `bars` in two, starting from the `clearest` of them, which are taken to be lit.
+    pub fn learn(bars: &[Sample], clearest: &[Sample]) -> Self {
+        let brighter = outshining(bars, clearest);
+        let clearest = if brighter.len() >= 2 { &brighter } else { clearest };
+        let lit = Colour::median(clearest.iter().map(|bar| bar.core)).unwrap_or_default();
+        let glow = Colour::median(clearest.iter().map(|bar| bar.beside())).unwrap_or_default();
+        let first =
+            Self { lit, dark: glow, glow, tint: 0.0, lit_rise: 0.0, dark_rise: 0.0, has_dark_bars: false };
+        let mut palette =
+            first.regrouped(bars, |bar| (bar.core - lit).length() <= FIRST_SPLIT * (glow - lit).length());
+        for _ in 0..2 {
+            palette = palette.regrouped(bars, |bar| palette.level(bar.core) > 0.5);
+        }
+        palette
+    }
+
+    fn regrouped(self, bars: &[Sample], is_lit: impl Fn(&Sample) -> bool) -> Self {
+        let (lit, dark): (Vec<&Sample>, Vec<&Sample>) = bars.iter().partition(|bar| is_lit(bar));
+        let core = |group: &[&Sample]| Colour::median(group.iter().map(|bar| bar.core));
+        let glow = Colour::median(lit.iter().map(|bar| bar.beside())).unwrap_or(self.glow);
+        let colours =
+            Self { lit: core(&lit).unwrap_or(self.lit), dark: core(&dark).unwrap_or(glow), glow, ..self };
+        let rise = |group: &[&Sample]| median(group.iter().map(|bar| colours.rise(bar))).unwrap_or(0.0);
+        let tint = median(lit.iter().map(|bar| bar.tint)).unwrap_or(0.0);
+        Self {
+            tint,
+            lit_rise: rise(&lit),
+            dark_rise: rise(&dark),
+            has_dark_bars: !dark.is_empty(),
+            ..colours
+        }
+    }
+
+    /// Unlit segments are pale plastic that shows the room's light, and all look alike. LEDs have a
+    /// pure colour, in the core or in the glow, and are about the brightest things in the picture,
+    /// whose level is `white`.
+    pub fn emission(&self, white: f32) -> Emission {
+        let brightness = self.lit.strongest() / white;
+        let is_coloured = self.lit.saturation() > 0.55 || self.tint - self.lit.chroma() > 0.15 * white;
+        // Set apart from dark bars, and not just from the face.
+        let is_set_apart = self.has_dark_bars && (self.lit - self.dark).length() > 0.45 * self.lit.length();
+        if (self.lit - self.glow).length() < LEAST_CONTRAST * white || brightness < 0.25 {
+            Emission::None
+        } else if is_coloured && (is_set_apart || brightness > 0.5)
+            || is_set_apart && brightness > 0.8
+            || self.lit.weakest() > CLIPPED
+        {
+            Emission::Clear
+        } else if !is_coloured && !is_set_apart && brightness < 0.75 {
+            Emission::None
+        } else {
+            Emission::Doubtful
+        }
+    }
+
+    /// Whether a colour is that of a lit core.
+    pub fn is_lit_colour(&self, colour: Colour) -> bool {
+        self.level(colour) > 0.75 && (colour - self.lit).length() < 0.4 * (self.lit - self.dark).length()
+    }
+
+    /// White print can be as bright as a burnt-out core, but has none of its coloured glow.
+    fn is_print(&self, sample: &Sample) -> bool {
+        self.tint > 0.25 && sample.tint < 0.25 * self.tint
+    }
+
+    /// 0 for the colour of a dark bar, 1 for that of a lit one.
+    pub fn level(&self, colour: Colour) -> f32 {
+        let axis = self.lit - self.dark;
+        (colour - self.dark).dot(axis) / axis.dot(axis).max(1e-6)
+    }
+
+    fn rise(&self, sample: &Sample) -> f32 {
+        self.level(sample.core) - self.level(sample.beside())
+    }
+
+    /// How far the bars of one row measure below their kind. A bar about a pixel thick loses up to half
+    /// its peak where it straddles two rows of pixels, and so do the bars in line with it.
+    pub fn shortfall(&self, row: &[Sample]) -> f32 {
+        let levels = row.iter().map(|bar| self.level(bar.core));
+        let missing: f32 = levels.map(|level| if level > 0.4 { 1.0 - level } else { -level }).sum();
+        (missing / (row.len() + 1) as f32).clamp(0.0, 0.3)
+    }
+
+    /// Decides by colour, but is unsure if the ends of the bar disagree, or if it is bright without
+    /// standing out (glare), or dim and yet stands out as lit bars do (a weak LED).
+    pub fn bar(&self, sample: &Sample, shortfall: f32) -> State {
+        let levels = self.levels(sample);
+        let state = decide(self.level(sample.core) + shortfall, levels);
+        let rise = self.rise(sample);
+        let rises_as_if_lit = rise - self.dark_rise > 0.6 * (self.lit_rise - self.dark_rise).max(0.8);
+        let ends = sample.ends.map(|end| self.level(end) + shortfall);
+        match state {
+            State::Lit
+                if self.is_print(sample)
+                    || rise < 0.2 * self.lit_rise.min(1.0)
+                    || ends[0].min(ends[1]) < 0.3 =>
+            {
+                State::Unsure
+            }
+            State::Dark if rises_as_if_lit => State::Unsure,
+            _ => state,
+        }
+    }
+
+    pub fn dot(&self, sample: &Sample) -> State {
+        let levels = self.levels(sample);
+        match decide(self.level(sample.core), levels) {
+            _ if self.is_print(sample) => State::Dark,
+            // As bright as an LED, but so is what lies around it.
+            State::Lit | State::Unsure if self.rise(sample) < 0.15 => State::Dark,
+            State::Lit if self.rise(sample) < 0.3 => State::Unsure,
+            state => state,
+        }
+    }
+
+    /// Glow that falls beside an LED falls on it too, and raises what it measures when dark.
+    fn levels(&self, sample: &Sample) -> Levels {
+        let dark = self.level(sample.beside()).clamp(0.0, 0.5);
+        Levels { dark, lit: 1.0, noise: NOISE / (self.lit - self.dark).length() }
+    }
+}
+
+/// The bars that are far brighter than the clearest ones, and no less coloured. Bloom can fill a lit
+/// digit so far that crisp unlit segments stand out more than it does.
+fn outshining(bars: &[Sample], clearest: &[Sample]) -> Vec<Sample> {
+    let typical = |of: fn(&Sample) -> f32| median(clearest.iter().map(of)).unwrap_or(0.0);
+    let (strongest, tint) = (typical(|bar| bar.core.strongest()), typical(|bar| bar.tint));
+    let outshines = |bar: &&Sample| {
+        bar.core.strongest() > 1.3 * strongest
+            && bar.tint > tint
+            && bar.core.light() > 1.1 * bar.beside().light()
+    };
+    bars.iter().filter(outshines).copied().collect()
+}

@@ -1,0 +1,75 @@
+//! The result of reading one picture.
+
+use segcheck_face::{Layout, Led, Leds, spell};
+
+use crate::{Geometry, State};
+
+/// What one picture shows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PhotoReading {
+    /// Where the LEDs were looked for.
+    pub geometry: Geometry,
+    /// The LEDs that are clearly lit.
+    pub lit: Leds,
+    /// The LEDs that are neither clearly lit nor clearly dark.
+    pub unsure: Leds,
+    /// Why the reading as a whole may be wrong.
+    pub doubt: Option<Doubt>,
+    /// How many digits stand to the left of each lit colon. A layout has one, but a clock may have two.
+    pub(super) colons_after: Vec<u8>,
+}
+
+/// Why a reading may be wrong even where each LED seems clear.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The fit is wrong, or something shines on the face.
+    #[error("there is light between the segments")]
+    StrayLight,
+    /// The number of digits is too small, or the corners are misplaced.
+    #[error("there seem to be more digits beside those that were read")]
+    MoreDigits,
+    /// Two fits explain the picture equally well.
+    #[error("the digits could be placed in another way that reads differently")]
+    Ambiguous,
+    /// Pale segments that are all alike may be white LEDs or unlit ones.
+    #[error("the segments could be lit, or unlit and catching the room's light")]
+    MaybeUnlit,
+    /// What was found has too little of a display about it.
+    #[error("what was found may not be a display")]
+    NoDisplay,
+}
+
+impl PhotoReading {
+    pub(super) fn blank(geometry: Geometry) -> Self {
+        Self { geometry, lit: Leds::NONE, unsure: Leds::NONE, doubt: None, colons_after: Vec::new() }
+    }
+
+    /// Whether any of the reading may be wrong.
+    pub fn is_unsure(&self) -> bool {
+        self.doubt.is_some() || !self.unsure.is_empty()
+    }
+
+    /// What is clearly lit, as [`spell`] writes it.
+    pub fn text(&self) -> String {
+        let layout = self.geometry.layout();
+        let digit = |(after, mask): (u8, u8)| {
+            let alone = Layout {
+                digits: 1,
+                colon_after: self.colons_after.contains(&after).then_some(1),
+                apostrophe_after: (layout.apostrophe_after == Some(after)).then_some(1),
+            };
+            spell(alone, self.lit.with_digit(0, mask))
+        };
+        (1..).zip(layout.masks(self.lit)).map(digit).collect()
+    }
+
+    pub(super) fn record(&mut self, led: Led, state: State) {
+        match state {
+            State::Lit => self.lit |= led.into(),
+            State::Unsure => self.unsure |= led.into(),
+            State::Dark => {}
+        }
+    }
+}
