@@ -84,10 +84,12 @@ impl Sub for Colour {
     }
 }
 
+/// A picture with nothing brighter than this shows only noise.
+pub(crate) const DARKEST_WHITE: f32 = 0.15;
+
 /// The level of the brightest things in a picture, stray pixels aside. Dividing by it undoes a short
 /// exposure, up to a point: a picture of nothing but noise stays dark.
 pub(crate) fn white_level(picture: &RgbImage) -> f32 {
-    const DARKEST: f32 = 0.15;
     let mut counts = [0usize; 256];
     // A prime stride does not fall into step with the rows of a large picture.
     let stride = if picture.len() > 6_000_000 { 13 } else { 1 };
@@ -99,7 +101,7 @@ pub(crate) fn white_level(picture: &RgbImage) -> f32 {
         brighter += count;
         brighter > strays
     });
-    (level.unwrap_or(0) as f32 / 255.0).max(DARKEST)
+    (level.unwrap_or(0) as f32 / 255.0).max(DARKEST_WHITE)
 }
 
 pub(crate) fn median(values: impl Iterator<Item = f32>) -> Option<f32> {

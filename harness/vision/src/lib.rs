@@ -14,4 +14,4 @@ pub use fit::{NotFound, fit};
 pub use geometry::{Geometry, Point, Region};
 pub use overlay::overlay;
 pub use photo::{Doubt, PhotoReading, read_photo};
-pub use picture::{decode_picture, open_picture};
+pub use picture::{decode_picture, open_picture, save_picture};

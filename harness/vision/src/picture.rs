@@ -5,7 +5,7 @@ use std::path::Path;
 
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, RgbImage};
-use segcheck_input::{InputError, read_bytes};
+use segcheck_input::{InputError, read_bytes, write_whole};
 
 const MAX_PIXELS: u64 = 100_000_000;
 const MAX_FILE_BYTES: u64 = 512 << 20;
@@ -22,23 +22,41 @@ pub fn decode_picture(name: &str, bytes: &[u8]) -> Result<RgbImage, InputError> 
     decode(bytes).map_err(|cause| InputError::new(name, cause))
 }
 
+/// Writes a picture, whole or not at all, in the format that the file's name ends with.
+pub fn save_picture(path: &Path, picture: &RgbImage) -> Result<(), InputError> {
+    let refuse = |cause: String| InputError::new(path.display(), cause);
+    let Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg)) = ImageFormat::from_path(path) else {
+        return Err(refuse("a picture's name must end in .png or .jpg".into()));
+    };
+    let mut bytes = Cursor::new(Vec::new());
+    picture.write_to(&mut bytes, format).map_err(|error| refuse(format!("cannot be written: {error}")))?;
+    write_whole(path, bytes.get_ref())
+}
+
 fn decode(bytes: &[u8]) -> Result<RgbImage, String> {
     let (format, is_whole) = match image::guess_format(bytes) {
         Ok(format @ ImageFormat::Jpeg) => (format, jpeg_is_whole(bytes)),
         Ok(format @ ImageFormat::Png) => (format, png_is_whole(bytes)),
+        Ok(other @ (ImageFormat::Gif | ImageFormat::WebP | ImageFormat::Tiff)) => {
+            return Err(format!(
+                "is a {} image: convert it to JPEG or PNG",
+                other.extensions_str()[0].to_uppercase()
+            ));
+        }
         _ if bytes.is_empty() => return Err("is empty".into()),
         _ => return Err("is not a JPEG or PNG image".into()),
     };
+    if format == ImageFormat::Png {
+        // The decoder refuses an absurd size without saying what it was.
+        png_size(bytes).map_or(Ok(()), check_size)?;
+    }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut limits = image::Limits::default();
     limits.max_alloc = Some(MAX_PIXELS * 8);
     reader.limits(limits);
     let mut decoder =
         reader.into_decoder().map_err(|error| if is_whole { explain(error) } else { CUT_SHORT.into() })?;
-    let (width, height) = decoder.dimensions();
-    if u64::from(width) * u64::from(height) > MAX_PIXELS {
-        return Err(format!("declares {width} x {height} pixels, more than the limit of 100 megapixels"));
-    }
+    check_size(decoder.dimensions())?;
     if !is_whole {
         return Err(CUT_SHORT.into());
     }
@@ -48,10 +66,21 @@ fn decode(bytes: &[u8]) -> Result<RgbImage, String> {
     Ok(picture.into_rgb8())
 }
 
+fn check_size((width, height): (u32, u32)) -> Result<(), String> {
+    if u64::from(width) * u64::from(height) > MAX_PIXELS {
+        return Err(format!("declares {width} x {height} pixels, more than the limit of 100 megapixels"));
+    }
+    Ok(())
+}
+
+fn png_size(bytes: &[u8]) -> Option<(u32, u32)> {
+    let (width, rest) = bytes.get(12..)?.strip_prefix(b"IHDR")?.split_first_chunk()?;
+    Some((u32::from_be_bytes(*width), u32::from_be_bytes(*rest.first_chunk()?)))
+}
+
 fn explain(error: ImageError) -> String {
     match error {
         ImageError::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => CUT_SHORT.into(),
-        ImageError::Limits(_) => "declares more than the limit of 100 megapixels".into(),
         other => format!("is a damaged image: {other}"),
     }
 }

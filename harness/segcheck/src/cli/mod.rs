@@ -6,6 +6,7 @@ mod exit;
 mod gate;
 mod list;
 mod merge;
+mod read;
 mod run;
 mod send;
 
@@ -33,6 +34,8 @@ enum Command {
     Run(run::Args),
     /// Send bytes to a display, and show what it does
     Send(send::Args),
+    /// Say what a display shows in a picture
+    Read(read::Args),
     /// List the clauses, specifications, boards and rigs
     List(list::Args),
     /// Compare two reports, and fail on a new `must` finding or a worse limit
@@ -46,6 +49,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::run(&args),
         Command::Send(args) => send::run(&args),
+        Command::Read(args) => read::run(&args),
         Command::List(args) => list::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Merge(args) => merge::run(&args),

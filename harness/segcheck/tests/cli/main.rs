@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod gate;
+mod read;
 mod run;
 mod send;
 mod support;

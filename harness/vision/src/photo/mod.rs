@@ -10,7 +10,7 @@ use image::RgbImage;
 use segcheck_face::Layout;
 
 use crate::NotFound;
-use crate::colour::{Colour, median};
+use crate::colour::{Colour, DARKEST_WHITE, median, white_level};
 use crate::fit::{self, Candidate, FINE_UNIT_PX, Probe, Scene};
 use crate::geometry::{BARS, Point};
 pub use reading::{Doubt, PhotoReading};
@@ -42,6 +42,8 @@ pub fn read_photo(
             reading = align(picture, &scene, reading);
             reading.doubt =
                 reading.doubt.or((!is_display(picture, &scene, &reading)).then_some(Doubt::NoDisplay));
+        } else if reading.lit.is_empty() && !is_in_view(picture, &scene, &reading) {
+            reading.doubt = reading.doubt.or(Some(Doubt::NoDisplay));
         }
         let convention = if reading.text().contains('#') { NO_CHARACTER } else { 1.0 };
         (candidate.score * convention, reading)
@@ -123,4 +125,13 @@ fn is_display(picture: &RgbImage, scene: &Scene, reading: &PhotoReading) -> bool
             reading.lit.len() >= MANY_LEDS || face < 0.5 * lit || unlit_digits_seen(scene, reading) > 0
         }
     }
+}
+
+/// Whether a blank display can be told from a covered lens: its unlit eights show, or it is a dark
+/// face in a lit scene.
+fn is_in_view(picture: &RgbImage, scene: &Scene, reading: &PhotoReading) -> bool {
+    let quads = reading.geometry.background().quads;
+    let face = median(quads.iter().map(|quad| Colour::at(picture, quad[0]).light())).unwrap_or(0.0);
+    let white = white_level(picture);
+    unlit_digits_seen(scene, reading) > 0 || (white > DARKEST_WHITE && face < 0.5 * white)
 }

@@ -1,0 +1,97 @@
+//! `segcheck read`, on frames of the emulated camera.
+
+use segcheck_camera::{EmulatedCamera, FULL_DUTY, Multiplexed, Settings};
+use segcheck_face::{Layout, Led, Leds};
+use segcheck_vision::reader::{Calibration, Frame, Reader};
+use segcheck_vision::{open_picture, save_picture};
+use serde_json::json;
+
+use crate::support::{Folder, Ran};
+
+const SHOWN: [u8; 4] = [0x86, 0x5b, 0x49, 0x66];
+
+/// A folder with `frame.png`, and the `calibration.json` of the camera that took it.
+fn photographed() -> (Folder, Calibration) {
+    let mut camera = EmulatedCamera::new(&Settings::default(), Layout::CLOCK, 1).unwrap();
+    let calibration = camera.calibrate().unwrap();
+    let mut display = Multiplexed::new(Leds::from_digits(&SHOWN).with(Led::Colon, true), FULL_DUTY, 100.0);
+    let mut reader = Reader::new(calibration.clone());
+    reader.look(&mut camera.watch(&mut display)).unwrap();
+    let folder = Folder::new();
+    save_picture(&folder.path("frame.png"), reader.last_frame().unwrap()).unwrap();
+    calibration.save(&folder.path("calibration.json")).unwrap();
+    (folder, calibration)
+}
+
+/// A folder with a `grey.png` that shows nothing.
+fn grey([width, height]: [u32; 2]) -> Folder {
+    let folder = Folder::new();
+    save_picture(&folder.path("grey.png"), &Frame::from_pixel(width, height, [90; 3].into())).unwrap();
+    folder
+}
+
+#[test]
+fn all_three_modes_print_the_same_look() {
+    let (folder, calibration) = photographed();
+    let corners = calibration.geometry().corners().map(|[x, y]| format!("{x:.0},{y:.0}")).join(" ");
+    let expected =
+        json!({"digits": SHOWN, "colon": true, "apostrophe": false, "text": "1.2:#4", "unsure": false});
+    for mode in [&[][..], &["--corners", &corners], &["--calibration", "calibration.json"]] {
+        let ran = Ran::of(folder.command(["read", "frame.png", "--digits", "4", "--json"]).args(mode));
+        assert_eq!(ran.exits(0).json_lines(), std::slice::from_ref(&expected), "{mode:?}");
+    }
+}
+
+#[test]
+fn it_draws_the_digits_and_writes_an_overlay() {
+    let (folder, _) = photographed();
+    let ran = folder.run("read frame.png --calibration calibration.json --overlay seen.png").exits(0);
+    assert_eq!(ran.stdout, "     _   _\n  |  _|: _  |_|    1.2:#4\n  |.|_   _    |\n");
+    let has_green =
+        |name| open_picture(&folder.path(name)).unwrap().pixels().any(|pixel| pixel.0 == [0, 255, 0]);
+    assert!(has_green("seen.png") && !has_green("frame.png"));
+}
+
+#[test]
+fn a_picture_with_no_display_is_unsure_in_every_mode() {
+    let (calibrated, calibration) = photographed();
+    let folder = grey(calibration.frame_px());
+    folder.copy("calibration.json", calibrated.path("calibration.json"));
+    for mode in ["", "--corners 10,10,150,10,150,50,10,50", "--calibration calibration.json"] {
+        let ran = folder.run(&format!("read grey.png --digits 4 --json --overlay seen.jpg {mode}")).exits(3);
+        assert_eq!(ran.json_lines()[0]["unsure"], true);
+        assert!(ran.stderr.contains("grey.png: unsure: "), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn a_calibration_for_another_display_or_camera_is_refused() {
+    let (folder, _) = photographed();
+    folder.copy("grey.png", grey([50, 40]).path("grey.png"));
+    folder.run("read frame.png --digits 6 --calibration calibration.json").is_refused("is for 4 digits");
+    folder.run("read grey.png --calibration calibration.json").is_refused("grey.png");
+    folder.run("read frame.png --calibration grey.png").is_refused("grey.png");
+}
+
+#[test]
+fn bad_arguments_and_files_are_refused() {
+    let folder = grey([200, 100]);
+    let whole = std::fs::read(folder.path("grey.png")).unwrap();
+    folder.write("cut.png", &whole[..whole.len() / 2]).write("notes.jpg", "12:34");
+    for (arguments, words) in [
+        ("grey.png", "--digits"),
+        ("grey.png --digits 0", "1..=9"),
+        ("grey.png --digits 10", "1..=9"),
+        ("grey.png --digits 4 --corners 1,2,3", "there are 3"),
+        ("grey.png --digits 4 --corners 1,nan", "`nan` is not a number"),
+        ("grey.png --digits 4 --corners 10,10,10,50,150,50,150,10", "clockwise"),
+        ("grey.png --digits 4 --corners 10,10,450,10,450,50,10,50", "200 x 100"),
+        ("grey.png --digits 4 --overlay ./grey.png", "overwrite"),
+        ("grey.png --digits 4 --overlay seen.txt", "seen.txt"),
+        ("missing.png --digits 4", "missing.png: cannot be read"),
+        ("cut.png --digits 4", "cut.png: is cut short"),
+        ("notes.jpg --digits 4", "notes.jpg: is not a JPEG or PNG"),
+    ] {
+        folder.run(&format!("read {arguments}")).is_refused(words);
+    }
+}
