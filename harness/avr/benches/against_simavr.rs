@@ -13,7 +13,7 @@ use segcheck_avr::{Firmware, Mcu};
 use support::simavr::Job;
 use support::{CLOCK_HZ, build, images, traffic};
 
-const SECONDS: u64 = 4;
+const SECONDS: u64 = 2;
 const CYCLES: u64 = SECONDS * CLOCK_HZ as u64;
 const ROUNDS: usize = 3;
 /// Clear, then four characters, a byte every 5 ms.

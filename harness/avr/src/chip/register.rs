@@ -11,6 +11,7 @@ pub(crate) enum Port {
 
 impl Port {
     /// The position of this port's pin 0 in a set of pins.
+    #[inline]
     pub fn shift(self) -> u32 {
         self as u32 * 8
     }

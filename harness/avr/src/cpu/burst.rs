@@ -16,6 +16,7 @@ pub(super) struct Burst<'a> {
     pub cpu: &'a mut Cpu,
     pub io: &'a mut Io,
     pub program: &'a Program,
+    ops: &'a [Op],
     pub pc: usize,
     pub flags: Flags,
     pub cycle: u64,
@@ -25,15 +26,25 @@ pub(super) struct Burst<'a> {
 
 pub(super) fn run(cpu: &mut Cpu, program: &Program, io: &mut Io) {
     let ops = if cpu.takes_shortcuts { &program.fast[..] } else { &program.plain[..] };
-    let mut burst = Burst { pc: cpu.pc, flags: cpu.flags, cycle: cpu.cycle, deadline: 0, cpu, io, program };
+    let mut burst =
+        Burst { pc: cpu.pc, flags: cpu.flags, cycle: cpu.cycle, deadline: 0, cpu, io, program, ops };
     burst.begin();
-    while burst.cycle < burst.deadline {
-        burst.execute(ops.get(burst.pc).unwrap_or(&Op::NoCode));
+    while let Some(op) = burst.next() {
+        burst.execute(op);
+    }
+    if burst.cycle < burst.deadline {
+        burst.crash(Crash::OutsideProgram);
     }
     (burst.cpu.pc, burst.cpu.flags, burst.cpu.cycle) = (burst.pc, burst.flags, burst.cycle);
 }
 
-impl Burst<'_> {
+impl<'a> Burst<'a> {
+    /// The next instruction, if there is one and it starts before the deadline.
+    #[inline(always)]
+    pub fn next(&self) -> Option<&'a Op> {
+        if self.cycle < self.deadline { self.ops.get(self.pc) } else { None }
+    }
+
     #[inline(always)]
     fn begin(&mut self) {
         self.deadline = self.cpu.limit.min(self.io.next_due());

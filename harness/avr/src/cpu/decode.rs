@@ -106,7 +106,8 @@ impl Word {
     fn load(&self) -> Op {
         let (d, pointer) = (self.d(), self.pointer());
         match self.bits(0, 4) {
-            0x0 => Op::Lds { d, address: self.following },
+            0x0 if self.addresses_ram() => Op::Lds { d, address: self.following },
+            0x0 => Op::LdsOutsideRam { d, address: self.following },
             0x1 | 0x9 | 0xd => Op::LdIncrement { d, pointer },
             0x2 | 0xa | 0xe => Op::LdDecrement { d, pointer },
             0x4 | 0x5 => Op::Lpm { d, increment: self.bit(0) },
@@ -119,7 +120,8 @@ impl Word {
     fn store(&self) -> Op {
         let (r, pointer) = (self.d(), self.pointer());
         match self.bits(0, 4) {
-            0x0 => Op::Sts { r, address: self.following },
+            0x0 if self.addresses_ram() => Op::Sts { r, address: self.following },
+            0x0 => Op::StsOutsideRam { r, address: self.following },
             0x1 | 0x9 | 0xd => Op::StIncrement { r, pointer },
             0x2 | 0xa | 0xe => Op::StDecrement { r, pointer },
             0xc => Op::St { r, pointer, offset: 0 },
@@ -206,6 +208,10 @@ impl Word {
 
     fn pointer(&self) -> u8 {
         [Z, Z, Y, X][usize::from(self.bits(2, 2))]
+    }
+
+    fn addresses_ram(&self) -> bool {
+        (self.chip.ram_start..self.chip.ram_end()).contains(&self.following)
     }
 
     /// The length of the next instruction: two words for `lds`, `sts`, `jmp` and `call`.

@@ -1,13 +1,28 @@
-//! What each instruction does, and how many words and cycles it takes.
+//! Runs one instruction, and those that usually follow it.
+//!
+//! Finding the arm of the big match costs more than most instructions do. So an arm goes on to test for its
+//! usual successors, such as `adc` after `add`, which takes one comparison each.
 
 use super::burst::Burst;
 use super::op::Op;
-use super::{INTERRUPTS, Stop, TRANSFER, Z};
+use super::{Stop, TRANSFER, Z};
 use crate::Crash;
 use crate::chip::Feature;
+use crate::io::with_bits;
+
+/// Marks an arm as seldom reached, which moves the others up in the tree of comparisons.
+macro_rules! rarely {
+    ($arm:expr) => {{
+        cold();
+        $arm
+    }};
+}
+
+#[cold]
+#[inline(always)]
+fn cold() {}
 
 impl Burst<'_> {
-    /// One flat match, so that each instruction costs the host one indirect jump.
     #[inline(always)]
     pub fn execute(&mut self, op: &Op) {
         /// An instruction of one cycle that computes a register, or with `_` only flags.
@@ -21,46 +36,138 @@ impl Burst<'_> {
                 self.assign($d, result);
             }};
         }
+        /// The instructions that can be successors.
+        macro_rules! run {
+            (Adc $d:ident $r:ident) => {
+                compute!($d = add(self.register($d), self.register($r), self.flags.carry()))
+            };
+            (Sbc $d:ident $r:ident) => {
+                compute!($d = subtract_with_carry(self.register($d), self.register($r)))
+            };
+            (Cpc $d:ident $r:ident) => {
+                compute!(_ = subtract_with_carry(self.register($d), self.register($r)))
+            };
+            (Eor $d:ident $r:ident) => {
+                compute!($d = logic(self.register($d) ^ self.register($r)))
+            };
+            (Sbci $d:ident $k:ident) => {
+                compute!($d = subtract_with_carry(self.register($d), $k))
+            };
+            (Ror $d:ident) => {
+                compute!($d = shift_right(self.register($d), self.flags.carry() << 7))
+            };
+            (Mov $d:ident $r:ident) => {
+                self.assign($d, self.register($r))
+            };
+            (Ldi $d:ident $k:ident) => {
+                self.assign($d, $k)
+            };
+            (Lds $d:ident $address:ident) => {{
+                self.set_register($d, self.ram($address));
+                self.advance(2, 2)
+            }};
+            (Sts $r:ident $address:ident) => {{
+                self.set_ram($address, self.register($r));
+                self.advance(2, 2)
+            }};
+            (Push $r:ident) => {
+                self.push($r)
+            };
+            (PushRun $count:ident) => {
+                self.push_run($count)
+            };
+            (PopRun $count:ident) => {
+                self.pop_run($count)
+            };
+            (InSreg $d:ident) => {
+                self.assign($d, self.sreg())
+            };
+            (OutSreg $r:ident) => {
+                self.assign_sreg(self.register($r))
+            };
+            (WriteIoBit $address:ident $mask:ident $set:ident) => {
+                self.write_io_bit($address, $mask, $set)
+            };
+            (Jump $cycles:ident $target:ident) => {
+                self.jump($target.into(), $cycles.into())
+            };
+            (Branch $mask:ident $expected:ident $target:ident) => {
+                self.branch_if(self.flags.0 & $mask == $expected, $target)
+            };
+            (LoopBranch $mask:ident $expected:ident $target:ident) => {
+                self.loop_if(self.flags.0 & $mask == $expected, $target)
+            };
+            (Sbiw $d:ident $k:ident) => {{
+                let difference = self.flags.subtract_word(self.pair($d), $k);
+                self.assign_pair($d, difference, 2)
+            }};
+            (DelayBranch $index:ident $target:ident) => {
+                self.delay_branch($index, $target)
+            };
+            (Reti) => {
+                self.return_from_interrupt()
+            };
+        }
+        /// Runs an instruction, and then each of the listed ones `if` or `while` it comes next.
+        macro_rules! chain {
+            ($first:expr $(, $repeat:tt $name:ident $($field:ident)*)*) => {{
+                $first;
+                $($repeat let Some(&Op::$name { $($field),* }) = self.next() { run!($name $($field)*) })*
+            }};
+        }
+        /// Likewise, and then a branch.
+        macro_rules! test {
+            ($($chain:tt)*) => { chain!($($chain)*, if Branch mask expected target) };
+        }
         match *op {
-            Op::Nop => self.advance(1, 1),
-            Op::Add { d, r } => compute!(d = add(self.register(d), self.register(r), 0)),
-            Op::Adc { d, r } => compute!(d = add(self.register(d), self.register(r), self.flags.carry())),
-            Op::Sub { d, r } => compute!(d = subtract(self.register(d), self.register(r))),
-            Op::Sbc { d, r } => compute!(d = subtract_with_carry(self.register(d), self.register(r))),
-            Op::Cp { d, r } => compute!(_ = subtract(self.register(d), self.register(r))),
-            Op::Cpc { d, r } => compute!(_ = subtract_with_carry(self.register(d), self.register(r))),
-            Op::And { d, r } => compute!(d = logic(self.register(d) & self.register(r))),
+            Op::Add { d, r } => {
+                chain!(compute!(d = add(self.register(d), self.register(r), 0)), while Adc d r)
+            }
+            Op::Sub { d, r } => {
+                chain!(compute!(d = subtract(self.register(d), self.register(r))), while Sbc d r)
+            }
+            Op::Subi { d, k } => chain!(compute!(d = subtract(self.register(d), k)), while Sbci d k),
+            Op::Cp { d, r } => {
+                test!(compute!(_ = subtract(self.register(d), self.register(r))), while Cpc d r)
+            }
+            Op::Cpi { d, k } => test!(compute!(_ = subtract(self.register(d), k)), while Cpc d r),
+            Op::Adc { d, r } => rarely!(chain!(run!(Adc d r), while Adc d r)),
+            Op::Sbc { d, r } => rarely!(run!(Sbc d r)),
+            Op::Sbci { d, k } => rarely!(run!(Sbci d k)),
+            Op::Cpc { d, r } => rarely!(run!(Cpc d r)),
+            Op::And { d, r } => test!(compute!(d = logic(self.register(d) & self.register(r)))),
             Op::Or { d, r } => compute!(d = logic(self.register(d) | self.register(r))),
-            Op::Eor { d, r } => compute!(d = logic(self.register(d) ^ self.register(r))),
-            Op::Subi { d, k } => compute!(d = subtract(self.register(d), k)),
-            Op::Sbci { d, k } => compute!(d = subtract_with_carry(self.register(d), k)),
-            Op::Cpi { d, k } => compute!(_ = subtract(self.register(d), k)),
+            Op::Eor { d, r } => chain!(run!(Eor d r), while Eor d r),
             Op::Andi { d, k } => compute!(d = logic(self.register(d) & k)),
-            Op::Ori { d, k } => compute!(d = logic(self.register(d) | k)),
-            Op::Com { d } => compute!(d = complement(self.register(d))),
-            Op::Neg { d } => compute!(d = subtract(0, self.register(d))),
-            Op::Inc { d } => compute!(d = count(self.register(d), 1)),
-            Op::Dec { d } => compute!(d = count(self.register(d), -1)),
-            Op::Asr { d } => compute!(d = shift_right(self.register(d), self.register(d) & 0x80)),
-            Op::Lsr { d } => compute!(d = shift_right(self.register(d), 0)),
-            Op::Ror { d } => compute!(d = shift_right(self.register(d), self.flags.carry() << 7)),
-            Op::Swap { d } => self.assign(d, self.register(d).rotate_left(4)),
-            Op::Mov { d, r } => self.assign(d, self.register(r)),
-            Op::Ldi { d, k } => self.assign(d, k),
+            Op::Ori { d, k } => rarely!(compute!(d = logic(self.register(d) | k))),
+            Op::Com { d } => rarely!(compute!(d = complement(self.register(d)))),
+            Op::Neg { d } => rarely!(compute!(d = subtract(0, self.register(d)))),
+            Op::Inc { d } => rarely!(compute!(d = count(self.register(d), 1))),
+            Op::Dec { d } => {
+                chain!(compute!(d = count(self.register(d), -1)), if LoopBranch mask expected target)
+            }
+            Op::Asr { d } => {
+                rarely!(
+                    chain!(compute!(d = shift_right(self.register(d), self.register(d) & 0x80)), while Ror d)
+                )
+            }
+            Op::Lsr { d } => chain!(compute!(d = shift_right(self.register(d), 0)), while Ror d),
+            Op::Ror { d } => rarely!(run!(Ror d)),
+            Op::Swap { d } => rarely!(self.assign(d, self.register(d).rotate_left(4))),
+            Op::Mov { d, r } => chain!(run!(Mov d r), while Mov d r),
+            Op::Ldi { d, k } => chain!(run!(Ldi d k), while Ldi d k),
             Op::Movw { d, r } => self.assign_pair(d, self.pair(r), 1),
             Op::Adiw { d, k } => {
                 let sum = self.flags.add_word(self.pair(d), k);
                 self.assign_pair(d, sum, 2);
             }
-            Op::Sbiw { d, k } => {
-                let difference = self.flags.subtract_word(self.pair(d), k);
-                self.assign_pair(d, difference, 2);
-            }
-            Op::Multiply { d, r, d_signed, r_signed, fractional } => {
-                let product =
-                    self.flags.multiply(self.widened(d, d_signed), self.widened(r, r_signed), fractional);
+            Op::Sbiw { d, k } => chain!(run!(Sbiw d k), if DelayBranch index target),
+            Op::Multiply { d, r, d_signed, r_signed, fractional } => rarely!({
+                let (a, b) = (self.widened(d, d_signed), self.widened(r, r_signed));
+                let product = self.flags.multiply(a, b, fractional);
                 self.assign_pair(0, product, 2);
-            }
+            }),
+            Op::Nop => rarely!(self.advance(1, 1)),
 
             Op::Ld { d, pointer, offset } => {
                 self.load_register(d, self.pair(pointer).wrapping_add(offset.into()), 1)
@@ -68,31 +175,29 @@ impl Burst<'_> {
             Op::St { r, pointer, offset } => {
                 self.store_register(r, self.pair(pointer).wrapping_add(offset.into()), 1)
             }
-            Op::LdIncrement { d, pointer } => {
+            Op::LdIncrement { d, pointer } => rarely!({
                 let address = self.post_increment(pointer);
                 self.load_register(d, address, 1);
-            }
-            Op::LdDecrement { d, pointer } => {
+            }),
+            Op::LdDecrement { d, pointer } => rarely!({
                 let address = self.pre_decrement(pointer);
                 self.load_register(d, address, 1);
-            }
-            Op::StIncrement { r, pointer } => {
+            }),
+            Op::StIncrement { r, pointer } => rarely!({
                 let address = self.post_increment(pointer);
                 self.store_register(r, address, 1);
-            }
-            Op::StDecrement { r, pointer } => {
+            }),
+            Op::StDecrement { r, pointer } => rarely!({
                 let address = self.pre_decrement(pointer);
                 self.store_register(r, address, 1);
-            }
-            Op::Lds { d, address } => self.load_register(d, address, 2),
-            Op::Sts { r, address } => self.store_register(r, address, 2),
-            Op::Lpm { d, increment } => {
-                let address = if increment { self.post_increment(Z) } else { self.pair(Z) };
-                self.set_register(d, self.program.byte(address));
-                self.advance(1, 3);
-            }
-            Op::Push { r } => self.push(&[r]),
-            Op::Pop { d } => self.pop(&[d]),
+            }),
+            Op::Lds { d, address } => chain!(run!(Lds d address), while Lds d address),
+            Op::Sts { r, address } => chain!(run!(Sts r address), while Sts r address),
+            Op::LdsOutsideRam { d, address } => rarely!(self.load_register(d, address, 2)),
+            Op::StsOutsideRam { r, address } => rarely!(self.store_register(r, address, 2)),
+            Op::Lpm { d, increment } => self.load_from_flash(d, increment),
+            Op::Push { r } => rarely!(run!(Push r)),
+            Op::Pop { d } => rarely!(self.pop(d)),
             Op::In { d, address } => {
                 let value = self.read_io(address);
                 self.assign(d, value);
@@ -102,145 +207,65 @@ impl Burst<'_> {
                 self.advance(1, 1);
             }
             Op::WriteIoBit { address, mask, set } => {
-                self.cycle += self.io.write_bit(address, mask, set, self.cycle);
-                self.review_deadline();
-                self.advance(1, 2);
+                chain!(run!(WriteIoBit address mask set), while WriteIoBit address mask set, if Jump cycles target)
             }
             Op::WriteFlag { mask, set } => self.assign_sreg(with_bits(self.sreg(), mask, set)),
             Op::Bst { d, mask } => {
-                self.assign_sreg(with_bits(self.sreg(), TRANSFER, self.register(d) & mask != 0))
+                rarely!(self.assign_sreg(with_bits(self.sreg(), TRANSFER, self.register(d) & mask != 0)))
             }
             Op::Bld { d, mask } => {
-                self.assign(d, with_bits(self.register(d), mask, self.sreg() & TRANSFER != 0))
+                rarely!(self.assign(d, with_bits(self.register(d), mask, self.sreg() & TRANSFER != 0)))
             }
 
-            Op::Cpse { d, r, skip } => self.skip_if(self.register(d) == self.register(r), skip),
-            Op::SkipOnBit { r, mask, set, skip } => self.skip_if((self.register(r) & mask != 0) == set, skip),
-            Op::SkipOnIoBit { address, mask, set, skip } => {
+            Op::Cpse { d, r, skip } => {
+                chain!(self.skip_if(self.register(d) == self.register(r), skip), if Jump cycles target)
+            }
+            Op::SkipOnBit { r, mask, set, skip } => {
+                chain!(self.skip_if((self.register(r) & mask != 0) == set, skip), if Jump cycles target)
+            }
+            Op::SkipOnIoBit { address, mask, set, skip } => rarely!({
                 let value = self.read_io(address);
                 self.skip_if((value & mask != 0) == set, skip);
-            }
-            Op::Branch { mask, expected, target } => self.branch_if(self.flags.0 & mask == expected, target),
+            }),
+            Op::Branch { mask, expected, target } => run!(Branch mask expected target),
             Op::BranchOnControl { mask, expected, target } => {
-                self.branch_if(self.sreg() & mask == expected, target)
+                rarely!(self.branch_if(self.sreg() & mask == expected, target))
             }
-            Op::Jump { cycles, target } => self.jump(target.into(), cycles.into()),
-            Op::Ijmp => self.jump(self.pair(Z).into(), 2),
+            Op::Jump { cycles, target } => run!(Jump cycles target),
+            Op::Ijmp => rarely!(self.jump(self.pair(Z).into(), 2)),
             Op::Call { words, target } => {
                 self.call(self.pc + usize::from(words), target, 2 + u64::from(words))
             }
-            Op::Icall => self.call(self.pc + 1, self.pair(Z), 3),
+            Op::Icall => rarely!(self.call(self.pc + 1, self.pair(Z), 3)),
             Op::Ret => self.return_from_call(),
-            Op::Reti => {
-                self.return_from_call();
-                self.cpu.control |= INTERRUPTS;
-                self.shield_next_instruction(0);
-            }
+            Op::Reti => rarely!(run!(Reti)),
 
-            Op::Sleep => {
+            Op::Sleep => rarely!({
                 self.advance(1, 1);
                 self.stop(Stop::Sleep);
-            }
-            Op::Wdr => {
+            }),
+            Op::Wdr => rarely!({
                 self.io.restart_watchdog(self.cycle);
                 self.advance(1, 1);
-            }
-            Op::Spm => {
+            }),
+            Op::Spm => rarely!({
                 self.io.refuse(Feature::SelfProgramming.name(), self.cycle);
                 self.review_deadline();
-            }
-            Op::Illegal { opcode } => self.crash(Crash::IllegalOpcode(opcode)),
-            Op::NoCode => self.crash(Crash::OutsideProgram),
+            }),
+            Op::Illegal { opcode } => rarely!(self.crash(Crash::IllegalOpcode(opcode))),
+            Op::NoCode => rarely!(self.crash(Crash::OutsideProgram)),
 
-            Op::InSreg { d } => self.assign(d, self.sreg()),
-            Op::OutSreg { r } => self.assign_sreg(self.register(r)),
-            Op::PushRun { count } => self.push_run(count),
-            Op::PopRun { count } => self.pop_run(count),
-            Op::AwaitIoBit { address, mask, set } => self.await_io_bit(address, mask, set),
-            Op::DelayBranch { index, target } => self.delay_branch(index, target),
-            Op::LoopBranch { mask, expected, target } if self.flags.0 & mask == expected => {
-                self.loop_back(target, 2)
+            Op::InSreg { d } => run!(InSreg d),
+            Op::OutSreg { r } => run!(OutSreg r),
+            // These two chains are how a compiler begins and ends an interrupt handler.
+            Op::PushRun { count } => {
+                chain!(run!(PushRun count), if InSreg d, if Push r, if Eor d r, if PushRun count)
             }
-            Op::LoopBranch { .. } => self.advance(1, 1),
+            Op::PopRun { count } => chain!(run!(PopRun count), if OutSreg r, if PopRun count, if Reti),
+            Op::AwaitIoBit { address, mask, set } => rarely!(self.await_io_bit(address, mask, set)),
+            Op::DelayBranch { index, target } => chain!(run!(DelayBranch index target), if Sbiw d k),
+            Op::LoopBranch { mask, expected, target } => run!(LoopBranch mask expected target),
             Op::LoopJump { cycles, target } => self.loop_back(target, cycles.into()),
         }
     }
-
-    #[inline(always)]
-    fn assign(&mut self, d: u8, value: u8) {
-        self.set_register(d, value);
-        self.advance(1, 1);
-    }
-
-    #[inline(always)]
-    fn assign_pair(&mut self, d: u8, value: u16, cycles: u64) {
-        self.set_pair(d, value);
-        self.advance(1, cycles);
-    }
-
-    #[inline(always)]
-    fn assign_sreg(&mut self, value: u8) {
-        self.set_sreg(value, 1);
-        self.advance(1, 1);
-    }
-
-    #[inline(always)]
-    fn widened(&self, number: u8, signed: bool) -> i16 {
-        let value = self.register(number);
-        if signed { value.cast_signed().into() } else { value.into() }
-    }
-
-    #[inline(always)]
-    fn load_register(&mut self, d: u8, address: u16, words: usize) {
-        let value = self.load(address);
-        self.set_register(d, value);
-        self.advance(words, 2);
-    }
-
-    #[inline(always)]
-    fn store_register(&mut self, r: u8, address: u16, words: usize) {
-        self.store(address, self.register(r));
-        self.advance(words, 2);
-    }
-
-    #[inline(always)]
-    fn post_increment(&mut self, pointer: u8) -> u16 {
-        let address = self.pair(pointer);
-        self.set_pair(pointer, address.wrapping_add(1));
-        address
-    }
-
-    #[inline(always)]
-    fn pre_decrement(&mut self, pointer: u8) -> u16 {
-        let address = self.pair(pointer).wrapping_sub(1);
-        self.set_pair(pointer, address);
-        address
-    }
-
-    /// One `push` for each of `registers`.
-    #[inline(always)]
-    pub fn push(&mut self, registers: &[u8]) {
-        if let Some(top) = self.grow_stack(registers.len() as u16) {
-            for (depth, &r) in registers.iter().enumerate() {
-                self.set_ram(top.wrapping_sub(depth as u16), self.register(r));
-            }
-            self.advance(registers.len(), 2 * registers.len() as u64);
-        }
-    }
-
-    /// One `pop` for each of `registers`.
-    #[inline(always)]
-    pub fn pop(&mut self, registers: &[u8]) {
-        if let Some(first) = self.shrink_stack(registers.len() as u16) {
-            for (height, &d) in registers.iter().enumerate() {
-                self.set_register(d, self.ram(first.wrapping_add(height as u16)));
-            }
-            self.advance(registers.len(), 2 * registers.len() as u64);
-        }
-    }
-}
-
-#[inline(always)]
-fn with_bits(value: u8, mask: u8, set: bool) -> u8 {
-    if set { value | mask } else { value & !mask }
 }

@@ -17,14 +17,17 @@ impl Burst<'_> {
         self.cpu.data[usize::from(number)] = value;
     }
 
+    /// The `|` keeps the compiler from joining the two reads into one, which would stall after a write of
+    /// either byte.
     #[inline(always)]
     pub fn pair(&self, low: u8) -> u16 {
-        u16::from_le_bytes([self.cpu.data[usize::from(low)], self.cpu.data[usize::from(low) + 1]])
+        u16::from_le_bytes([self.register(low), self.register(low | 1)])
     }
 
     #[inline(always)]
     pub fn set_pair(&mut self, low: u8, value: u16) {
-        self.cpu.data[usize::from(low)..][..2].copy_from_slice(&value.to_le_bytes());
+        self.set_register(low, value as u8);
+        self.set_register(low | 1, (value >> 8) as u8);
     }
 
     #[inline(always)]
@@ -45,8 +48,10 @@ impl Burst<'_> {
     /// Reads any data address. Past the end of RAM there is nothing, and it reads zero.
     #[inline(always)]
     pub fn load(&mut self, address: u16) -> u8 {
-        if self.in_ram(address) || address < 32 {
+        if self.in_ram(address) {
             self.ram(address)
+        } else if address < 32 {
+            self.register(address as u8)
         } else if address < self.cpu.ram_start {
             self.read_io(address as u8)
         } else {
@@ -57,8 +62,10 @@ impl Burst<'_> {
     /// Writes any data address, in an instruction of two cycles.
     #[inline(always)]
     pub fn store(&mut self, address: u16, value: u8) {
-        if self.in_ram(address) || address < 32 {
+        if self.in_ram(address) {
             self.set_ram(address, value);
+        } else if address < 32 {
+            self.set_register(address as u8, value);
         } else if address < self.cpu.ram_start {
             self.write_io(address as u8, value, 2);
         }

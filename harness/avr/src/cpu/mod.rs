@@ -5,6 +5,7 @@ mod burst;
 mod decode;
 mod execute;
 mod idle;
+mod instructions;
 mod memory;
 mod op;
 mod program;

@@ -8,25 +8,42 @@ use super::idle::Visit;
 /// `sbis` or `sbic` that does not skip, and the `rjmp` back to it.
 const POLL_CYCLES: u64 = 3;
 
-impl<'a> Burst<'a> {
+impl Burst<'_> {
     #[inline(always)]
     pub fn push_run(&mut self, count: u8) {
-        let lowest = self.cpu.sp.wrapping_sub(count.into()).wrapping_add(1);
-        self.push(self.run_of_registers(count, lowest));
+        let registers = &self.program.stacked_registers[self.pc..][..count.into()];
+        let below = self.cpu.sp.wrapping_sub(count.into());
+        match self.take_run(below.wrapping_add(1), count, below) {
+            Some((file, stack)) => {
+                stack.iter_mut().rev().zip(registers).for_each(|(byte, &r)| *byte = file[usize::from(r % 32)])
+            }
+            None => self.push(registers[0]),
+        }
     }
 
     #[inline(always)]
     pub fn pop_run(&mut self, count: u8) {
-        self.pop(self.run_of_registers(count, self.cpu.sp.wrapping_add(1)));
+        let registers = &self.program.stacked_registers[self.pc..][..count.into()];
+        match self.take_run(self.cpu.sp.wrapping_add(1), count, self.cpu.sp.wrapping_add(count.into())) {
+            Some((file, stack)) => {
+                stack.iter().zip(registers).for_each(|(&byte, &d)| file[usize::from(d % 32)] = byte)
+            }
+            None => self.pop(registers[0]),
+        }
     }
 
-    /// The registers of a run of pushes or pops. A run that would meet the deadline or leave RAM is
-    /// taken one instruction at a time.
+    /// Passes a run of pushes or pops, and gives the registers and the bytes of the stack to copy between.
+    /// A run that would meet the deadline or leave RAM must be taken one instruction at a time.
     #[inline(always)]
-    fn run_of_registers(&self, count: u8, lowest_address: u16) -> &'a [u8] {
-        let in_time = self.cycle.wrapping_add(2 * u64::from(count)) <= self.deadline;
-        let count = if in_time && self.all_in_ram(lowest_address, count.into()) { count } else { 1 };
-        &self.program.stacked_registers[self.pc..][..count.into()]
+    fn take_run(&mut self, lowest: u16, count: u8, new_sp: u16) -> Option<(&mut [u8; 32], &mut [u8])> {
+        let cycles = 2 * u64::from(count);
+        if self.cycle.wrapping_add(cycles) > self.deadline || !self.all_in_ram(lowest, count.into()) {
+            return None;
+        }
+        self.cpu.sp = new_sp;
+        self.advance(count.into(), cycles);
+        let (file, above) = self.cpu.data.split_first_chunk_mut()?;
+        Some((file, &mut above[usize::from(lowest) - 32..][..count.into()]))
     }
 
     /// Polls a bit, and passes over the further polls that must read the same.
@@ -62,6 +79,11 @@ impl<'a> Burst<'a> {
             self.set_register(d, byte);
         }
         self.cycle += u64::from(turns * delay.period_cycles);
+    }
+
+    #[inline(always)]
+    pub fn loop_if(&mut self, taken: bool, target: u16) {
+        if taken { self.loop_back(target, 2) } else { self.advance(1, 1) }
     }
 
     /// Jumps backward, and now and then looks whether the firmware is going round in a circle.

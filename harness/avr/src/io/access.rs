@@ -1,12 +1,21 @@
 //! Routes the core's reads and writes to the peripherals.
 
 use super::schedule::NEVER;
-use super::{Io, Request, timer, usart, usi};
+use super::{Io, Request, timer, usart, usi, with_bits};
 use crate::chip::{ExternalRegister, Port, Register, Unit, UsartRegister, UsiRegister};
 
 impl Io {
     /// Reads the register at a data address, at CPU cycle `now`.
+    #[inline]
     pub fn read(&mut self, address: u8, now: u64) -> u8 {
+        match self.chip.registers[usize::from(address)] {
+            Register::Output(port) => self.context.pins.port(port),
+            _ => self.read_any(address, now),
+        }
+    }
+
+    #[inline(never)]
+    fn read_any(&mut self, address: u8, now: u64) -> u8 {
         let (context, units) = (&mut self.context, &mut self.units);
         context.now = now;
         match self.chip.registers[usize::from(address)] {
@@ -38,27 +47,28 @@ impl Io {
     }
 
     /// Writes the register at a data address, and returns the cycles for which that stalls the core.
+    #[inline]
     pub fn write(&mut self, address: u8, value: u8, now: u64) -> u64 {
-        self.context.now = now;
-        let pins = &mut self.context.pins;
         match self.chip.registers[usize::from(address)] {
-            Register::Output(port) => self.write_port(port, value),
-            Register::Input(port) => {
-                let toggled = pins.port(port) ^ value;
-                self.write_port(port, toggled);
-            }
-            Register::Ddr(port) if pins.ddr(port) == value => {}
-            Register::Ddr(port) => {
-                pins.set_ddr(port, value);
-                self.after_change();
-            }
-            register => return self.write_peripheral(register, address, value),
+            Register::Output(port) => self.write_port(port, value, now),
+            Register::Ddr(port) => self.write_ddr(port, value, now),
+            _ => return self.write_peripheral(address, value, now),
         }
         0
     }
 
     /// `sbi` and `cbi`. They leave the other bits alone, even those that writing a one would clear.
+    #[inline]
     pub fn write_bit(&mut self, address: u8, mask: u8, set: bool, now: u64) -> u64 {
+        let Register::Output(port) = self.chip.registers[usize::from(address)] else {
+            return self.write_any_bit(address, mask, set, now);
+        };
+        self.write_port(port, with_bits(self.context.pins.port(port), mask, set), now);
+        0
+    }
+
+    #[inline(never)]
+    fn write_any_bit(&mut self, address: u8, mask: u8, set: bool, now: u64) -> u64 {
         let others = match self.chip.registers[usize::from(address)] {
             Register::Input(_)
             | Register::TimerFlags(..)
@@ -67,7 +77,7 @@ impl Io {
             Register::Usi(UsiRegister::Status) => self.read(address, now) & usi::COUNTER,
             _ => self.read(address, now),
         };
-        self.write(address, if set { others | mask } else { others & !mask }, now)
+        self.write(address, with_bits(others, mask, set), now)
     }
 
     /// Reads a register, and tells until when reading it again gives the same, events aside.
@@ -89,28 +99,40 @@ impl Io {
     }
 
     #[inline]
-    fn write_port(&mut self, port: Port, value: u8) {
+    fn write_port(&mut self, port: Port, value: u8, now: u64) {
         if self.context.pins.port(port) != value {
             self.context.pins.set_port(port, value);
-            self.after_change();
+            self.after_change(now);
         }
     }
 
     #[inline]
-    fn after_change(&mut self) {
+    fn write_ddr(&mut self, port: Port, value: u8, now: u64) {
+        if self.context.pins.ddr(port) != value {
+            self.context.pins.set_ddr(port, value);
+            self.after_change(now);
+        }
+    }
+
+    #[inline(never)]
+    fn after_change(&mut self, now: u64) {
+        self.context.now = now;
         self.context.note_side_effect();
         self.settle();
     }
 
     #[inline(never)]
-    fn write_peripheral(&mut self, register: Register, address: u8, value: u8) -> u64 {
+    fn write_peripheral(&mut self, address: u8, value: u8, now: u64) -> u64 {
+        let register = self.chip.registers[usize::from(address)];
+        self.context.now = now;
         let (context, units) = (&mut self.context, &mut self.units);
         if context.stopped_units != 0 && unit_of(register).is_some_and(|unit| !context.is_clocked(unit)) {
             return 0;
         }
         let mut stall_cycles = 0;
         match register {
-            Register::Reserved | Register::Input(_) | Register::Ddr(_) | Register::Output(_) => {}
+            Register::Reserved | Register::Ddr(_) | Register::Output(_) => {}
+            Register::Input(port) => context.pins.set_port(port, context.pins.port(port) ^ value),
             Register::Unemulated { bits, feature } if value & bits != 0 => {
                 context.request(Request::Refuse(feature.name()));
             }
@@ -141,7 +163,7 @@ impl Io {
             Register::Wdtcsr => units.watchdog.write(value, context),
             Register::System(register) => self.write_system(register, value),
         }
-        self.after_change();
+        self.after_change(now);
         stall_cycles
     }
 }

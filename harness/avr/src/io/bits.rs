@@ -6,6 +6,12 @@ pub(super) fn bits_if(condition: bool, mask: u8) -> u8 {
     if condition { mask } else { 0 }
 }
 
+/// `value` with the bits of `mask` set or cleared.
+#[inline(always)]
+pub(crate) fn with_bits(value: u8, mask: u8, set: bool) -> u8 {
+    if set { value | mask } else { value & !mask }
+}
+
 /// Moves bit `n` of `packed` to `layout[n]`, its place in a register.
 #[inline]
 pub(super) fn spread(packed: u8, layout: &[u8]) -> u8 {

@@ -19,6 +19,7 @@ mod watchdog;
 
 use std::collections::VecDeque;
 
+pub(crate) use bits::with_bits;
 pub(crate) use context::Request;
 pub(crate) use system::ResetCause;
 
@@ -116,11 +117,15 @@ impl Io {
     }
 
     pub fn drive(&mut self, oscillator_cycle: u64, pin: Pin, drive: Drive) {
-        let place = match self.edges.back() {
-            Some(last) if last.oscillator_cycle <= oscillator_cycle => self.edges.len(),
-            _ => self.edges.partition_point(|edge| edge.oscillator_cycle <= oscillator_cycle),
-        };
-        self.edges.insert(place, Edge { oscillator_cycle, pin, drive });
+        let edge = Edge { oscillator_cycle, pin, drive };
+        match self.edges.back() {
+            Some(last) if last.oscillator_cycle <= oscillator_cycle => return self.edges.push_back(edge),
+            Some(_) => {
+                let place = self.edges.partition_point(|edge| edge.oscillator_cycle <= oscillator_cycle);
+                self.edges.insert(place, edge);
+            }
+            None => self.edges.push_back(edge),
+        }
         self.schedule_next_edge();
     }
 
@@ -141,8 +146,22 @@ impl Io {
         let (event, now) = self.context.schedule.first();
         let (context, units) = (&mut self.context, &mut self.units);
         context.now = now;
+        let Some(timer) = event.timer().map(|index| &mut units.timers[index]) else {
+            return self.handle_other_event(event).map(|request| (request, now));
+        };
+        timer.on_event(context);
+        if timer.drives_pins() {
+            self.settle();
+        }
+        None
+    }
+
+    /// Apart from the timers' events, which are by far the most.
+    #[inline(never)]
+    fn handle_other_event(&mut self, event: Event) -> Option<Request> {
+        let (context, units) = (&mut self.context, &mut self.units);
         match event {
-            Event::Request => return context.take_request().map(|request| (request, now)),
+            Event::Request => return context.take_request(),
             Event::Edge => self.apply_next_edge(),
             Event::Receiver => units.usart.on_receiver_event(context),
             Event::Transmitter => units.usart.on_transmitter_event(context),
@@ -150,13 +169,7 @@ impl Io {
             Event::Eeprom => self.eeprom.on_event(context),
             Event::Watchdog => units.watchdog.on_event(context),
             Event::Adc => units.adc.on_event(context),
-            Event::Timer0 | Event::Timer1 | Event::Timer2 => {
-                let timer = &mut units.timers[event as usize - Event::Timer0 as usize];
-                timer.on_event(context);
-                if !timer.drives_pins() {
-                    return None;
-                }
-            }
+            Event::Timer0 | Event::Timer1 | Event::Timer2 => {}
         }
         self.settle();
         None
@@ -175,6 +188,15 @@ impl Io {
         let index = context.interrupts.trailing_zeros() as usize;
         match self.chip.vectors[index] {
             Interrupt::Timer(timer, flag) => units.timers[usize::from(timer)].acknowledge(flag, context),
+            other => self.acknowledge_other(other),
+        }
+        (index as u16 + 1) * self.chip.vector_words
+    }
+
+    #[inline(never)]
+    fn acknowledge_other(&mut self, interrupt: Interrupt) {
+        let (context, units) = (&mut self.context, &mut self.units);
+        match interrupt {
             Interrupt::External(source) => units.external.acknowledge(source, context),
             Interrupt::Watchdog => units.watchdog.acknowledge(context),
             Interrupt::Spi => units.spi.acknowledge(context),
@@ -183,7 +205,6 @@ impl Io {
             // The rest stay raised until the firmware removes their cause.
             _ => {}
         }
-        (index as u16 + 1) * self.chip.vector_words
     }
 
     /// `wdr`.

@@ -108,18 +108,22 @@ impl Pins {
         ((self.levels & self.port_pins) >> port.shift()) as u8
     }
 
+    #[inline]
     pub(super) fn ddr(&self, port: Port) -> u8 {
         (self.controls.ddr >> port.shift()) as u8
     }
 
+    #[inline]
     pub(super) fn port(&self, port: Port) -> u8 {
         (self.controls.port >> port.shift()) as u8
     }
 
+    #[inline]
     pub(super) fn set_ddr(&mut self, port: Port, value: u8) {
         self.controls.ddr = with_port(self.controls.ddr, port, value) & self.port_pins;
     }
 
+    #[inline]
     pub(super) fn set_port(&mut self, port: Port, value: u8) {
         self.controls.port = with_port(self.controls.port, port, value) & self.port_pins;
     }
@@ -199,6 +203,7 @@ fn set_pin(pins: &mut u32, pin: Pin, member: bool) {
     *pins = *pins & !pin.mask() | if member { pin.mask() } else { 0 };
 }
 
+#[inline]
 fn with_port(pins: u32, port: Port, value: u8) -> u32 {
     pins & !(0xff << port.shift()) | u32::from(value) << port.shift()
 }

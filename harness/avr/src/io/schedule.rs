@@ -33,6 +33,12 @@ impl Event {
         Self::Timer1,
         Self::Timer2,
     ];
+
+    /// The number of its timer, if it is a timer's.
+    #[inline]
+    pub fn timer(self) -> Option<usize> {
+        (self as usize).checked_sub(Self::Timer0 as usize)
+    }
 }
 
 /// One due time, in CPU cycles, for each kind of event.

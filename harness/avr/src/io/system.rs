@@ -84,10 +84,13 @@ impl Io {
     }
 
     /// `sleep`. Returns whether the chip did go to sleep.
+    #[inline]
     pub fn sleep(&mut self, now: u64) -> bool {
         let Some(mode) = self.units.system.sleep_mode else { return false };
         self.context.now = now;
-        self.stop_clocks(mode.stopped_units());
+        if mode != SleepMode::Idle {
+            self.stop_clocks(mode.stopped_units());
+        }
         if mode == SleepMode::AdcNoiseReduction {
             self.units.adc.start(&mut self.context);
         }
@@ -101,9 +104,12 @@ impl Io {
     }
 
     /// Ends sleep, and returns the cycles until the core runs.
+    #[inline]
     pub fn wake(&mut self, now: u64) -> u64 {
         self.context.now = now;
-        self.stop_clocks(0);
+        if self.context.stopped_units != 0 {
+            self.stop_clocks(0);
+        }
         match self.units.system.sleep_mode {
             Some(SleepMode::PowerDown | SleepMode::PowerSave) => OSCILLATOR_START_CYCLES + WAKE_CYCLES,
             _ => WAKE_CYCLES,

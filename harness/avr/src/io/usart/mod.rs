@@ -118,9 +118,11 @@ impl Usart {
 
     /// RX changed.
     pub fn on_edge(&mut self, context: &mut Context) {
-        self.receiver.sample_until(context.now, &self.format());
+        let format = self.format();
+        self.receiver.sample_until(context.now, &format);
         self.receiver.line = context.pins.is_high(self.pins.rx);
-        self.refresh(context);
+        // No frame has ended: that is an event of its own.
+        context.schedule.set(Event::Receiver, self.receiver.next_due(&format));
     }
 
     pub fn on_receiver_event(&mut self, context: &mut Context) {

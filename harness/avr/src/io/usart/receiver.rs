@@ -88,13 +88,19 @@ impl Receiver {
     /// Takes the samples before the cycle `until`.
     pub fn sample_until(&mut self, until: u64, format: &Format) {
         loop {
-            let cycle = match self.frame {
+            let mut cycle = match self.frame {
                 Some(frame) => frame.next_vote,
                 None if self.last_sample == self.line => break,
                 None => format.aligned(self.sampled_until, format.sample_cycles),
             };
             if cycle >= until {
                 break;
+            }
+            // Where all three votes of a bit find the line the same, the first two only need counting.
+            let last_vote = cycle + 2 * format.sample_cycles;
+            if let Some(frame) = self.frame.as_mut().filter(|frame| frame.votes == 0 && last_vote < until) {
+                (frame.votes, frame.high_votes, frame.next_vote) = (2, 2 * u8::from(self.line), last_vote);
+                (self.last_sample, cycle) = (self.line, last_vote);
             }
             self.sample(cycle, format);
         }

@@ -23,7 +23,11 @@ fn read_folder(folder: &Path) -> Vec<(String, Firmware)> {
     assert!(!paths.is_empty(), "no images in {}", folder.display());
     let read = |path: &PathBuf| {
         let name = path.file_name().unwrap().to_string_lossy().into_owned();
-        let chip = chip(if name.starts_with("twidisplay") { "attiny4313" } else { "atmega328p" });
+        let chip = chip(match name.split('.').next() {
+            Some("twidisplay") => "attiny4313",
+            Some("i2c-7seg") => "attiny2313",
+            _ => "atmega328p",
+        });
         (name, Firmware::read(path, chip).unwrap())
     };
     paths.iter().map(read).collect()
