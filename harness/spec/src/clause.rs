@@ -56,4 +56,9 @@ impl Clause {
     pub(crate) const fn stated_in(self, source: &'static str) -> Self {
         Self { source, ..self }
     }
+
+    /// This common clause in the terms of one protocol.
+    pub(crate) const fn worded(self, source: &'static str, rule: &'static str) -> Self {
+        Self { source, rule, ..self }
+    }
 }

@@ -2,6 +2,8 @@
 //! it, each with its own source, and the suite runs the check of each one that is listed.
 #![expect(missing_docs, reason = "each clause states its own rule")]
 
+use segcheck_face::{Led, Leds};
+
 use crate::{Bus, Clause};
 
 /// The source of a figure that no vendor's document gives.
@@ -13,6 +15,9 @@ pub const SHOWS_IN_TIME: Clause =
     Clause::must("glyph.shows-in-time", OURS, "A change shows within the deadline.");
 pub const HOLDS: Clause =
     Clause::must("glyph.holds", "", "What is shown stays until something else is sent.");
+pub const POINTS: Clause = Clause::must("decimal.points", "", "The points are set as told.");
+pub const COLON: Clause = Clause::must("decimal.colon", "", "The colon is set as told.");
+pub const APOSTROPHE: Clause = Clause::must("decimal.apostrophe", "", "The apostrophe is set as told.");
 pub const DATA_BYTES: Clause =
     Clause::must("framing.data-bytes", "", "A data byte is data whatever its value, and never a command.");
 pub const BRIGHTNESS_RANGE: Clause =
@@ -79,6 +84,16 @@ pub const SPI_CUT_BYTE: Clause = Clause::info(
 );
 pub const I2C_NO_STOP: Clause =
     Clause::info("i2c.no-stop", "What becomes of a transfer that ends without a stop.");
+
+/// A model blames the command for the marks on the first of these, and the suite tells them apart.
+pub const MARKS: [Clause; 3] = [POINTS, COLON, APOSTROPHE];
+
+/// Those of [`MARKS`] that are about any of `leds`.
+pub fn clauses_of_marks(leds: Leds) -> impl Iterator<Item = Clause> {
+    let has_digits = leds.iter().any(|led| matches!(led, Led::Digit(..)));
+    let present = [has_digits, leds.contains(Led::Colon), leds.contains(Led::Apostrophe)];
+    MARKS.into_iter().zip(present).filter_map(|(clause, is_present)| is_present.then_some(clause))
+}
 
 /// The clause that `bus` works at all.
 pub const fn works(bus: Bus) -> Clause {

@@ -2,7 +2,7 @@
 
 use segcheck_face::{Layout, Leds, MAX_DIGITS};
 
-use crate::{Bus, Clause, Expectation, State};
+use crate::{Bus, Clause, Expectation, State, common};
 
 /// The bytes of one whole command or character, or of one whole packet where characters go in packets.
 pub type Command = Vec<u8>;
@@ -268,7 +268,10 @@ pub trait Protocol: Send + Sync {
         self.clauses().iter().find(|own| own.id == clause.id)
     }
     /// Why `clause` cannot be checked on this display, if it cannot.
-    fn inapplicable(&self, _clause: &Clause) -> Option<&'static str> {
-        None
+    fn inapplicable(&self, clause: &Clause) -> Option<&'static str> {
+        let Layout { colon_after, apostrophe_after, .. } = self.layout();
+        let lacks = |mark: Clause, place: Option<u8>| clause.id == mark.id && place.is_none();
+        let colon = lacks(common::COLON, colon_after).then_some("the board has no colon");
+        colon.or(lacks(common::APOSTROPHE, apostrophe_after).then_some("the board has no apostrophe"))
     }
 }

@@ -3,8 +3,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use segcheck_face::Leds;
 use segcheck_report::{Evidence, Shown};
-use segcheck_spec::{Bus, Clause, Level, Protocol};
+use segcheck_spec::{Bus, Clause, Level, Protocol, common};
 use serde::{Deserialize, Serialize};
 
 /// A case's place in the run: its group, then its number in the group.
@@ -39,11 +40,25 @@ pub(crate) struct Failure {
     pub trigger: Option<String>,
     /// Its clause was chosen by diagnosis, and not by the check that failed.
     pub is_diagnosed: bool,
+    /// Simpler commands, in hex, any of which would explain it by failing on its own.
+    pub relies_on: BTreeSet<String>,
+    /// The LEDs that were wrong, where a case saw that.
+    #[serde(skip)]
+    pub wrong_leds: Leds,
     /// Equal for failures that look alike.
     pub symptom: String,
     pub buses: BTreeSet<Bus>,
     /// Left out for a failure that is just like one that has it.
     pub demonstration: Option<Demonstration>,
+}
+
+impl Failure {
+    /// One command sets the points, the colon and the apostrophe, and each has a clause of its own.
+    fn by_mark(self) -> Vec<Self> {
+        let marks = common::clauses_of_marks(self.wrong_leds).filter(|_| self.clause == common::POINTS.id);
+        let failures: Vec<_> = marks.map(|mark| Self { clause: mark.id.into(), ..self.clone() }).collect();
+        if failures.is_empty() { vec![self] } else { failures }
+    }
 }
 
 /// The checks of one clause.
@@ -105,6 +120,8 @@ impl Ledger {
             clause: clause.id.into(),
             trigger,
             is_diagnosed: false,
+            relies_on: BTreeSet::new(),
+            wrong_leds: Leds::NONE,
             symptom: String::new(),
             buses: buses.iter().copied().collect(),
             demonstration,
@@ -113,6 +130,7 @@ impl Ledger {
 
     /// Adds the ledger of group number `group`.
     pub(crate) fn add_group(&mut self, group: usize, mut other: Self) {
+        other.failures = other.failures.into_iter().flat_map(Failure::by_mark).collect();
         for (number, failure) in other.failures.iter_mut().enumerate() {
             failure.order = (group, number);
         }

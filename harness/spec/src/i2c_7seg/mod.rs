@@ -252,12 +252,8 @@ impl Protocol for I2c7Seg {
 
     fn inapplicable(&self, clause: &Clause) -> Option<&'static str> {
         let needs_two = [clauses::CURSOR_ADVANCES, clauses::CURSOR_LIMIT].contains(clause);
-        match () {
-            () if *clause == clauses::GLYPH_TABLE && !self.has_table => {
-                Some("the board file has no glyph table")
-            }
-            () if needs_two && self.digits == 1 => Some("the board has one digit"),
-            () => None,
-        }
+        let table = (*clause == clauses::GLYPH_TABLE && !self.has_table)
+            .then_some("the board file has no glyph table");
+        table.or((needs_two && self.digits == 1).then_some("the board has one digit"))
     }
 }

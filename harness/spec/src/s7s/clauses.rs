@@ -66,11 +66,11 @@ pub(super) const CLEAR_ALONE: Clause = Clause::must(
     "0x76 leaves the brightness, the baud rate and the address alone.",
 );
 
-pub(super) const DECIMAL_POINTS: Clause = Clause::must(
-    "decimal.points",
-    DECIMAL,
-    "Bits 0 to 3 after 0x77 set the four points, bit 4 the colon and bit 5 the apostrophe. Bits 6 and 7 do nothing.",
-);
+pub(super) const DECIMAL_POINTS: Clause = common::POINTS
+    .worded(DECIMAL, "Bits 0 to 3 after 0x77 set the points of digits 1 to 4. Bits 6 and 7 do nothing.");
+const DECIMAL_COLON: Clause = common::COLON.worded(DECIMAL, "Bit 4 after 0x77 sets the colon.");
+const DECIMAL_APOSTROPHE: Clause =
+    common::APOSTROPHE.worded(DECIMAL, "Bit 5 after 0x77 sets the apostrophe.");
 pub(super) const DECIMAL_ALONE: Clause = Clause::must(
     "decimal.no-side-effects",
     DECIMAL,
@@ -145,7 +145,7 @@ pub(crate) const CLAUSES: &[Clause] = &[
     common::SHOWS_IN_TIME, common::HOLDS.stated_in(CHARACTERS), common::POWER_UP_DISPLAY,
     CURSOR_STARTS_LEFT, CURSOR_ADVANCES, CURSOR_WRAPS, CURSOR_MOVES, CURSOR_IGNORED, CURSOR_ALONE,
     CLEAR_DIGITS, CLEAR_POINTS, CLEAR_CURSOR, CLEAR_NO_DATA, CLEAR_ALONE, common::REWRITE_FLICKER,
-    DECIMAL_POINTS, DECIMAL_ALONE,
+    DECIMAL_POINTS, DECIMAL_COLON, DECIMAL_APOSTROPHE, DECIMAL_ALONE,
     common::BRIGHTNESS_RANGE.stated_in(BRIGHTNESS), common::BRIGHTNESS_ORDER.stated_in(BRIGHTNESS),
     common::BRIGHTNESS_DISTINCT.stated_in(BRIGHTNESS), BRIGHTNESS_REPEATS, BRIGHTNESS_STORED, BRIGHTNESS_ALONE,
     common::BYTES_AFTER_BRIGHTNESS, common::POWER_LOST_STORING,

@@ -61,11 +61,11 @@ pub(super) const CLEAR_ALONE: Clause = Clause::must(
     "0x76 lights nothing, and leaves the brightness and the baud rate alone.",
 );
 
-pub(super) const DECIMAL_POINTS: Clause = Clause::must(
-    "decimal.points",
-    DECIMAL,
-    "Bits 0 to 3 after 0x77 set the four points, bit 4 the colon and bit 5 the apostrophe. Bits 6 and 7 do nothing.",
-);
+pub(super) const DECIMAL_POINTS: Clause = common::POINTS
+    .worded(DECIMAL, "Bits 0 to 3 after 0x77 set the points of digits 1 to 4. Bits 6 and 7 do nothing.");
+const DECIMAL_COLON: Clause = common::COLON.worded(DECIMAL, "Bit 4 after 0x77 sets the colon.");
+const DECIMAL_APOSTROPHE: Clause =
+    common::APOSTROPHE.worded(DECIMAL, "Bit 5 after 0x77 sets the apostrophe.");
 pub(super) const DECIMAL_ALONE: Clause = Clause::must(
     "decimal.no-side-effects",
     COMMANDS,
@@ -123,15 +123,15 @@ pub(crate) const CLAUSES: &[Clause] = &[
     common::SHOWS_IN_TIME, common::HOLDS.stated_in(CHARACTERS), common::POWER_UP_DISPLAY,
     CLEAR_DIGITS, CLEAR_POINTS, CLEAR_CURSOR, CLEAR_MID_PACKET, CLEAR_MID_COMMAND, CLEAR_ALONE,
     common::REWRITE_FLICKER,
-    DECIMAL_POINTS, DECIMAL_ALONE,
-    Clause { rule: "Level 0 is brighter than level 254.", ..common::BRIGHTNESS_RANGE.stated_in(BRIGHTNESS) },
-    Clause { rule: "A lower level is never dimmer, on either bus.", ..common::BRIGHTNESS_ORDER.stated_in(BRIGHTNESS) },
+    DECIMAL_POINTS, DECIMAL_COLON, DECIMAL_APOSTROPHE, DECIMAL_ALONE,
+    common::BRIGHTNESS_RANGE.worded(BRIGHTNESS, "Level 0 is brighter than level 254."),
+    common::BRIGHTNESS_ORDER.worded(BRIGHTNESS, "A lower level is never dimmer, on either bus."),
     common::BRIGHTNESS_DISTINCT.stated_in(BRIGHTNESS), BRIGHTNESS_REPEATS, BRIGHTNESS_STORED, BRIGHTNESS_ALONE,
     common::BYTES_AFTER_BRIGHTNESS, common::POWER_LOST_STORING,
     common::EACH_LED.stated_in(SEGMENTS), SEGMENTS_SET, SEGMENTS_TOP_BIT, SEGMENTS_ALONE,
     common::BAUD_RATES.stated_in(BAUD), common::BAUD_NOMINAL.stated_in(BAUD), BAUD_IGNORED, BAUD_STORED, BAUD_ALONE,
     PACKETS,
-    Clause { rule: "A data byte other than 0x76 is data, and never a command.", ..common::DATA_BYTES.stated_in(COMMANDS) },
+    common::DATA_BYTES.worded(COMMANDS, "A data byte other than 0x76 is data, and never a command."),
     common::UNSPECIFIED_BYTES, common::SPLIT_COMMAND,
     common::UART_WORKS.stated_in(UART), common::UART_READY, common::UART_START_UP,
     common::SPI_WORKS.stated_in(SPI), common::SPI_READY, common::SPI_CUT_BYTE,

@@ -105,11 +105,8 @@ pub(super) const CUSTOM_AS_CHARACTER: Clause = Clause::must(
     "0x84 takes one data byte, moves the cursor as a character does, and leaves the mode and the settings alone.",
 );
 
-pub(super) const DOTS_SET: Clause = Clause::must(
-    "decimal.points",
-    DOTS,
-    "Bits 3 to 0 after 0x85 set the dots of digits 1 to 4. Bits 4 to 7 do nothing.",
-);
+pub(super) const DOTS_SET: Clause = common::POINTS
+    .worded(DOTS, "Bits 3 to 0 after 0x85 set the dots of digits 1 to 4. Bits 4 to 7 do nothing.");
 pub(super) const DOTS_ALONE: Clause = Clause::must(
     "decimal.no-side-effects",
     DOTS,

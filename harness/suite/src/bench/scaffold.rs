@@ -95,11 +95,16 @@ impl Bench {
     /// Checks the light, if that of the level in `state` is known.
     pub(crate) fn light_check(&self, state: &State, bus: Bus) -> Vec<Op> {
         match state.settings.brightness {
-            Some(level) if self.knowledge.light.contains_key(&level) => {
+            Some(level) if self.knowledge.light.contains_key(&level) && self.shows_lamp(state, bus) => {
                 [self.light_pattern(bus), vec![Op::CheckLight]].concat()
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Whether the light pattern is bound to be visible from `state`.
+    fn shows_lamp(&self, state: &State, bus: Bus) -> bool {
+        !self.protocol.shows(&self.after(state, &self.light_pattern(bus))).lit().is_empty()
     }
 
     /// Checks all that can be seen of `state` but its light: the LEDs, the cursor, the baud rate and the

@@ -55,7 +55,7 @@ pub(crate) fn groups<'a>(
         groups.extend((0..backgrounds.len().max(PASSES)).map(|pass| generator.values(family, pass)));
     }
     groups.extend(families.iter().map(|first| generator.pairs(first, &families)));
-    groups.extend([generator.power_ups(), generator.bus_rules(), generator.examples()]);
+    groups.extend([generator.power_ups(&families), generator.bus_rules(), generator.examples()]);
     groups
 }
 
@@ -160,17 +160,21 @@ impl<'a> Generator<'a> {
     }
 
     fn examples(&self) -> Vec<Case<'a>> {
-        let examples = self.bench.protocol.examples();
-        let on_bus = |bus| {
-            examples.iter().map(move |example| Case::new(self.blank, send(bus, example.commands.clone())))
-        };
+        let worked = self.bench.protocol.examples().into_iter().map(|example| example.commands);
+        let examples: Vec<_> = worked.chain(self.bench.protocol.scenarios()).collect();
+        let on_bus =
+            |bus| examples.iter().map(move |commands| Case::new(self.blank, send(bus, commands.clone())));
         self.bench.knowledge.buses.iter().copied().flat_map(on_bus).collect()
     }
 
-    /// What a power cycle must forget.
-    fn power_ups(&self) -> Vec<Case<'a>> {
-        let backgrounds = self.backgrounds.iter().filter(|_| self.has_power());
-        backgrounds.map(|start| Case { is_patient: true, ..Case::new(start, vec![Op::Power]) }).collect()
+    /// What a power cycle must forget, as it shows and as each query tells it.
+    fn power_ups(&self, families: &[Family]) -> Vec<Case<'a>> {
+        let is_query = |command: &Command| !ruling(&*self.bench.protocol, command).reply.is_empty();
+        let queries = families.iter().map(|family| family.edges[0].clone()).filter(is_query);
+        let asking = queries.map(|query| (self.background(1), vec![Op::Power, Op::Send(self.bus(0), query)]));
+        let cases = self.backgrounds.iter().map(|start| (start, vec![Op::Power])).chain(asking);
+        let cases = cases.map(|(start, subject)| Case { is_patient: true, ..Case::new(start, subject) });
+        cases.filter(|_| self.has_power()).collect()
     }
 
     fn bus_rules(&self) -> Vec<Case<'a>> {

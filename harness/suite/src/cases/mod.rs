@@ -67,9 +67,10 @@ impl<'a> Case<'a> {
         for op in self.subject.iter().filter(|_| self.clause.is_none()) {
             let before = state.clone();
             let Op::Send(_, command) = op else {
-                clauses.extend(
-                    (*op == Op::Power).then(|| protocol.blame_power_cycle(&before, &[], Aspect::Cursor)),
-                );
+                if *op == Op::Power {
+                    clauses.push(protocol.blame_power_cycle(&before, &[], Aspect::Cursor));
+                    protocol.power_cycle(&mut state);
+                }
                 continue;
             };
             let ruling = protocol.apply(&mut state, command);
@@ -93,6 +94,11 @@ impl<'a> Case<'a> {
             if command[1..].iter().any(|data| command_codes.contains(data)) {
                 clauses.extend(protocol.own(common::DATA_BYTES));
             }
+        }
+        if clauses.iter().any(|clause| clause.id == common::POINTS.id) {
+            clauses.extend(
+                common::clauses_of_marks(protocol.layout().leds()).filter_map(|mark| protocol.own(mark)),
+            );
         }
         clauses.sort_by_key(|clause| clause.id);
         clauses.dedup_by_key(|clause| clause.id);

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use segcheck_face::Leds;
 use segcheck_report::Profile;
 use segcheck_spec::{Aspect, Clause, Command, Level, State, common};
 
@@ -97,7 +98,7 @@ impl<'a> Runner<'a> {
         {
             return Ok(None);
         }
-        if let Some(broken) = self.follow_precedent(case, before, kind, &symptom) {
+        if let Some(broken) = self.follow_precedent(case, before, kind, &symptom, mismatch.wrong_leds()) {
             return Ok(broken);
         }
         let mut diagnosis = diagnosis::diagnose(bench, case.start, &commands_of(case), case.cycles_power)?;
@@ -142,6 +143,7 @@ impl<'a> Runner<'a> {
         before: &State,
         kind: Kind,
         symptom: &str,
+        wrong_leds: Leds,
     ) -> Option<Option<Vec<&'static str>>> {
         let (protocol, precedent) = (&self.bench.protocol, self.precedents.get(&kind)?);
         let is_spent =
@@ -160,7 +162,10 @@ impl<'a> Runner<'a> {
         }
         for (&id, &(aspect, _)) in broken.iter().zip(&precedent.faults) {
             self.culprits.push((command.clone(), aspect));
-            self.ledger.failures.push(undemonstrated(id, command, symptom.into(), case, self.bench));
+            self.ledger.failures.push(Failure {
+                wrong_leds,
+                ..undemonstrated(id, command, symptom.into(), case, self.bench)
+            });
         }
         Some((precedent.clears_the_rest && !broken.is_empty()).then_some(broken))
     }
@@ -227,13 +232,15 @@ pub(super) fn failure(
     symptom: &str,
 ) -> Result<Failure, Stop> {
     debug_assert_ne!(charge.clause.level, Level::Info);
-    let lead = charge.lead();
+    let (lead, wrong_leds) = (charge.lead(), charge.exhibit.mismatch.wrong_leds());
     let (buses, demonstration) = present(bench, charge.exhibit, &lead, options.shrink_budget())?;
     Ok(Failure {
         order: (0, 0),
         clause: charge.clause.id.into(),
         trigger: is_alone.then(|| trigger(&charge.command)),
         is_diagnosed: true,
+        relies_on: relied_on(bench, &charge.command),
+        wrong_leds,
         // Whichever command it belongs to, the defect lies in the data byte.
         symptom: if charge.clause.id == common::DATA_BYTES.id {
             hex(&charge.command[1..])
@@ -252,10 +259,16 @@ fn undemonstrated(clause: &str, command: &Command, symptom: String, case: &Case,
         clause: clause.into(),
         trigger,
         is_diagnosed: true,
+        relies_on: relied_on(bench, command),
+        wrong_leds: Leds::NONE,
         symptom,
         buses,
         demonstration: None,
     }
+}
+
+fn relied_on(bench: &Bench, command: &Command) -> BTreeSet<String> {
+    bench.protocol.relies_on(command).iter().map(|simpler| trigger(simpler)).collect()
 }
 
 fn only_command<'c>(case: &'c Case) -> Option<&'c Command> {

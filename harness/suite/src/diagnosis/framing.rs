@@ -6,7 +6,7 @@ use segcheck_spec::{Aspect, Protocol, State};
 
 use super::examine::Fault;
 use crate::bench::{Bench, Start, Stop};
-use crate::op::Op;
+use crate::op::{Op, ruling};
 
 /// The bytes that start a command other than a character.
 pub(crate) fn command_codes(protocol: &dyn Protocol) -> BTreeSet<u8> {
@@ -14,7 +14,8 @@ pub(crate) fn command_codes(protocol: &dyn Protocol) -> BTreeSet<u8> {
     let families = protocol.families().into_iter();
     let commands =
         families.filter(|family| !family.commands.iter().any(|command| command[0] == character[0]));
-    commands.flat_map(|family| family.commands).map(|command| command[0]).collect()
+    let commands = commands.flat_map(|family| family.commands);
+    commands.filter(|command| ruling(protocol, command).misuse.is_none()).map(|command| command[0]).collect()
 }
 
 /// Whether `fault`, which the last of `ops` causes, comes from its data byte having a command's code.
@@ -39,16 +40,25 @@ pub(super) fn takes_data_for_command(
         };
         Ok::<_, Stop>(!bench.passes(start, &[before, &[subject], &tail].concat())?)
     };
+    let (own, others): (Vec<_>, Vec<_>) =
+        protocol.families().into_iter().partition(|family| family.commands.contains(command));
+    let with_data = |data| [&command[..slot], &[data], &command[slot + 1..]].concat();
+    let flipped = (0..8).map(|bit| command[slot] ^ 1 << bit).filter(|data| !codes.contains(data));
+    let neighbours: Vec<_> =
+        flipped.map(with_data).filter(|neighbour| protocol.commands(neighbour).len() == 1).collect();
+    // Where the code is the very point of the command, as a reset at any time is, it is no data.
+    let is_alike = |neighbour: &Vec<u8>| {
+        protocol.blame(&state, neighbour, fault.aspect) == protocol.blame(&state, command, fault.aspect)
+    };
+    if !neighbours.iter().any(|neighbour| is_alike(neighbour) || ruling(protocol, command).misuse.is_some()) {
+        return Ok(false);
+    }
     // A defect in the command's own work survives the flip of some bit. Being a command code does not.
-    for data in (0..8).map(|bit| command[slot] ^ 1 << bit).filter(|data| !codes.contains(data)) {
-        let mut neighbour = command.clone();
-        neighbour[slot] = data;
+    for neighbour in neighbours {
         if fails_with(neighbour)? {
             return Ok(false);
         }
     }
-    let (own, others): (Vec<_>, Vec<_>) =
-        protocol.families().into_iter().partition(|family| family.commands.contains(command));
     if own.first().is_some_and(|family| !changes(protocol, &state, &family.edges[0], fault.aspect)) {
         return Ok(true);
     }
