@@ -72,7 +72,11 @@ impl Report {
 
     /// Reads a `report.json`, or the one in a folder.
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let source = Source::read(&json_path(path), LIMIT_BYTES)?;
+        Self::parse(&Source::read(&json_path(path), LIMIT_BYTES)?)
+    }
+
+    /// As [`read`](Self::read), from text.
+    pub fn parse(source: &Source) -> Result<Self, InputError> {
         let report: Self = source.json(Self::FORMAT)?;
         if !(1..=MAX_DIGITS).contains(&report.rig.layout.digits.into()) {
             return Err(source.error(format!("a display has 1 to {MAX_DIGITS} digits")));

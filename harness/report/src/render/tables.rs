@@ -206,6 +206,7 @@ fn sweep(sweeps: impl Iterator<Item = (u32, f64, f64)> + Clone, unit: &str) -> S
         span(sweeps.clone().map(|(_, coarse, _)| coarse)),
         span(sweeps.map(|(_, _, fine)| fine)),
     )
+    .replace(" 1 points", " 1 point")
 }
 
 /// The one value of `values`, or their range.

@@ -3,6 +3,7 @@
 mod diff;
 mod files;
 mod formats;
+mod fuzz;
 mod judging;
 mod sample;
 mod waiver_files;
