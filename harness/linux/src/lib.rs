@@ -9,10 +9,13 @@
 
 #[cfg_attr(not(target_os = "linux"), path = "unsupported.rs")]
 mod bench;
+mod calibrated;
 mod checklist;
 mod divider;
 mod file;
 mod setup;
 
+pub use bench::catch_signals;
+pub use calibrated::Calibrated;
 pub use checklist::{Check, Checklist, Severity};
-pub use setup::{Calibrated, Setup};
+pub use setup::Setup;

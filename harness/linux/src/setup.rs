@@ -8,11 +8,10 @@ use segcheck_avr::Firmware;
 use segcheck_input::{InputError, Source, read_bytes};
 use segcheck_rig::{Board, FirmwareIdentity, Rig, RigFault};
 use segcheck_spec::Bus;
-use segcheck_vision::reader::Calibration;
 use sha2::{Digest, Sha256};
 
 use crate::file::{I2cTable, RigFile, SpiTable, UartTable};
-use crate::{Checklist, bench};
+use crate::{Calibrated, Checklist, bench};
 
 const IMAGE_LIMIT_BYTES: u64 = 16 << 20;
 
@@ -23,7 +22,8 @@ pub struct Setup {
     pub waits_its_turn: bool,
     /// Flash the image on opening. A station turns this off, and calls [`Rig::flash`] for each unit.
     pub flashes_on_open: bool,
-    pub(crate) name: String,
+    /// The rig's name in reports.
+    pub name: String,
     pub(crate) file: RigFile,
     /// Where the rig file's relative paths start, and its commands run.
     pub(crate) folder: PathBuf,
@@ -38,20 +38,10 @@ pub(crate) struct Image {
     pub(crate) bytes: Arc<[u8]>,
 }
 
-/// A calibration that has been saved.
-#[derive(Clone, Debug)]
-pub struct Calibrated {
-    /// What was learned.
-    pub calibration: Calibration,
-    /// Where it is.
-    pub file: PathBuf,
-    /// The lit display, with every sampled region drawn on it.
-    pub picture: PathBuf,
-}
-
 impl Setup {
     /// Validates the rig file `rig`, which lies in `folder`, and the image to flash, if there is one.
     pub fn new(
+        name: String,
         rig: &Source,
         folder: &Path,
         board: &Board,
@@ -66,7 +56,7 @@ impl Setup {
         let setup = Self {
             waits_its_turn: false,
             flashes_on_open: true,
-            name: Path::new(&rig.name).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            name,
             file,
             // An empty path, the parent of a bare file name, is no folder to run a command in.
             folder: std::path::absolute(Path::new(".").join(folder)).unwrap_or_else(|_| folder.into()),
@@ -89,9 +79,9 @@ impl Setup {
         bench::examine(self)
     }
 
-    /// Lights the display, finds it in the camera's view and saves what was learned.
-    pub fn calibrate(&self) -> Result<Calibrated, RigFault> {
-        bench::calibrate(self)
+    /// Lights the display, finds it in the camera's view and saves what was learned as `file`.
+    pub fn calibrate(&self, file: &Path) -> Result<Calibrated, RigFault> {
+        bench::calibrate(self, file)
     }
 
     /// The file of this rig's calibration for this board.

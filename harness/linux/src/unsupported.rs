@@ -1,5 +1,9 @@
 //! Stands in for the bench on systems other than Linux.
 
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use segcheck_rig::{Rig, RigFault};
 
 use crate::checklist::Problem;
@@ -22,6 +26,11 @@ pub(crate) fn examine(_: &Setup) -> Checklist {
     checks
 }
 
-pub(crate) fn calibrate(_: &Setup) -> Result<Calibrated, RigFault> {
+pub(crate) fn calibrate(_: &Setup, _: &Path) -> Result<Calibrated, RigFault> {
     Err(unsupported().into())
+}
+
+/// A flag that nothing sets: with no hardware, there is no display to restore.
+pub fn catch_signals() -> Arc<AtomicBool> {
+    Arc::default()
 }

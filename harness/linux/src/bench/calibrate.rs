@@ -1,18 +1,16 @@
 //! Makes, saves and loads a bench's calibration.
 
 use std::fs;
-use std::io::Cursor;
 use std::path::Path;
 
-use image::ImageFormat;
 use segcheck_face::Leds;
-use segcheck_input::write_whole;
 use segcheck_rig::RigFault;
 use segcheck_spec::Bus;
 use segcheck_vision::reader::{Calibration, Camera, Frame, LampTest, ReadError};
 
 use super::Bench;
 use super::stage::Stage;
+use crate::calibrated::save_picture;
 use crate::checklist::Problem;
 use crate::{Calibrated, Setup};
 
@@ -32,22 +30,17 @@ pub(super) fn load(setup: &Setup) -> Result<Calibration, Problem> {
     Ok(calibration)
 }
 
-pub(crate) fn calibrate(setup: &Setup) -> Result<Calibrated, RigFault> {
-    let file = setup.calibration_path();
+pub(crate) fn calibrate(setup: &Setup, file: &Path) -> Result<Calibrated, RigFault> {
     let folder = file.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder).map_err(|error| RigFault::new(format!("{}: {error}", folder.display())))?;
     let (mut bench, _) = Bench::ready(setup)?;
+    bench.flash(setup, "")?;
     let mut stage = Stage::set(setup, &mut bench.wiring)?;
     let mut refusals: Vec<String> = Vec::new();
     // UART goes last: at the wrong rate its bytes could be any command.
     for bus in setup.buses().into_iter().rev() {
         match attempt(setup, &mut stage, bus, bench.camera.as_mut())? {
-            Ok((calibration, lit)) => {
-                let picture = file.with_extension("png");
-                save_picture(&picture, &calibration.overlay(&lit))?;
-                calibration.save(&file).map_err(RigFault::new)?;
-                return Ok(Calibrated { calibration, file, picture });
-            }
+            Ok((calibration, lit)) => return Calibrated::save(calibration, &lit, file),
             Err(ReadError::Camera(error)) => return Err(RigFault::new(error)),
             Err(refusal) => refusals.push(format!("\n  lit over {bus}: {refusal}")),
         }
@@ -80,10 +73,4 @@ fn attempt(
     let lamp_test = LampTest::capture(camera);
     stage.show(bus, Leds::NONE)?;
     Ok(lamp_test.and_then(|lit| Ok((lit.calibrate(camera, layout)?, lit.picture().clone()))))
-}
-
-fn save_picture(path: &Path, picture: &Frame) -> Result<(), RigFault> {
-    let mut png = Cursor::new(Vec::new());
-    picture.write_to(&mut png, ImageFormat::Png).map_err(RigFault::new)?;
-    write_whole(path, png.get_ref()).map_err(RigFault::new)
 }

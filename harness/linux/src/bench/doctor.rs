@@ -19,6 +19,13 @@ pub(crate) fn examine(setup: &Setup) -> Checklist {
     let mut checks = Checklist::default();
     // A display is not tried on a bench with a problem: a wrong setting would be blamed on its wires.
     if let Some(mut bench) = Bench::assemble(setup, &mut checks).filter(|_| checks.fault().is_none()) {
+        if let Err(fault) = bench.flash(setup, "") {
+            checks.problem(
+                "flash",
+                Problem::new(fault, "check `command` in [flash], and the programmer's wires"),
+            );
+            return checks;
+        }
         let tried = Stage::set(setup, &mut bench.wiring)
             .and_then(|stage| Trial { setup, stage, camera: bench.camera.as_mut() }.run(&mut checks));
         checks.take("bench", tried);

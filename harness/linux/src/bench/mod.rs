@@ -13,6 +13,7 @@ mod node;
 mod pi;
 mod power;
 mod rig;
+mod signals;
 mod spi;
 mod stage;
 mod uart;
@@ -23,6 +24,7 @@ pub(crate) use doctor::examine;
 pub(crate) use rig::open;
 use segcheck_rig::RigFault;
 use segcheck_vision::reader::Camera;
+pub use signals::catch_signals;
 
 use crate::{Checklist, Setup};
 use lock::Lock;
@@ -44,6 +46,12 @@ impl Bench {
         let wiring = Wiring::open(setup, checks);
         let camera = camera::open(setup, checks);
         Some(Self { wiring: wiring?, camera: camera?, _lock: lock })
+    }
+
+    /// Flashes the image, if there is one, and gives what the programmer printed.
+    fn flash(&mut self, setup: &Setup, serial: &str) -> Result<Option<String>, RigFault> {
+        let (Some(table), Some(image)) = (setup.file.flash(), &setup.image) else { return Ok(None) };
+        self.wiring.lend(setup, || flash::run(setup, table, image, serial))?.map(Some)
     }
 
     /// A bench with no problem, and the checks that show it.

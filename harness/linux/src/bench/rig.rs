@@ -8,7 +8,7 @@ use segcheck_face::Led;
 use segcheck_rig::{Abilities, Delivery, Description, Light, Link, Rig, RigFault, Sight};
 use segcheck_vision::reader::{Camera, ReadError, Reader};
 
-use super::{Bench, calibrate, flash};
+use super::{Bench, calibrate};
 use crate::checklist::Problem;
 use crate::{Setup, Severity};
 
@@ -117,13 +117,11 @@ impl Rig for LinuxRig {
     }
 
     fn flash(&mut self, serial: &str) -> Result<Option<String>, RigFault> {
-        let setup = &self.setup;
-        let (Some(table), Some(image)) = (setup.file.flash(), &setup.image) else { return Ok(None) };
         // Whatever was on the board, a flash that fails leaves nothing known.
         self.description.firmware = None;
-        let output = self.bench.wiring.lend(setup, || flash::run(setup, table, image, serial))??;
-        self.description.firmware = Some(image.identity.clone());
-        Ok(Some(output))
+        let output = self.bench.flash(&self.setup, serial)?;
+        self.description.firmware = self.setup.image.as_ref().map(|image| image.identity.clone());
+        Ok(output)
     }
 
     fn picture(&self) -> Option<Vec<u8>> {

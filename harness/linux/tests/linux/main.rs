@@ -16,7 +16,7 @@ fn project(path: &str) -> PathBuf {
 
 fn setup(rig: &str, firmware: Option<&Path>) -> Result<Setup, String> {
     let board = Board::parse(&Source::read(&project("fixtures/boards/s7s.toml"), 1 << 20).unwrap()).unwrap();
-    Setup::new(&Source::new("a.toml", rig), Path::new("/bench"), &board, firmware)
+    Setup::new("a".into(), &Source::new("a.toml", rig), Path::new("/bench"), &board, firmware)
         .map_err(|error| error.to_string())
 }
 

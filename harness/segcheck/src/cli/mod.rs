@@ -1,12 +1,17 @@
 //! The command line: one module for each command.
 
+mod calibrate;
+mod care;
 mod device;
 mod diff;
+mod doctor;
 mod exit;
 mod gate;
 mod list;
 mod merge;
 mod read;
+mod recover;
+mod replay;
 mod run;
 mod send;
 
@@ -42,6 +47,14 @@ enum Command {
     Diff(diff::Args),
     /// Join the reports of a run's shards
     Merge(merge::Args),
+    /// Check a bench, and say how to fix each problem
+    Doctor(doctor::Args),
+    /// Find the display in the camera's view, and save the calibration
+    Calibrate(calibrate::Args),
+    /// Give a display in an unknown state its factory settings
+    Recover(recover::Args),
+    /// Repeat a recorded run, with no hardware
+    Replay(replay::Args),
 }
 
 /// Runs the command that the process was given.
@@ -53,6 +66,10 @@ pub fn main() -> ExitCode {
         Command::List(args) => list::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Merge(args) => merge::run(&args),
+        Command::Doctor(args) => doctor::run(&args),
+        Command::Calibrate(args) => calibrate::run(&args),
+        Command::Recover(args) => recover::run(&args),
+        Command::Replay(args) => replay::run(&args),
     };
     let exit = outcome.unwrap_or_else(|error| {
         warn(&error);

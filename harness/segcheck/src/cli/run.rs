@@ -1,18 +1,21 @@
 //! `segcheck run`: holds a display to its specification, and measures its limits.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 use segcheck_report::{Profile, Waivers};
+use segcheck_rig::Recorder;
 use segcheck_spec::Clause;
 use segcheck_suite::Options;
 
 use super::device::DeviceArgs;
 use super::gate::{GateArgs, deliver};
-use super::{Error, Outcome};
+use super::{Error, Outcome, care, replay};
 
 const MOST_SHARDS: u32 = 1000;
+pub const MOST_SEQUENCES: u32 = 100_000;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -25,7 +28,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// How many random sequences to run [default: 12, or 3 in the bench profile]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=100_000))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_SEQUENCES)))]
     sequences: Option<u32>,
     /// Fail on a broken `should` too
     #[arg(long)]
@@ -36,6 +39,9 @@ pub struct Args {
     /// Every case, or a sample for real hardware [default: full in the emulator, bench on hardware]
     #[arg(long, value_parser = PossibleValuesParser::new(["full", "bench"]).map(|name| if name == "full" { Profile::Full } else { Profile::Bench }))]
     profile: Option<Profile>,
+    /// Save the bus traffic and the camera's frames in this folder, for `segcheck replay`
+    #[arg(long, value_name = "DIR")]
+    record: Option<PathBuf>,
     #[command(flatten)]
     device: DeviceArgs,
 }
@@ -61,14 +67,21 @@ pub fn run(args: &Args) -> Outcome {
         sequences: args.sequences,
         only: args.only.as_deref().map(|prefix| known_prefix(prefix, clauses)).transpose()?,
         shard: args.shard,
+        interrupt: care::interrupt(&device),
         progress: Some(Arc::new(move |done, parts| {
             progress.set_length(parts as u64);
             progress.set_position(done as u64);
         })),
         ..Options::new(&device.board.id, profile, device.board.deadlines)
     };
+    args.record.as_deref().map(Recorder::prepare).transpose()?;
     let mut report = match device.open() {
-        Ok(rig) => segcheck_suite::run(rig, device.protocol.clone(), &options).0,
+        Ok(mut rig) => {
+            if let Some(folder) = &args.record {
+                rig = replay::record(rig, folder, &device, &options, args.strict)?;
+            }
+            segcheck_suite::run(rig, device.protocol.clone(), &options).0
+        }
         Err(fault) => {
             segcheck_suite::not_run(device.rig.name(), is_emulated, &*device.protocol, &options, &fault)
         }

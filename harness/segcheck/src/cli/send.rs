@@ -1,7 +1,5 @@
 //! `segcheck send`: plays steps on a display, and prints what it shows and answers.
 
-use std::time::Duration;
-
 use segcheck_face::{Layout, Led, Leds, draw, spell};
 use segcheck_rig::{Light, Observation, Player, Sight, Step, parse_steps};
 use segcheck_spec::Bus;
@@ -9,7 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::device::DeviceArgs;
-use super::{Error, Exit, Outcome, print, warn};
+use super::{Error, Exit, Outcome, care, print, warn};
 use crate::device::{Device, UsageError};
 
 #[derive(Debug, clap::Args)]
@@ -46,21 +44,27 @@ pub fn run(args: &Args) -> Outcome {
     let steps = parse_steps(&args.steps.join(" ")).map_err(|error| UsageError(error.to_string()))?;
     let device = args.device.resolve()?;
     check_buses(&steps, &device)?;
-    let mut rig = device.open()?;
-    rig.wait(Duration::from_millis(device.board.deadlines.ready_ms.into()))?;
+    let mut watched = care::Watched::open(&device)?;
+    let outcome = play(&steps, &mut watched, &device, args.json);
+    if !matches!(outcome, Ok(Exit::Passed)) {
+        watched.restore();
+    }
+    outcome
+}
 
+fn play(steps: &[Step], watched: &mut care::Watched, device: &Device, json: bool) -> Outcome {
     let mut player = Player::new(&*device.protocol, device.board.deadlines);
     let mut failed = false;
     let mut last_words = None;
-    for step in &steps {
-        match player.play(&mut *rig, step)? {
+    for step in steps {
+        match watched.play(&mut player, step)? {
             Observation::Undelivered(delivery) => {
                 warn(format_args!("`{step}`: {}", delivery.explain(player.link())));
                 failed = true;
             }
-            observation => show(&observation, device.board.layout, args.json)?,
+            observation => show(&observation, device.board.layout, json)?,
         }
-        let words = rig.post_mortem();
+        let words = watched.rig.post_mortem();
         if let Some(words) = words.as_ref().filter(|_| words != last_words) {
             warn(words);
             failed = true;

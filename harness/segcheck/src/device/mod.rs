@@ -51,6 +51,8 @@ pub struct Choice {
 pub struct Device {
     /// Its board.
     pub board: Board,
+    /// The text of its board's file.
+    pub board_text: String,
     /// Its specification.
     pub protocol: Arc<dyn Protocol>,
     /// Its bench.
@@ -60,22 +62,23 @@ pub struct Device {
 impl Choice {
     /// Reads and checks every file. It touches no hardware.
     pub fn resolve(&self) -> Result<Device, UsageError> {
-        let board = self.board()?;
+        let (board, board_text) = self.board()?;
         let protocol = board.protocol().map_err(UsageError)?.into();
-        Ok(Device { rig: RigSetup::chosen(self, &board)?, board, protocol })
+        Ok(Device { rig: RigSetup::chosen(self, &board)?, board, board_text, protocol })
     }
 
-    /// The board alone.
-    pub fn board(&self) -> Result<Board, UsageError> {
+    /// The board alone, and the text of its file.
+    pub fn board(&self) -> Result<(Board, String), UsageError> {
         let spec = self.spec.as_deref().map(known_spec).transpose()?;
         let given = self.board.as_deref().unwrap_or(Path::new(spec.unwrap_or(DEFAULT_SPEC)));
-        let board = Board::parse(&built_in::name_or_file("board", BOARDS, given)?)?;
+        let source = built_in::name_or_file("board", BOARDS, given)?;
+        let board = Board::parse(&source)?;
         match spec.filter(|&spec| spec != board.spec) {
             Some(spec) => Err(UsageError(format!(
                 "the board {} follows the specification {}, not {spec}",
                 board.id, board.spec
             ))),
-            None => Ok(board),
+            None => Ok((board, source.text)),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Rig files, by their kind.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use segcheck_emulator::{Fault, Settings};
 use segcheck_input::{Source, read_bytes};
@@ -21,6 +21,8 @@ const IMAGE_LIMIT_BYTES: u64 = 16 << 20;
 pub enum RigSetup {
     /// The emulator.
     Emulator(segcheck_emulator::Setup),
+    /// A real display, on a Raspberry Pi or another Linux machine.
+    Linux(segcheck_linux::Setup),
 }
 
 /// What every rig file has. Its kind reads the rest.
@@ -33,6 +35,7 @@ struct Header {
 #[serde(rename_all = "lowercase")]
 enum Kind {
     Emulator,
+    Linux,
 }
 
 impl RigSetup {
@@ -41,6 +44,10 @@ impl RigSetup {
         let name = given.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         match source.toml::<Header>(Settings::FORMAT)?.kind {
             Kind::Emulator => emulator(choice, board, name, &source).map(Self::Emulator),
+            Kind::Linux => {
+                let folder = given.parent().unwrap_or(Path::new(""));
+                linux(choice, board, name, &source, folder).map(Self::Linux)
+            }
         }
     }
 
@@ -48,6 +55,7 @@ impl RigSetup {
     pub fn name(&self) -> &str {
         match self {
             Self::Emulator(setup) => &setup.name,
+            Self::Linux(setup) => &setup.name,
         }
     }
 
@@ -59,6 +67,7 @@ impl RigSetup {
     pub(super) fn open(&self) -> Result<Box<dyn Rig>, RigFault> {
         match self {
             Self::Emulator(setup) => Ok(Box::new(setup.open()?)),
+            Self::Linux(setup) => setup.open(),
         }
     }
 }
@@ -99,6 +108,24 @@ fn emulator(
     let faults = choice.faults.iter().map(|fault| Fault::parse(fault, board));
     setup.faults = faults.collect::<Result<_, _>>().map_err(UsageError)?;
     Ok(setup)
+}
+
+fn linux(
+    choice: &Choice,
+    board: &Board,
+    name: String,
+    file: &Source,
+    folder: &Path,
+) -> Result<segcheck_linux::Setup, UsageError> {
+    let emulator_only = [
+        ("--readback", choice.readback.is_some()),
+        ("--clock-error", choice.clock_error_percent.is_some()),
+        ("--fault", !choice.faults.is_empty()),
+    ];
+    if let Some((flag, _)) = emulator_only.into_iter().find(|&(_, is_given)| is_given) {
+        return Err(UsageError(format!("{flag} is for the emulator only, and the rig {name} is hardware")));
+    }
+    Ok(segcheck_linux::Setup::new(name, file, folder, board, choice.firmware.as_deref())?)
 }
 
 fn reference_image(board: &Board) -> Result<&'static str, UsageError> {

@@ -1,0 +1,31 @@
+//! `segcheck recover`: gives a display in an unknown state its factory settings.
+
+use segcheck_rig::RigFault;
+
+use super::device::DeviceArgs;
+use super::{Exit, Outcome, care, print};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    let device = args.device.resolve()?;
+    // Restoring the display is what an interrupt asks for, so the first one changes nothing.
+    care::interrupt(&device);
+    let rig = care::open_booted(&device)?;
+    let (recovered, _rig) = segcheck_suite::recover(rig, device.protocol.clone(), device.board.deadlines);
+    let eeprom_writes = recovered.map_err(RigFault::new)?;
+    let factory = device.protocol.factory_state().settings;
+    let baud = factory.baud.map(|baud| format!("{baud} baud, "));
+    let address = factory.address.map(|address| format!("address {address:#04x}, "));
+    print(&format!(
+        "The display is blank and has its factory settings: {}{}full brightness.\n\
+         Commands sent that write EEPROM: {eeprom_writes}",
+        baud.unwrap_or_default(),
+        address.unwrap_or_default()
+    ))?;
+    Ok(Exit::Passed)
+}
