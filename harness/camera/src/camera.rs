@@ -1,7 +1,6 @@
 //! The camera's shutter and its queue of frames.
 
 use std::collections::VecDeque;
-use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,16 +8,15 @@ use std::time::Duration;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use segcheck_face::{Layout, Leds, MAX_DIGITS};
-use segcheck_vision::reader::{Calibration, Camera, CameraError, Frame, LampTest, ReadError};
+use segcheck_vision::reader::{Calibration, Camera, CameraError, Frame, LampTest, ReadError, Shot};
 
+use crate::exposure::{Exposure, Timing};
 use crate::optics::Optics;
-use crate::sensor::{RowLight, Sensor};
+use crate::sensor::Sensor;
 use crate::{FULL_DUTY, Light, Multiplexed, Placement, Scene, Settings};
 
 /// The steps in which a webcam sets its exposure.
 const EXPOSURE_STEP_NS: u64 = 100_000;
-/// How far mains-powered room light swings about its mean.
-const FLICKER_DEPTH: f64 = 0.3;
 /// Fast enough for every exposure to hold the same light.
 const LAMP_TEST_HZ: f32 = 2000.0;
 
@@ -29,7 +27,7 @@ fn nanoseconds(milliseconds: f32) -> u64 {
 /// A camera over one display. A clone shares the precomputed pictures, and goes on as the original would.
 #[derive(Clone, Debug)]
 pub struct EmulatedCamera {
-    settings: Settings,
+    settings: Arc<Settings>,
     layout: Layout,
     optics: Arc<Optics>,
     sensor: Arc<Sensor>,
@@ -40,29 +38,32 @@ pub struct EmulatedCamera {
     /// When the next frame's first row opens, while frames follow each other.
     next_start_ns: Option<u64>,
     /// Frames that are exposed but not yet delivered.
-    stale: VecDeque<Vec<RowLight>>,
+    stale: VecDeque<Arc<Exposure>>,
 }
 
 impl EmulatedCamera {
-    /// A camera whose noise and timing follow from `seed`, or what is wrong with the settings.
-    pub fn new(settings: &Settings, layout: Layout, seed: u64) -> Result<Self, String> {
+    /// A camera over a display with this layout, or what is wrong with the settings.
+    pub fn new(settings: &Settings, layout: Layout) -> Result<Self, String> {
         settings.validate()?;
         if !(1..=MAX_DIGITS).contains(&layout.digits.into()) {
             return Err(format!("a display has 1 to {MAX_DIGITS} digits, not {}", layout.digits));
         }
-        let mut rng = Pcg32::seed_from_u64(seed);
-        let optics = Optics::new(settings, layout, settings.placement);
+        let mut rng = Pcg32::seed_from_u64(settings.seed);
+        let optics = Arc::new(Optics::new(settings, layout, settings.placement));
+        let sensor = Arc::new(Sensor::new(settings, optics.room.columns.len(), &mut rng));
+        let black =
+            Arc::new(Exposure::new(optics.clone(), sensor.clone(), Light::new(), Timing::default(), 0));
         Ok(Self {
-            settings: settings.clone(),
+            settings: Arc::new(settings.clone()),
             layout,
-            sensor: Arc::new(Sensor::new(settings, optics.room.columns.len(), &mut rng)),
-            optics: Arc::new(optics),
+            optics,
+            sensor,
             rng,
             covered: false,
             exposure_ns: nanoseconds(settings.exposure_ms[1]),
             light: Light::new(),
             next_start_ns: None,
-            stale: vec![vec![RowLight::DARK]; settings.stale_frames.into()].into(),
+            stale: vec![black; settings.stale_frames.into()].into(),
         })
     }
 
@@ -85,7 +86,7 @@ impl EmulatedCamera {
     /// Puts the unit in another place.
     pub fn place(&mut self, placement: Placement) {
         if placement != self.settings.placement {
-            self.settings.placement = placement;
+            Arc::make_mut(&mut self.settings).placement = placement;
             self.optics = Arc::new(Optics::new(&self.settings, self.layout, placement));
         }
     }
@@ -101,33 +102,26 @@ impl EmulatedCamera {
     }
 
     /// Exposes one more frame, and takes the oldest from the queue.
-    fn expose(&mut self, scene: &mut impl Scene) -> Vec<RowLight> {
+    fn expose(&mut self, scene: &mut impl Scene) -> Arc<Exposure> {
         let interval_ns = nanoseconds(self.settings.frame_interval_ms);
         let readout_ns = nanoseconds(self.settings.readout_ms);
         let wait_ns = self.rng.random_range(0..=interval_ns);
         let start_ns = self.next_start_ns.unwrap_or(self.light.now_ns() + wait_ns);
         self.light.gather(scene, start_ns + readout_ns + self.exposure_ns);
-        let rows = if readout_ns == 0 { 1 } else { self.optics.room.rows.len() as u64 };
-        let exposed = (0..rows).map(|row| self.row_light(start_ns + readout_ns * row / rows)).collect();
-        self.stale.push_back(exposed);
+        let exposure_ns = if self.covered { 0 } else { self.exposure_ns };
+        let timing = Timing { start_ns, exposure_ns, readout_ns, mains_hz: self.settings.mains_hz };
+        let (optics, sensor) = (self.optics.clone(), self.sensor.clone());
+        self.stale.push_back(Arc::new(Exposure::new(
+            optics,
+            sensor,
+            self.light.clone(),
+            timing,
+            self.rng.random(),
+        )));
         let next_start_ns = start_ns + self.exposure_ns.max(interval_ns).max(readout_ns);
         self.next_start_ns = Some(next_start_ns);
         self.light.forget_before(next_start_ns);
         self.stale.pop_front().expect("a frame was just queued")
-    }
-
-    fn row_light(&self, from_ns: u64) -> RowLight {
-        if self.covered {
-            return RowLight::DARK;
-        }
-        let to_ns = from_ns + self.exposure_ns;
-        let flicker_ns = self.settings.mains_hz.map_or(0.0, |mains_hz| {
-            let radians_per_ns = TAU * 2.0 * f64::from(mains_hz) * 1e-9;
-            let integral = |time_ns: u64| (time_ns as f64 * radians_per_ns).sin() / radians_per_ns;
-            FLICKER_DEPTH * (integral(to_ns) - integral(from_ns))
-        });
-        let room_ms = ((self.exposure_ns as f64 + flicker_ns) * 1e-6) as f32;
-        RowLight { on_ms: self.light.on_ms(from_ns, to_ns), room_ms }
     }
 }
 
@@ -155,18 +149,15 @@ impl<S: Scene> Camera for Watching<'_, S> {
     }
 
     fn next_frame(&mut self) -> Result<Frame, CameraError> {
-        let camera = &mut *self.camera;
-        let rows = camera.expose(self.scene);
-        camera.sensor.develop(&camera.optics, &rows, &mut camera.rng)
+        Ok(self.next_shot()?.frame().clone())
     }
 
-    fn skip_frame(&mut self) -> Result<(), CameraError> {
-        self.camera.expose(self.scene);
-        Ok(())
+    fn next_shot(&mut self) -> Result<Arc<dyn Shot>, CameraError> {
+        Ok(self.camera.expose(self.scene))
     }
 
     fn frame_interval(&self) -> Duration {
-        let Settings { frame_interval_ms, readout_ms, .. } = self.camera.settings;
+        let Settings { frame_interval_ms, readout_ms, .. } = *self.camera.settings;
         Duration::from_nanos(nanoseconds(frame_interval_ms.max(readout_ms)))
     }
 }

@@ -51,6 +51,7 @@ impl Settings {
             glare: draw(rng, 0.0, 0.15) * pictured,
             mains_hz: Some(if rng.random() { 50.0 } else { 60.0 }),
             placement: Placement::harsh(rng.random()),
+            seed,
         }
     }
 }

@@ -9,7 +9,7 @@
 //! use segcheck_face::{Layout, Leds};
 //! use segcheck_vision::reader::Reader;
 //!
-//! let mut camera = EmulatedCamera::new(&Settings::default(), Layout::CLOCK, 1)?;
+//! let mut camera = EmulatedCamera::new(&Settings::default(), Layout::CLOCK)?;
 //! let mut reader = Reader::new(camera.calibrate()?);
 //! let shown = Leds::from_digits(&[0x06, 0x5b, 0x4f, 0x66]);
 //! let mut display = Multiplexed::new(shown, 0.2, 60.0);
@@ -18,7 +18,9 @@
 //! ```
 
 mod camera;
+mod exposure;
 mod harsh;
+mod jpeg;
 mod light;
 mod multiplexed;
 mod optics;

@@ -2,6 +2,8 @@
 
 use segcheck_face::{Led, Leds};
 
+use crate::patch::add_scaled;
+
 /// What stands in front of the camera.
 pub trait Scene {
     /// Lets `duration_ns` pass, and tells `light` when each LED was on.
@@ -59,16 +61,35 @@ impl Light {
         self.spans.retain(|span| span.to_ns > time_ns);
     }
 
-    /// How long each LED was on between two times, weighted by its gain.
-    pub(crate) fn on_ms(&self, from_ns: u64, to_ns: u64) -> [f32; Led::COUNT] {
-        let mut on_ns = [0; Led::COUNT];
+    /// Every LED that has been on.
+    pub(crate) fn leds(&self) -> Leds {
+        self.spans.iter().fold(Leds::NONE, |leds, span| leds | span.leds)
+    }
+
+    /// How long each LED was on, weighted by its gain, in exposures that open at the rising times
+    /// `opens_ns`. The result has one figure for each exposure, for one LED after another.
+    pub(crate) fn on_ms(&self, opens_ns: &[u64], exposure_ns: u64) -> Vec<f32> {
+        let (rows, first_ns, last_ns) = (opens_ns.len(), opens_ns[0], opens_ns[opens_ns.len() - 1]);
+        let (mut on_ms, mut overlaps_ms) = (vec![0.0; Led::COUNT * rows], vec![0.0; rows]);
+        let mut in_every_row_ms = [0.0; Led::COUNT];
         for span in &self.spans {
-            let overlap_ns = span.to_ns.min(to_ns).saturating_sub(span.from_ns.max(from_ns));
-            if overlap_ns > 0 {
-                span.leds.iter().for_each(|led| on_ns[led.index()] += overlap_ns);
+            let overlap_ms = |open_ns: u64| {
+                span.to_ns.min(open_ns + exposure_ns).saturating_sub(span.from_ns.max(open_ns)) as f32 * 1e-6
+            };
+            if rows == 1 || (last_ns <= span.from_ns && span.to_ns <= first_ns + exposure_ns) {
+                let overlap_ms = overlap_ms(first_ns);
+                span.leds.iter().for_each(|led| in_every_row_ms[led.index()] += overlap_ms);
+            } else if first_ns < span.to_ns {
+                overlaps_ms.iter_mut().zip(opens_ns).for_each(|(ms, &open_ns)| *ms = overlap_ms(open_ns));
+                span.leds
+                    .iter()
+                    .for_each(|led| add_scaled(&mut on_ms[led.index() * rows..], &overlaps_ms, 1.0));
             }
         }
-        std::array::from_fn(|index| on_ns[index] as f32 * 1e-6 * self.gains[index])
+        for (index, of_led) in on_ms.chunks_exact_mut(rows).enumerate() {
+            of_led.iter_mut().for_each(|ms| *ms = (*ms + in_every_row_ms[index]) * self.gains[index]);
+        }
+        on_ms
     }
 }
 
@@ -82,7 +103,11 @@ mod tests {
         light.add(Led::Colon.into(), 1_000_000, 5_000_000);
         light.add(Leds::from(Led::Colon).with(Led::Apostrophe, true), 8_000_000, 20_000_000);
         light.set_gain(Led::Apostrophe, 0.5);
-        let on_ms = light.on_ms(4_000_000, 10_000_000);
-        assert_eq!((on_ms[Led::Colon.index()], on_ms[Led::Apostrophe.index()], on_ms[0]), (3.0, 1.0, 0.0));
+        let on_ms = light.on_ms(&[4_000_000, 6_000_000], 6_000_000);
+        let of = |led: Led| [0, 1].map(|row| (on_ms[2 * led.index() + row] * 100.0).round() / 100.0);
+        assert_eq!(
+            [of(Led::Colon), of(Led::Apostrophe), of(Led::from_index(0))],
+            [[3.0, 4.0], [1.0, 2.0], [0.0; 2]]
+        );
     }
 }

@@ -59,12 +59,12 @@ impl View {
 
     /// The columns and rows of the frame within `reach_strokes` of `shape`.
     fn around(&self, shape: Shape, reach_strokes: f32) -> [Range<usize>; 2] {
-        let (centre, radius) = shape.circle();
-        let (centre, radius_px) =
-            (self.to_frame(centre), (radius * 1.2 + reach_strokes) * self.stroke_px + 1.0);
+        let corners = shape.corners(reach_strokes).map(|corner| self.to_frame(corner));
         [0, 1].map(|axis| {
-            let within = |pixel: f32| (pixel as usize).min(self.size[axis]);
-            within(centre[axis] - radius_px)..within(centre[axis] + radius_px + 1.0)
+            let (places, within) =
+                (corners.map(|corner| corner[axis]), |px: f32| (px as usize).min(self.size[axis]));
+            within(places.into_iter().fold(f32::MAX, f32::min))
+                ..within(places.into_iter().fold(0.0, f32::max) + 2.0)
         })
     }
 }
@@ -89,7 +89,7 @@ impl Optics {
             for shape in shapes::shapes(layout, led) {
                 let [columns, rows] = view.around(shape, 0.0);
                 let sharp = Patch::cover(columns, rows, |pixel| shape.holds(view.to_face(pixel)));
-                let [columns, rows] = view.around(shape, 2.5 * HALO_STROKES.max(settings.blur_strokes));
+                let [columns, rows] = view.around(shape, 2.3 * HALO_STROKES.hypot(settings.blur_strokes));
                 let mut footprint = Patch::dark(columns, rows);
                 footprint.add(&sharp, |_| 1.0);
                 let mut footprint = footprint.blurred(blur_px);
@@ -106,18 +106,25 @@ impl Optics {
 fn backdrop(settings: &Settings, layout: Layout, view: &View) -> Patch {
     let [width, height] = view.size;
     let [half_width, half_height] = shapes::body(layout);
-    let body = Patch::cover(0..width, 0..height, |pixel| {
-        let [x, y] = view.to_face(pixel);
-        x.abs() <= half_width && y.abs() <= half_height
-    });
+    let mut body = Patch::dark(0..width, 0..height);
+    for (row, values) in body.values.chunks_exact_mut(width).enumerate() {
+        for (column, value) in values.iter_mut().enumerate() {
+            let [x, y] = view.to_face([column as f32, row as f32]);
+            let share = |inside_strokes: f32| (inside_strokes * view.stroke_px + 0.5).clamp(0.0, 1.0);
+            *value = share(half_width - x.abs()) * share(half_height - y.abs());
+        }
+    }
     let mut room = body.blurred(settings.blur_strokes * view.stroke_px);
     let glare_centre = [width as f32 * 0.38, height as f32 * 0.42];
-    for (index, value) in room.values.iter_mut().enumerate() {
-        let pixel = [index % width, index / width];
-        let [x, y] =
-            [0, 1].map(|n| (pixel[n] as f32 - glare_centre[n]) / (GLARE_STROKES[n] * view.stroke_px));
-        let surface = settings.room + *value * (settings.unlit * FACE_TO_UNLIT - settings.room);
-        *value = surface + settings.glare * (-0.5 * (x * x + y * y)).exp();
+    let [glare_across, glare_down] = [0, 1].map(|axis| {
+        let sigmas = |px: usize| (px as f32 - glare_centre[axis]) / (GLARE_STROKES[axis] * view.stroke_px);
+        (0..view.size[axis]).map(|px| (-0.5 * sigmas(px).powi(2)).exp()).collect::<Vec<_>>()
+    });
+    for (values, down) in room.values.chunks_exact_mut(width).zip(glare_down) {
+        for (value, across) in values.iter_mut().zip(&glare_across) {
+            let surface = settings.room + *value * (settings.unlit * FACE_TO_UNLIT - settings.room);
+            *value = surface + settings.glare * across * down;
+        }
     }
     room
 }

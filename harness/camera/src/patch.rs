@@ -76,7 +76,8 @@ fn add_shifted(to: &mut [f32], from: &[f32], offset: isize, weight: f32) {
     }
 }
 
-fn add_scaled(to: &mut [f32], from: &[f32], weight: f32) {
+#[inline]
+pub(crate) fn add_scaled(to: &mut [f32], from: &[f32], weight: f32) {
     to.iter_mut().zip(from).for_each(|(to, from)| *to += weight * from);
 }
 

@@ -1,120 +1,94 @@
-//! From light to grey levels: saturation, the tone curve, noise and compression.
+//! From light to grey levels: saturation, the tone curve and noise.
 
 use std::f32::consts::TAU;
 
-use image::ImageFormat;
-use image::codecs::jpeg::JpegEncoder;
 use rand::Rng;
 use rand_pcg::Pcg32;
-use segcheck_face::Led;
-use segcheck_vision::reader::{CameraError, Frame};
+use segcheck_vision::reader::Run;
 
-use crate::optics::Optics;
-use crate::patch::Patch;
-use crate::{FULL_DUTY, Settings};
+use crate::Settings;
+use crate::jpeg::Jpeg;
 
-/// The tone curve is a table over the square root of the light, which keeps it fine near black.
-const TONE_STEPS: usize = 4096;
-/// The square root of the most light that the table holds. It lies past white, so that noise cannot
-/// pull a saturated pixel back down.
-const TONE_ROOT_RANGE: f32 = 1.25;
+/// The tone curve is a table over the top bits of the light as a float: 256 steps to each doubling.
+const DROPPED_BITS: u32 = f32::MANTISSA_DIGITS - 1 - 8;
+const TONE_STEPS: usize = 1 << 13;
+/// The table ends past white, so that noise cannot pull a saturated pixel back down.
+const BRIGHTEST: f32 = 3.99;
+const DARKEST: f32 = 1.0 / (1u32 << 30) as f32;
 /// Tones and noise are added in sixteenths of a grey level.
 const GREY_FRACTION_BITS: u32 = 4;
-/// Each row takes its noise from one of this many places in a fixed table.
-const NOISE_OFFSETS: usize = 1 << 15;
-
-/// The light that one row collected.
-#[derive(Clone, Debug)]
-pub(crate) struct RowLight {
-    pub(crate) on_ms: [f32; Led::COUNT],
-    pub(crate) room_ms: f32,
-}
-
-impl RowLight {
-    pub(crate) const DARK: Self = Self { on_ms: [0.0; Led::COUNT], room_ms: 0.0 };
-}
+/// Each row takes its noise from one of 2 to the power of this many places in a fixed table.
+const NOISE_OFFSET_BITS: u32 = 15;
 
 #[derive(Debug)]
 pub(crate) struct Sensor {
-    saturation_ms: f32,
+    pub(crate) jpeg: Option<Jpeg>,
+    light_per_ms: f32,
     colour: [f32; 3],
-    jpeg_quality: Option<u8>,
     tones: Box<[i16; TONE_STEPS]>,
     noise: Vec<i16>,
+}
+
+#[inline(always)]
+fn tone_step(light: f32) -> usize {
+    // As integers, positive floats keep their order and negative ones lie below them.
+    let bits = (light.to_bits() as i32).clamp(DARKEST.to_bits() as i32, BRIGHTEST.to_bits() as i32);
+    (bits >> DROPPED_BITS) as usize % TONE_STEPS
 }
 
 impl Sensor {
     pub(crate) fn new(settings: &Settings, width: usize, rng: &mut Pcg32) -> Self {
         let fine = |grey: f32| (grey * (1 << GREY_FRACTION_BITS) as f32).round() as i16;
-        let tone = |step: usize| {
-            let root = step as f32 * TONE_ROOT_RANGE / TONE_STEPS as f32;
-            fine(255.0 * root.powf(2.0 / settings.gamma) + 0.5)
+        let mut tones = Box::new([0; TONE_STEPS]);
+        for top_bits in DARKEST.to_bits() >> DROPPED_BITS..=BRIGHTEST.to_bits() >> DROPPED_BITS {
+            let light = f32::from_bits(top_bits << DROPPED_BITS | 1 << (DROPPED_BITS - 1));
+            tones[tone_step(light)] = fine(255.0 * light.powf(1.0 / settings.gamma) + 0.5);
+        }
+        let two_normals = |_| {
+            let radius = settings.noise_grey * (-2.0 * (1.0 - rng.random::<f32>()).ln()).sqrt();
+            let (sin, cos) = (rng.random::<f32>() * TAU).sin_cos();
+            [fine(radius * sin), fine(radius * cos)]
         };
-        let mut normal =
-            || (-2.0 * (1.0 - rng.random::<f32>()).ln()).sqrt() * (rng.random::<f32>() * TAU).cos();
         Self {
-            saturation_ms: settings.saturation_ms,
+            jpeg: settings.jpeg_quality.map(Jpeg::new),
+            light_per_ms: 1.0 / settings.saturation_ms,
             colour: settings.colour,
-            jpeg_quality: settings.jpeg_quality,
-            tones: Box::new(std::array::from_fn(tone)),
-            noise: (0..NOISE_OFFSETS + 3 * width).map(|_| fine(settings.noise_grey * normal())).collect(),
+            tones,
+            noise: (0..((1 << NOISE_OFFSET_BITS) + 3 * width).div_ceil(2)).flat_map(two_normals).collect(),
         }
     }
 
-    /// Draws the frame in which each row collected `rows`. A single entry stands for every row.
-    pub(crate) fn develop(
+    /// Fills in one channel of `pixels`, which are those of `run`, from the LEDs' light and the room's.
+    #[inline]
+    pub(crate) fn read_out(
         &self,
-        optics: &Optics,
-        rows: &[RowLight],
-        rng: &mut Pcg32,
-    ) -> Result<Frame, CameraError> {
-        let light_of = |y: usize| &rows[y.min(rows.len() - 1)];
-        let (width, height) = (optics.room.columns.len(), optics.room.rows.len());
-        let mut emitted = Patch::dark(0..width, 0..height);
-        for (led, footprint) in &optics.footprints {
-            if rows.iter().any(|row| row.on_ms[led.index()] > 0.0) {
-                emitted.add(footprint, |y| light_of(y).on_ms[led.index()] / FULL_DUTY);
-            }
-        }
-        let mut frame = Frame::new(width as u32, height as u32);
-        let mut steps = [(); 3].map(|()| vec![0; width]);
-        let sources = emitted.values.chunks_exact(width).zip(optics.room.values.chunks_exact(width));
-        for (y, (pixels, (emitted, room))) in frame.chunks_exact_mut(3 * width).zip(sources).enumerate() {
-            for (steps, response) in steps.iter_mut().zip(self.colour) {
-                let weights = [response, light_of(y).room_ms].map(|weight| weight / self.saturation_ms);
-                tone_steps(steps, emitted, room, weights);
-            }
-            self.read_out(pixels, &steps, &self.noise[rng.random_range(0..NOISE_OFFSETS)..]);
-        }
-        match self.jpeg_quality {
-            Some(quality) => through_jpeg(&frame, quality).map_err(|error| CameraError(error.to_string())),
-            None => Ok(frame),
-        }
-    }
-
-    fn read_out(&self, pixels: &mut [u8], [red, green, blue]: &[Vec<u32>; 3], noise: &[i16]) {
-        let mut tones = Vec::with_capacity(red.len());
-        let tone = |step: &u32| self.tones[*step as usize % TONE_STEPS];
-        tones.extend(red.iter().zip(green).zip(blue).map(|((r, g), b)| [tone(r), tone(g), tone(b)]));
-        for ((pixel, tone), noise) in pixels.iter_mut().zip(tones.as_flattened()).zip(noise) {
-            *pixel = (tone.saturating_add(*noise) >> GREY_FRACTION_BITS).clamp(0, 255) as u8;
+        pixels: &mut [u8],
+        run: &Run,
+        [emitted, room]: [&[f32]; 2],
+        room_ms: f32,
+        noise_seed: u64,
+    ) {
+        let (emitted_weight, room_weight) =
+            (self.colour[run.channel] * self.light_per_ms, room_ms * self.light_per_ms);
+        let channel_start = run.channel * ((self.noise.len() - (1 << NOISE_OFFSET_BITS)) / 3);
+        let noise = &self.noise[noise_offset(noise_seed, run.row) + channel_start + run.columns.start..];
+        let (pixels, channel) = (pixels.as_chunks_mut::<3>().0, run.channel.min(2));
+        let count = pixels.len();
+        let (emitted, room, noise, tones) =
+            (&emitted[..count], &room[..count], &noise[..count], &*self.tones);
+        // An index, not a chain of zips: this is the emulated rig's hottest loop, in the dev profile too.
+        for column in 0..count {
+            let tone = tones[tone_step(emitted[column] * emitted_weight + room[column] * room_weight)];
+            let grey = (i32::from(tone) + i32::from(noise[column])) >> GREY_FRACTION_BITS;
+            pixels[column][channel] = grey.clamp(0, 255) as u8;
         }
     }
 }
 
-/// Where one channel of one row falls in the tone table: in the low bits of each of `steps`.
-fn tone_steps(steps: &mut [u32], emitted: &[f32], room: &[f32], [emitted_weight, room_weight]: [f32; 2]) {
-    // Adding 2^23 leaves a float's whole part in its low bits. Unlike a cast, this is vectorised.
-    const TO_LOW_BITS: f32 = (1 << 23) as f32;
-    const LAST: f32 = (TONE_STEPS - 1) as f32;
-    for ((step, emitted), room) in steps.iter_mut().zip(emitted).zip(room) {
-        let root = (emitted * emitted_weight + room * room_weight).abs().sqrt();
-        *step = ((root * (TONE_STEPS as f32 / TONE_ROOT_RANGE)).min(LAST) + TO_LOW_BITS).to_bits();
-    }
-}
-
-fn through_jpeg(frame: &Frame, quality: u8) -> image::ImageResult<Frame> {
-    let mut bytes = Vec::new();
-    JpegEncoder::new_with_quality(&mut bytes, quality).encode_image(frame)?;
-    Ok(image::load_from_memory_with_format(&bytes, ImageFormat::Jpeg)?.into_rgb8())
+/// A hash, so that a row's noise does not depend on which other rows are drawn.
+#[inline]
+fn noise_offset(seed: u64, row: usize) -> usize {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let mixed = seed.wrapping_add(row as u64).wrapping_mul(ODD);
+    ((mixed ^ mixed >> 32).wrapping_mul(ODD) >> (u64::BITS - NOISE_OFFSET_BITS)) as usize
 }

@@ -45,6 +45,8 @@ pub struct Settings {
     pub mains_hz: Option<f32>,
     /// Where the unit sits, compared with where the lamp test was calibrated.
     pub placement: Placement,
+    /// What the noise, and the moments at which frames start, are drawn from.
+    pub seed: u64,
 }
 
 /// Where a unit sits in the jig.
@@ -70,18 +72,19 @@ impl Default for Settings {
             glow: 0.1,
             colour: [1.0, 0.1, 0.06],
             exposure_ms: [1.0, 100.0],
-            saturation_ms: 55.0,
+            saturation_ms: 105.0,
             frame_interval_ms: 0.0,
             readout_ms: 0.0,
             stale_frames: 0,
             gamma: 2.2,
-            noise_grey: 1.0,
+            noise_grey: 0.8,
             jpeg_quality: None,
-            room: 0.08,
+            room: 0.15,
             unlit: 0.003,
             glare: 0.0,
             mains_hz: None,
             placement: Placement::default(),
+            seed: 0,
         }
     }
 }

@@ -39,15 +39,15 @@ impl Shape {
         }
     }
 
-    /// The centre and the radius of a circle on the face that holds the shape.
-    pub(crate) fn circle(self) -> (Point, f32) {
-        let ([x, y], radius) = match self {
-            Self::Across { centre, half_length } | Self::Upright { centre, half_length } => {
-                (centre, half_length)
-            }
-            Self::Dot { centre } => (centre, DOT_RADIUS),
+    /// The corners of a box on the face that holds the shape, and all within `margin` of it.
+    pub(crate) fn corners(self, margin: f32) -> [Point; 4] {
+        let ([x, y], [across, down]) = match self {
+            Self::Across { centre, half_length } => (centre, [half_length, 0.5]),
+            Self::Upright { centre, half_length } => (centre, [0.5 + SLANT * half_length, half_length]),
+            Self::Dot { centre } => (centre, [DOT_RADIUS; 2]),
         };
-        ([x - SLANT * y, y], radius)
+        [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
+            .map(|[right, low]| [x - SLANT * y + right * (across + margin), y + low * (down + margin)])
     }
 }
 

@@ -13,7 +13,6 @@ use crate::unit::Unit;
 /// Half of the 10% that makes one brightness level dimmer than another.
 const WANTED_RESOLUTION: f32 = 0.05;
 const JPEG_QUALITY: u8 = 85;
-const NOISE_SEED: u64 = 0;
 
 /// A camera, and the reader that was calibrated on it with no unit in the jig.
 #[derive(Clone)]
@@ -24,7 +23,7 @@ pub(crate) struct CalibratedCamera {
 
 impl CalibratedCamera {
     fn new(settings: &Settings, layout: Layout) -> Result<Self, RigFault> {
-        let camera = EmulatedCamera::new(settings, layout, NOISE_SEED).map_err(RigFault::new)?;
+        let camera = EmulatedCamera::new(settings, layout).map_err(RigFault::new)?;
         let reader = Reader::new(camera.calibrate().map_err(RigFault::new)?);
         Ok(Self { camera, reader })
     }

@@ -1,6 +1,7 @@
 //! What the reader knows of one camera's view of one jig.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use segcheck_face::{Layout, Leds};
 use segcheck_input::{InputError, Source, write_whole};
@@ -17,13 +18,28 @@ pub(super) const FORMAT: u32 = 1;
 /// The most old frames that a camera may deliver before a new one.
 pub(super) const MOST_LAG_FRAMES: u8 = 6;
 
+/// The dimmest level of common firmware, as a share of its brightest: on for 0.8% of the time, not 25%.
+pub(super) const DIMMEST_SHARE: f32 = 0.032;
+/// An LED this many times as bright as its floor reads lit.
+pub(super) const FLOORS_TO_SURELY_LIT: f32 = 2.5;
+
 /// What the reader knows of one camera's view of one jig. [`LampTest`](super::LampTest) makes it.
 ///
 /// LEDs are named by where they lie, and no LED's level is taken from the unit alone, so a fault of
 /// the unit that was calibrated on is not calibrated away.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Record", into = "Record")]
-pub struct Calibration(pub(super) Record);
+pub struct Calibration {
+    pub(super) record: Arc<Record>,
+    /// At the unit where it was calibrated.
+    pub(super) aim: Arc<Aim>,
+}
+
+impl PartialEq for Calibration {
+    fn eq(&self, other: &Self) -> bool {
+        self.record == other.record
+    }
+}
 
 /// Lists of LEDs are in the layout's order. Pairs are for the strong and the weak channel.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,45 +80,57 @@ impl Calibration {
 
     /// Which LEDs the display has.
     pub fn layout(&self) -> Layout {
-        self.0.geometry.layout()
+        self.record.geometry.layout()
     }
 
     /// Where the LEDs lay at calibration.
     pub fn geometry(&self) -> &Geometry {
-        &self.0.geometry
+        &self.record.geometry
     }
 
     /// The width and height of the camera's frames.
     pub fn frame_px(&self) -> [u32; 2] {
-        self.0.frame_px
+        self.record.frame_px
     }
 
     /// The exposures for a bright look, for a dim one, and for measuring brightness.
     pub fn exposures_ms(&self) -> [f32; 3] {
-        [self.0.baselines[0].exposure_ms, self.0.baselines[1].exposure_ms, self.0.measuring_ms]
+        [self.record.baselines[0].exposure_ms, self.record.baselines[1].exposure_ms, self.record.measuring_ms]
     }
 
     /// The least share of full brightness at which every LED reads lit.
     pub fn faintest(&self) -> f32 {
-        2.5 * largest(self.0.floors.iter().copied())
+        FLOORS_TO_SURELY_LIT * largest(self.record.floors.iter().copied())
+    }
+
+    /// What a report must say if this view is too poor for the dimmest level of common firmware.
+    pub fn caveat(&self) -> Option<String> {
+        (self.faintest() > 1.01 * DIMMEST_SHARE).then(|| {
+            format!(
+                "In this light the camera may take a display below {:.0}% of full brightness for a dark one.",
+                (100.0 * self.faintest()).ceil()
+            )
+        })
     }
 
     /// The LEDs that were much dimmer or brighter than their kind in the lamp test, or lit in the dark.
     pub fn suspects(&self) -> Leds {
         let leds = self.layout().leds().iter().enumerate();
-        leds.filter(|(slot, _)| self.0.suspects.contains(slot)).map(|(_, led)| led).collect()
+        leds.filter(|(slot, _)| self.record.suspects.contains(slot)).map(|(_, led)| led).collect()
     }
 
     /// A frame of the lamp test with every LED's region drawn on it, and the suspects marked as unsure.
     pub fn overlay(&self, frame: &Frame) -> Frame {
-        overlay(frame, &self.0.geometry, self.layout().leds() - self.suspects(), self.suspects())
+        overlay(frame, &self.record.geometry, self.layout().leds() - self.suspects(), self.suspects())
     }
 }
 
 impl Record {
-    /// The aim at the unit where it was calibrated.
-    pub fn aim(&self) -> Option<Aim> {
-        Aim::new(self.geometry.clone(), self.stroke, self.frame_px, Pose::UNMOVED)
+    /// The aim after the unit and the landmarks have moved.
+    pub fn aim_after(&self, [unit, landmarks]: [Pose; 2]) -> Option<Aim> {
+        let geometry = self.geometry.moved(|point| unit.point(point));
+        let aim = Aim::new(geometry, self.stroke, self.frame_px, self.channels)?;
+        Some(aim.with_landmarks(&self.landmarks, landmarks))
     }
 
     fn is_complete(&self) -> bool {
@@ -136,16 +164,17 @@ impl TryFrom<Record> for Calibration {
             Err("its lists do not match its LEDs and landmarks; calibrate again")
         } else if !record.is_in_range() {
             Err("it has a figure that no camera gives; calibrate again")
-        } else if record.aim().is_none() {
-            Err("its LEDs do not lie within its frame; calibrate again")
         } else {
-            Ok(Self(record))
+            let aim = record
+                .aim_after([Pose::UNMOVED; 2])
+                .ok_or("its LEDs do not lie within its frame; calibrate again")?;
+            Ok(Self { record: Arc::new(record), aim: Arc::new(aim) })
         }
     }
 }
 
 impl From<Calibration> for Record {
     fn from(calibration: Calibration) -> Self {
-        calibration.0
+        Arc::unwrap_or_clone(calibration.record)
     }
 }

@@ -1,10 +1,48 @@
 //! What the reader needs of a camera.
 
-use std::ops::RangeInclusive;
+use std::borrow::Cow;
+use std::fmt::Debug;
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 use std::time::Duration;
 
 /// One picture, with the camera's own tone curve.
 pub type Frame = image::RgbImage;
+
+/// Neighbouring pixels of one row, in one channel.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Run {
+    /// 0 for red, 1 for green, 2 for blue.
+    pub channel: usize,
+    /// Counted from the top.
+    pub row: usize,
+    /// Counted from the left.
+    pub columns: Range<usize>,
+}
+
+/// A frame that has been exposed, and whose pixels may be worked out only when they are wanted.
+pub trait Shot: Debug + Send + Sync {
+    /// Its width and height.
+    fn size(&self) -> [u32; 2];
+
+    /// Every pixel.
+    fn frame(&self) -> &Frame;
+
+    /// A frame that equals the whole one at `runs`, and may hold anything elsewhere.
+    fn part(&self, _runs: &[Run]) -> Cow<'_, Frame> {
+        Cow::Borrowed(self.frame())
+    }
+}
+
+impl Shot for Frame {
+    fn size(&self) -> [u32; 2] {
+        self.dimensions().into()
+    }
+
+    fn frame(&self) -> &Frame {
+        self
+    }
+}
 
 /// The camera failed: it is unplugged, stalled, or refused a setting.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,9 +66,14 @@ pub trait Camera {
     /// Waits for the next frame. Successive calls give successive frames.
     fn next_frame(&mut self) -> Result<Frame, CameraError>;
 
+    /// The same, for a camera that can save work when only some pixels are read.
+    fn next_shot(&mut self) -> Result<Arc<dyn Shot>, CameraError> {
+        Ok(Arc::new(self.next_frame()?))
+    }
+
     /// Lets the next frame pass. A camera can override this to spare itself the decoding.
     fn skip_frame(&mut self) -> Result<(), CameraError> {
-        self.next_frame().map(drop)
+        self.next_shot().map(drop)
     }
 
     /// The time from one frame to the next when the exposure is shorter than that.

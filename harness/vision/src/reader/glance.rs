@@ -1,11 +1,9 @@
 //! What the probes and landmarks show in some frames.
 
-use super::Frame;
+use super::Shot;
 use super::aim::Aim;
 use super::landmarks::Profile;
-use super::picture::Channel;
 use super::probe::Sample;
-use super::spot::Axis;
 use super::tone::Tone;
 
 /// The channel in which the LEDs are brightest, which shows a dim one best.
@@ -18,23 +16,31 @@ pub(super) const WEAK: usize = 1;
 #[derive(Clone, Debug)]
 pub(super) struct Glance {
     pub frames: usize,
-    /// For the strong and the weak channel, a sample of each LED.
+    /// For the strong and the weak channel, a sample of each LED. The weak one may be left empty.
     pub samples: [Vec<Sample>; 2],
-    pub leans: Vec<f32>,
     pub profiles: Vec<Profile>,
 }
 
 impl Glance {
-    pub fn at(frame: &Frame, aim: &Aim, channels: [usize; 2], landmarks: &[Axis], tone: &Tone) -> Self {
-        let [strong, weak] = channels.map(|channel| Channel { frame, channel, tone });
-        let profile = |edge| Profile::across(&aim.landmark_pose.axis(edge), aim.spots.stroke_px, &weak);
+    /// Reads the LEDs in the strong channel, or in both.
+    pub fn at(shot: &dyn Shot, aim: &Aim, tone: &Tone, in_both: bool) -> Self {
+        let frame = shot.part(aim.runs(in_both));
+        let samples = |band: usize| {
+            aim.probes.iter().map(|probe| probe.sample(&frame, aim.channels[band], tone)).collect()
+        };
+        let weak = &frame.as_raw()[aim.channels[WEAK]..];
+        let profiles =
+            aim.landmarks.iter().map(|edge| Profile(edge.means_of(|index| tone.light(weak[index * 3]))));
         Self {
             frames: 1,
-            samples: channels
-                .map(|channel| aim.probes.iter().map(|probe| probe.sample(frame, channel, tone)).collect()),
-            leans: aim.probes.iter().map(|probe| probe.lean(&strong)).collect(),
-            profiles: landmarks.iter().map(profile).collect(),
+            samples: [samples(STRONG), if in_both { samples(WEAK) } else { Vec::new() }],
+            profiles: profiles.collect(),
         }
+    }
+
+    /// Whether any pixel of an LED's probe is saturated in the strong channel.
+    pub fn is_clipped(&self) -> bool {
+        self.samples[STRONG].iter().any(|sample| sample.core_clipped + sample.surround_clipped > 0.0)
     }
 
     /// Takes in one more frame.
@@ -46,7 +52,6 @@ impl Glance {
             *mean = mean.scaled(1.0 - share);
             *mean += new.scaled(share);
         }
-        self.leans.iter_mut().zip(&one.leans).for_each(|(mean, new)| blend(mean, *new));
         for (mean, new) in self.profiles.iter_mut().zip(&one.profiles) {
             mean.0.iter_mut().zip(new.0).for_each(|(mean, new)| blend(mean, new));
         }

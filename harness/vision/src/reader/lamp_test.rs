@@ -6,16 +6,15 @@ mod polish;
 
 use segcheck_face::Layout;
 
-use self::exposure::{Rung, Survey};
+use self::exposure::{MEASURING_GREY, Rung, Survey};
 use super::aim::{Aim, Pose};
 use super::baseline::{Baseline, usual_for_its_kind};
-use super::calibration::{FORMAT, MOST_LAG_FRAMES, Record};
+use super::calibration::{DIMMEST_SHARE, FLOORS_TO_SURELY_LIT, FORMAT, MOST_LAG_FRAMES, Record};
 use super::error::names;
 use super::glance::{Glance, STRONG, WEAK};
 use super::levels::unlit_bias;
 use super::picture::Plane;
 use super::shutter::{Shutter, WHOLE_REFRESH_MS, within_range};
-
 use super::spot::{Axis, Kind};
 use super::stack::Stack;
 use super::tone::Tone;
@@ -32,9 +31,10 @@ const BASELINE_FRAMES: usize = 24;
 /// Nothing dimmer than this share of the lamp test reads lit: an LED that is on for 0.04% of the
 /// time, where the lamp test's are for a quarter.
 const LEAST_FLOOR: f32 = 0.0016;
-/// The floor lies this many standard deviations of one frame's noise above dark. About sixteen frames
-/// then make sure of a dark display.
-const FLOOR_SIGMAS: f32 = 1.3;
+/// The floor lies this many standard deviations of one frame's noise above dark, so that one frame makes
+/// sure of a dark display. If that would hide the dimmest level it goes as low as the second figure, at
+/// which about sixteen frames do.
+const FLOOR_SIGMAS: [f32; 2] = [6.0, 1.3];
 /// A view in which an LED must be brighter than this share of the lamp test to read lit is refused.
 const HIGHEST_FLOOR: f32 = 0.2;
 const FEWEST_LANDMARKS: usize = 4;
@@ -56,14 +56,21 @@ impl LampTest {
         let mut ladder_ms = LADDER_MS.map(|wanted_ms| within_range(camera, wanted_ms)).to_vec();
         ladder_ms.dedup();
         let picture = Shutter::open(camera, LADDER_MS[1], MOST_LAG_FRAMES)?.next()?;
-        let size = Some(picture.dimensions().into());
+        let size = Some(picture.size());
         let mut stack = |wanted_ms: f32| {
             let mut shutter = Shutter::open(camera, wanted_ms, MOST_LAG_FRAMES)?.expecting(size);
             let frames = ((LIT_MS / shutter.exposure_ms).round() as usize).clamp(1, MOST_LIT_FRAMES);
             Ok::<_, ReadError>((shutter.exposure_ms, Stack::of((0..frames).map(|_| shutter.next()))?))
         };
-        let stacks = ladder_ms.into_iter().map(&mut stack).collect::<Result<_, _>>()?;
-        Ok(Self { stacks, picture: Frame::clone(&picture) })
+        let mut stacks = Vec::new();
+        for wanted_ms in ladder_ms {
+            stacks.push(stack(wanted_ms)?);
+            // Two exposures give the tone curve. A third is only for a unit that saturates both.
+            if stacks.len() > 1 && stacks[stacks.len() - 1].1.brightest_grey() < MEASURING_GREY {
+                break;
+            }
+        }
+        Ok(Self { stacks, picture: picture.frame().clone() })
     }
 
     /// One frame of the lit unit, for [`Calibration::overlay`].
@@ -83,7 +90,7 @@ impl LampTest {
         let survey = Survey::new(self.stacks.iter().map(rung).collect::<Result<_, ReadError>>()?)?;
         let lamp = survey.lamp(survey.clearest_band());
         let (geometry, stroke) = polish::polish(&lamp, face::find(&lamp, layout)?);
-        let Some(aim) = Aim::new(geometry.clone(), stroke, frame_px, Pose::UNMOVED) else {
+        let Some(aim) = Aim::new(geometry.clone(), stroke, frame_px, survey.channels) else {
             return refuse("the display touches the edge of the picture: centre it, or move the camera back");
         };
         let (clearest, mut suspects) = full_levels(&lamp, &aim);
@@ -93,8 +100,9 @@ impl LampTest {
         let long_ms = within_range(dark.camera, survey.longest_ms(&aim.spots));
         let short_ms = within_range(dark.camera, short_exposure_ms(&full[STRONG]).min(long_ms));
         let landmarks = dark.landmarks(long_ms, &aim, &survey)?;
-        let (short, _) = dark.baseline(short_ms, &aim, &landmarks, &survey)?;
-        let (long, mean) = dark.baseline(long_ms, &aim, &landmarks, &survey)?;
+        let aim = aim.with_landmarks(&landmarks, Pose::UNMOVED);
+        let (short, _) = dark.baseline(short_ms, &aim, &survey.tone)?;
+        let (long, mean) = dark.baseline(long_ms, &aim, &survey.tone)?;
         let floors = floors(&long, &mean, &full[STRONG], &aim, &survey.tone)?;
         suspects.extend((0..aim.leds.len()).filter(|&slot| {
             let excess = mean.samples[STRONG][slot].contrast() - long.unlit[STRONG][slot];
@@ -110,7 +118,7 @@ impl LampTest {
             channels: survey.channels,
             landmarks,
             baselines: [short, long],
-            measuring_ms: survey.exposure_ms(survey.measuring_band()),
+            measuring_ms: survey.measuring_ms(),
             measuring_band: survey.measuring_band(),
             full,
             floors,
@@ -150,17 +158,11 @@ impl DarkUnit<'_> {
         Ok(landmarks)
     }
 
-    fn baseline(
-        &mut self,
-        wanted_ms: f32,
-        aim: &Aim,
-        edges: &[Axis],
-        survey: &Survey,
-    ) -> Result<(Baseline, Glance), ReadError> {
+    fn baseline(&mut self, wanted_ms: f32, aim: &Aim, tone: &Tone) -> Result<(Baseline, Glance), ReadError> {
         let mut shutter = self.shutter(wanted_ms)?;
-        let glance = |_| Ok(Glance::at(&*shutter.next()?, aim, survey.channels, edges, &survey.tone));
+        let glance = |_| Ok(Glance::at(&*shutter.next()?, aim, tone, true));
         let ones = (0..BASELINE_FRAMES).map(glance).collect::<Result<Vec<_>, ReadError>>()?;
-        Ok((Baseline::learn(&ones, shutter.exposure_ms, aim, &survey.tone), Glance::mean(&ones)))
+        Ok((Baseline::learn(&ones, shutter.exposure_ms, aim, tone), Glance::mean(&ones)))
     }
 }
 
@@ -204,10 +206,12 @@ fn floors(
     aim: &Aim,
     tone: &Tone,
 ) -> Result<Vec<f32>, ReadError> {
-    let floor = |(slot, sample)| {
-        let noise = long.noise_grey * aim.probes[slot as usize].noise(sample, tone);
-        let contrast = (FLOOR_SIGMAS * noise).max(unlit_bias(long, STRONG, slot));
-        (contrast / (full[slot] * long.exposure_ms)).max(LEAST_FLOOR)
+    let floor = |(slot, sample): (usize, _)| {
+        let full = full[slot] * long.exposure_ms;
+        let noise = long.noise_grey * aim.probes[slot].noise(sample, tone) / full;
+        let [quick, patient] = FLOOR_SIGMAS.map(|sigmas| sigmas * noise);
+        let above_noise = quick.min(DIMMEST_SHARE / FLOORS_TO_SURELY_LIT).max(patient);
+        above_noise.max(unlit_bias(long, STRONG, slot) / full).max(LEAST_FLOOR)
     };
     let floors: Vec<f32> = dark.samples[STRONG].iter().enumerate().map(floor).collect();
     let lost = aim.leds.iter().zip(&floors).zip(&dark.samples[STRONG]);

@@ -4,9 +4,10 @@ use std::f32::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
-use super::picture::Picture;
+use super::picture::{Picture, neighbours};
 use super::spot::{Axis, Spots};
 use super::tone::Tone;
+use super::weights::Weights;
 use super::{largest, quantile};
 use crate::Point;
 
@@ -30,6 +31,20 @@ impl Profile {
             let lights = ALONG.map(|along| picture.at(edge.point(along * stroke_px, across * stroke_px)));
             lights.iter().sum::<f32>() / ALONG.len() as f32
         }))
+    }
+
+    /// The pixels from which [`Profile::across`] is taken, to be read again and again.
+    pub fn weights(edge: &Axis, stroke_px: f32, size: [u32; 2]) -> Weights {
+        let mut pixels = Vec::new();
+        for (part, across) in ACROSS.into_iter().enumerate() {
+            for along in ALONG {
+                let point = edge.point(along * stroke_px, across * stroke_px);
+                pixels.extend(neighbours(point, size.map(|side| side as usize)).map(|(index, share)| {
+                    (index as u32, std::array::from_fn(|other| if other == part { share } else { 0.0 }))
+                }));
+            }
+        }
+        Weights::new(pixels)
     }
 
     /// The whole step, which follows the room's light.

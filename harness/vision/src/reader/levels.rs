@@ -65,6 +65,9 @@ impl Reader {
 
     fn levels(&self, glance: &Glance, exposure_ms: f32, band: usize) -> Vec<Level> {
         let (baseline, samples) = (self.baseline(exposure_ms), &glance.samples[band]);
+        if samples.is_empty() {
+            return Vec::new();
+        }
         let room = baseline.room(glance).max(0.0);
         let lit_part = |(sample, unlit): (&Sample, &f32)| sample.contrast() - room * unlit;
         let contrasts: Vec<_> = samples.iter().zip(&baseline.unlit[band]).map(lit_part).collect();
@@ -92,8 +95,12 @@ impl Reader {
         let [mut lit, mut unsure, mut saturated] = [Leds::NONE; 3];
         let mut is_coarse = false;
         for (slot, &led) in self.aim.leds.iter().enumerate() {
-            let judge = Judge { floor: self.floor(slot), brightest, frames: glance.frames, caution };
-            let [strong, weak] = [STRONG, WEAK].map(|band| (glance.samples[band][slot], levels[band][slot]));
+            let judge =
+                Judge { floor: self.record().floors[slot], brightest, frames: glance.frames, caution };
+            let seen = |band: usize| Some((*glance.samples[band].get(slot)?, levels[band][slot]));
+            let strong = (glance.samples[STRONG][slot], levels[STRONG][slot]);
+            // The weak channel is read, and matters, only where the strong one is saturated.
+            let weak = seen(WEAK).unwrap_or(strong);
             let state = judge.led(strong, weak);
             lit = lit.with(led, state == State::Lit);
             unsure = unsure.with(led, state == State::Unsure);
@@ -102,9 +109,5 @@ impl Reader {
             is_coarse |= state != State::Lit && strong.1.bias > (LIT_SHARE * brightest).max(judge.floor);
         }
         Reading { levels, brightest, lit, unsure, saturated, is_coarse }
-    }
-
-    fn floor(&self, slot: usize) -> f32 {
-        self.record().floors[slot].max(self.ignored_share)
     }
 }

@@ -6,11 +6,11 @@ use segcheck_face::{Layout, Led, Leds};
 
 use super::aim::Aim;
 use super::calibration::Record;
-use super::glance::{Glance, STRONG};
+use super::glance::STRONG;
 use super::shutter::{Shutter, check_size, frames_to_see_all};
 use super::tone::Tone;
 use super::watch::{Seen, Watch};
-use super::{Calibration, Camera, Frame, ReadError, largest};
+use super::{Calibration, Camera, Frame, ReadError, Shot, largest};
 use crate::{Geometry, Point};
 
 /// The most frames that a look takes at one exposure, beyond those needed to see every pulse.
@@ -30,30 +30,17 @@ pub struct Look {
 /// Reads a display from pixels alone. It remembers where it last found the unit, and is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Reader {
-    calibration: Arc<Calibration>,
+    calibration: Calibration,
     pub(super) tone: Arc<Tone>,
     pub(super) aim: Arc<Aim>,
-    pub(super) ignored_share: f32,
-    pub(super) last_frame: Option<Arc<Frame>>,
+    pub(super) last_shot: Option<Arc<dyn Shot>>,
 }
 
 impl Reader {
     /// A reader that expects the unit where it was calibrated.
     pub fn new(calibration: Calibration) -> Self {
-        let record = &calibration.0;
-        Self {
-            tone: Arc::new(Tone::new(record.gamma)),
-            aim: Arc::new(record.aim().expect("a calibration's LEDs lie within its frame")),
-            calibration: Arc::new(calibration),
-            ignored_share: 0.0,
-            last_frame: None,
-        }
-    }
-
-    /// Takes LEDs below this share of full brightness as dark. In a noisy picture that saves the many
-    /// frames it takes to tell a dark display from the dimmest one.
-    pub fn ignore_below(&mut self, share: f32) {
-        self.ignored_share = share;
+        let (tone, aim) = (Arc::new(Tone::new(calibration.record.gamma)), calibration.aim.clone());
+        Self { calibration, tone, aim, last_shot: None }
     }
 
     /// The calibration that the reader was made with.
@@ -62,7 +49,7 @@ impl Reader {
     }
 
     pub(super) fn record(&self) -> &Record {
-        &self.calibration.0
+        &self.calibration.record
     }
 
     /// Which LEDs the display has.
@@ -77,7 +64,7 @@ impl Reader {
 
     /// The newest frame that was read.
     pub fn last_frame(&self) -> Option<&Frame> {
-        self.last_frame.as_deref()
+        self.last_shot.as_deref().map(Shot::frame)
     }
 
     /// The corners of a box around `led` in the last frame, or none if the display has no such LED.
@@ -132,9 +119,9 @@ impl Reader {
             let peak = largest(mean.samples[STRONG].iter().map(|sample| sample.core));
             let has_room = longer > 1.2 && peak * longer < 1.0;
             let is_sure = reading.unsure.is_empty() && mean.frames >= least_frames;
-            if has_room
-                && (reading.is_coarse || (!is_sure && mean.frames >= least_frames.max(FRAMES_BEFORE_LONGER)))
-            {
+            let is_hopeless = reading.unsure.len() > mean.samples[STRONG].len() / 4;
+            let is_slow = mean.frames >= least_frames.max(FRAMES_BEFORE_LONGER) || is_hopeless;
+            if has_room && (reading.is_coarse || (!is_sure && is_slow)) {
                 return Ok(None);
             }
             // An LED that is much dimmer than the rest may have gone out during the exposure.
@@ -157,9 +144,5 @@ impl Reader {
     ) -> Result<Shutter<'a>, ReadError> {
         Ok(Shutter::open(camera, wanted_ms, self.record().lag_frames)?
             .expecting(Some(self.record().frame_px)))
-    }
-
-    pub(super) fn glance(&self, frame: &Frame) -> Glance {
-        Glance::at(frame, &self.aim, self.record().channels, &self.record().landmarks, &self.tone)
     }
 }

@@ -2,6 +2,7 @@
 
 use segcheck_face::{Led, Leds};
 
+use super::glance::WEAK;
 use super::judge::CLIPPED_SHARE;
 use super::shutter::{frames_to_see_all, within_range};
 use super::watch::{Seen, Watch};
@@ -40,8 +41,8 @@ impl Reader {
         loop {
             match self.measure_at(camera, wanted_ms, wanted_resolution.clamp(0.002, 1.0)) {
                 // The unit is brighter than the lamp test was.
-                Err(ReadError::Saturated) if within_range(camera, wanted_ms / 3.0) < 0.9 * wanted_ms => {
-                    wanted_ms = within_range(camera, wanted_ms / 3.0);
+                Err(ReadError::Saturated) if within_range(camera, wanted_ms / 2.0) < 0.9 * wanted_ms => {
+                    wanted_ms = within_range(camera, wanted_ms / 2.0);
                 }
                 result => return result,
             }
@@ -62,6 +63,7 @@ impl Reader {
         let least_frames = least_frames.max(frames_to_see_all(exposure_ms));
         let most_frames = (least_frames as f32 * MOST_OVERTIME) as usize;
         let mut watch = Watch::new(self, exposure_ms);
+        watch.reads_both = band == WEAK;
         let mut taken = 0;
         loop {
             taken += 1;

@@ -30,9 +30,10 @@ mod stack;
 mod tone;
 mod view;
 mod watch;
+mod weights;
 
 pub use calibration::Calibration;
-pub use camera::{Camera, CameraError, Frame};
+pub use camera::{Camera, CameraError, Frame, Run, Shot};
 pub use error::ReadError;
 pub use judge::LIT_SHARE;
 pub use lamp_test::LampTest;

@@ -1,7 +1,5 @@
 //! One channel of a picture, as light.
 
-use super::Frame;
-use super::tone::Tone;
 use crate::Point;
 
 /// Linear light at every pixel.
@@ -12,30 +10,24 @@ pub(super) trait Picture {
     fn pixel(&self, index: usize) -> f32;
 
     /// The light between pixels. The edge of the picture goes on for ever.
-    fn at(&self, [x, y]: Point) -> f32 {
-        let [width, height] = self.size();
-        let (left, top) = ((x as u32 as usize).min(width - 2), (y as u32 as usize).min(height - 2));
-        let (right, down) = ((x - left as f32).clamp(0.0, 1.0), (y - top as f32).clamp(0.0, 1.0));
-        let row = |index: usize| self.pixel(index) * (1.0 - right) + self.pixel(index + 1) * right;
-        row(top * width + left) * (1.0 - down) + row((top + 1) * width + left) * down
+    fn at(&self, point: Point) -> f32 {
+        let [a, b, c, d] = neighbours(point, self.size());
+        (self.pixel(a.0) * a.1 + self.pixel(b.0) * b.1) + (self.pixel(c.0) * c.1 + self.pixel(d.0) * d.1)
     }
 }
 
-/// One channel of a frame, converted as it is read.
-pub(super) struct Channel<'a> {
-    pub frame: &'a Frame,
-    pub channel: usize,
-    pub tone: &'a Tone,
-}
-
-impl Picture for Channel<'_> {
-    fn size(&self) -> [usize; 2] {
-        [self.frame.width() as usize, self.frame.height() as usize]
-    }
-
-    fn pixel(&self, index: usize) -> f32 {
-        self.tone.light(self.frame.as_raw()[index * 3 + self.channel])
-    }
+/// The indices of the four pixels around a point, and their shares in its light.
+#[inline]
+pub(super) fn neighbours([x, y]: Point, [width, height]: [usize; 2]) -> [(usize, f32); 4] {
+    let (left, top) = ((x as u32).min(width as u32 - 2), (y as u32).min(height as u32 - 2));
+    let (right, down) = ((x - left as f32).clamp(0.0, 1.0), (y - top as f32).clamp(0.0, 1.0));
+    let index = top as usize * width + left as usize;
+    [
+        (index, (1.0 - right) * (1.0 - down)),
+        (index + 1, right * (1.0 - down)),
+        (index + width, (1.0 - right) * down),
+        (index + width + 1, right * down),
+    ]
 }
 
 /// A picture that is worked out in advance.

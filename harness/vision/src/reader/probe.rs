@@ -6,6 +6,7 @@ use super::Frame;
 use super::picture::Picture;
 use super::spot::{Kind, Spot};
 use super::tone::{CLIPPED_GREY, Tone};
+use super::weights::Weights;
 
 /// How far from an LED's middle line its surround is taken, in strokes.
 pub(super) const SURROUND_STROKES: f32 = 1.25;
@@ -14,16 +15,11 @@ pub(super) const REACH_STROKES: f32 = 2.1;
 /// More pixels than this to a stroke add time and little else, so some are passed over.
 const MOST_PIXELS_A_STROKE: f32 = 12.0;
 
-/// Pixels by their index, with weights that add up to 1.
-type Weights = Vec<(u32, f32)>;
-
 /// Weights fall off smoothly, so that a shift by part of a pixel changes little.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Probe {
-    core: Weights,
-    surround: Weights,
-    /// A bar's two edges, which are equally bright while the probe is centred on it.
-    edges: [Weights; 2],
+    /// The core, the surround, and a bar's two edges.
+    pub weights: Weights,
     /// The variance of the core's and the surround's mean, as a share of one pixel's.
     variance_shares: [f32; 2],
 }
@@ -36,6 +32,8 @@ pub(super) struct Sample {
     /// The shares of the core and of the surround that are saturated.
     pub core_clipped: f32,
     pub surround_clipped: f32,
+    /// How much brighter one edge of a bar is than the other: 0 while the probe is centred on it.
+    pub lean: f32,
 }
 
 impl Sample {
@@ -44,10 +42,13 @@ impl Sample {
     }
 
     pub fn scaled(self, by: f32) -> Self {
-        let Self { core, surround, core_clipped, surround_clipped } = self;
-        let [core, surround, core_clipped, surround_clipped] =
-            [core, surround, core_clipped, surround_clipped].map(|value| value * by);
-        Self { core, surround, core_clipped, surround_clipped }
+        Self {
+            core: self.core * by,
+            surround: self.surround * by,
+            core_clipped: self.core_clipped * by,
+            surround_clipped: self.surround_clipped * by,
+            lean: self.lean * by,
+        }
     }
 }
 
@@ -57,6 +58,7 @@ impl AddAssign for Sample {
         self.surround += other.surround;
         self.core_clipped += other.core_clipped;
         self.surround_clipped += other.surround_clipped;
+        self.lean += other.lean;
     }
 }
 
@@ -67,7 +69,7 @@ fn tent(offset: f32, half_width: f32) -> f32 {
 impl Probe {
     /// The probe over the spots of one LED, if all of it lies in a picture of this size.
     pub fn over<'a>(spots: impl Iterator<Item = &'a Spot>, stroke_px: f32, size: [u32; 2]) -> Option<Self> {
-        let mut probe = Self::default();
+        let mut pixels = Vec::new();
         let stride = (stroke_px / MOST_PIXELS_A_STROKE).ceil() as usize;
         for spot in spots {
             let [columns, rows] = spot.axis.centre.map(|centre| {
@@ -76,44 +78,36 @@ impl Probe {
             });
             for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
                 let place = spot.axis.locate([x as f32, y as f32]).map(|px| px / stroke_px);
-                let [first_edge, second_edge] = &mut probe.edges;
-                let parts = [&mut probe.core, &mut probe.surround, first_edge, second_edge];
-                for (part, weight) in
-                    parts.into_iter().zip(weights(spot.kind, place)).filter(|(_, w)| *w > 0.0)
-                {
+                let weights = weights(spot.kind, place);
+                if weights != [0.0; 4] {
                     let inside =
                         |value: i32, side: u32| u32::try_from(value).ok().filter(|&value| value < side);
-                    part.push((inside(y, size[1])? * size[0] + inside(x, size[0])?, weight));
+                    pixels.push((inside(y, size[1])? * size[0] + inside(x, size[0])?, weights));
                 }
             }
         }
-        probe.variance_shares = [normalise(&mut probe.core), normalise(&mut probe.surround)];
-        probe.edges.iter_mut().for_each(|edge| _ = normalise(edge));
-        (!probe.core.is_empty() && !probe.surround.is_empty()).then_some(probe)
+        let weights = Weights::new(pixels);
+        let [core, surround, ..] = weights.variance_shares();
+        (core > 0.0 && surround > 0.0).then_some(Self { weights, variance_shares: [core, surround] })
     }
 
     pub fn sample(&self, frame: &Frame, channel: usize, tone: &Tone) -> Sample {
-        let greys = &frame.as_raw()[channel..];
-        let mean = |weights: &Weights| {
-            weights.iter().fold((0.0, 0.0), |(light, clipped), &(index, weight)| {
-                let grey = greys[index as usize * 3];
-                (
-                    light + weight * tone.light(grey),
-                    clipped + weight * f32::from(u8::from(grey >= CLIPPED_GREY)),
-                )
-            })
+        let (greys, mut brightest) = (&frame.as_raw()[channel..], 0);
+        let [core, surround, first_edge, second_edge] = self.weights.means_of(|index| {
+            let grey = greys[index * 3];
+            brightest = grey.max(brightest);
+            tone.light(grey)
+        });
+        let [core_clipped, surround_clipped, ..] = match brightest {
+            ..CLIPPED_GREY => [0.0; 4],
+            _ => self.weights.means_of(|index| u8::from(greys[index * 3] >= CLIPPED_GREY).into()),
         };
-        let ((core, core_clipped), (surround, surround_clipped)) = (mean(&self.core), mean(&self.surround));
-        Sample { core, surround, core_clipped, surround_clipped }
+        Sample { core, surround, core_clipped, surround_clipped, lean: second_edge - first_edge }
     }
 
     pub fn contrast(&self, picture: &impl Picture) -> f32 {
-        mean(&self.core, picture) - mean(&self.surround, picture)
-    }
-
-    /// How much brighter one edge of a bar is than the other.
-    pub fn lean(&self, picture: &impl Picture) -> f32 {
-        mean(&self.edges[1], picture) - mean(&self.edges[0], picture)
+        let [core, surround, ..] = self.weights.means(picture);
+        core - surround
     }
 
     /// The standard deviation of the contrast of `sample`, if each pixel has a noise of one grey level.
@@ -133,15 +127,4 @@ fn weights(kind: Kind, [along, across]: [f32; 2]) -> [f32; 4] {
     let surround = tent(across.abs() - SURROUND_STROKES, 0.45);
     [tent(across, 0.65), surround, tent(across + 0.55, 0.5), tent(across - 0.55, 0.5)]
         .map(|w| w * clear_of_the_ends)
-}
-
-/// Makes the weights add up to 1, and returns the sum of their squares.
-fn normalise(weights: &mut Weights) -> f32 {
-    let total: f32 = weights.iter().map(|(_, weight)| weight).sum();
-    weights.iter_mut().for_each(|(_, weight)| *weight /= total);
-    weights.iter().map(|(_, weight)| weight * weight).sum()
-}
-
-fn mean(weights: &Weights, picture: &impl Picture) -> f32 {
-    weights.iter().map(|&(index, weight)| weight * picture.pixel(index as usize)).sum()
 }

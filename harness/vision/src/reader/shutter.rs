@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Camera, Frame, ReadError};
+use super::{Camera, ReadError, Shot};
 
 /// An exposure this long holds a pulse of every LED that is refreshed at 40 Hz or more.
 pub(super) const WHOLE_REFRESH_MS: f32 = 25.0;
@@ -63,20 +63,20 @@ impl<'a> Shutter<'a> {
         self.exposure_ms >= 0.99 * milliseconds(self.camera.frame_interval())
     }
 
-    pub fn next(&mut self) -> Result<Arc<Frame>, ReadError> {
+    pub fn next(&mut self) -> Result<Arc<dyn Shot>, ReadError> {
         if self.has_gaps || !self.is_running {
             self.camera.discard_pending()?;
             (0..self.lag_frames).try_for_each(|_| self.camera.skip_frame())?;
             self.is_running = true;
         }
-        let frame = self.camera.next_frame()?;
-        check_size(&frame, *self.size.get_or_insert(frame.dimensions().into()))?;
-        Ok(Arc::new(frame))
+        let shot = self.camera.next_shot()?;
+        check_size(&*shot, *self.size.get_or_insert(shot.size()))?;
+        Ok(shot)
     }
 }
 
-pub(super) fn check_size(frame: &Frame, [width, height]: [u32; 2]) -> Result<(), ReadError> {
-    let (seen_width, seen_height) = frame.dimensions();
+pub(super) fn check_size(shot: &dyn Shot, [width, height]: [u32; 2]) -> Result<(), ReadError> {
+    let [seen_width, seen_height] = shot.size();
     let cause = match (seen_width, seen_height) {
         (..16, _) | (_, ..16) => "which is too small to hold a display".to_owned(),
         seen if seen != (width, height) => format!("and the calibration is for {width}x{height}"),

@@ -58,11 +58,13 @@ impl Stroke {
         self.box_at(along, half[0]) * self.box_at(across, half[1])
     }
 
-    /// A blurred box, `offset` from its middle. A logistic curve stands in for the normal one.
+    /// A blurred box, `offset` from its middle. A polynomial bell, which ends at three
+    /// standard deviations, stands in for the normal one.
     fn box_at(&self, offset: f32, half_width: f32) -> f32 {
         let edge = |inside: f32| {
-            let sigmas = inside / self.blur_px;
-            1.0 / (1.0 + (-sigmas * (1.6 + 0.07 * sigmas * sigmas)).exp())
+            let u = (inside / (3.0 * self.blur_px)).clamp(-1.0, 1.0);
+            let square = u * u;
+            35.0 / 32.0 * u * (1.0 - square * (1.0 - square * (0.6 - square * (1.0 / 7.0))))
         };
         edge(half_width - offset.abs()) - edge(-half_width - offset.abs())
     }

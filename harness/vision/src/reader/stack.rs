@@ -1,6 +1,8 @@
 //! The mean of many frames.
 
-use super::Frame;
+use std::sync::Arc;
+
+use super::Shot;
 use super::picture::Plane;
 use super::tone::Tone;
 
@@ -14,17 +16,24 @@ pub(super) struct Stack {
 
 impl Stack {
     /// Averages frames of one size, of which there is at least one.
-    pub fn of<F: AsRef<Frame>, E>(frames: impl IntoIterator<Item = Result<F, E>>) -> Result<Self, E> {
-        let (mut size, mut squares, mut count) = ([0; 2], Vec::new(), 0.0);
-        for frame in frames {
-            let frame = frame?;
-            let frame = frame.as_ref();
+    pub fn of<E>(shots: impl IntoIterator<Item = Result<Arc<dyn Shot>, E>>) -> Result<Self, E> {
+        let (mut size, mut squares, mut count) = ([0; 2], Vec::<f32>::new(), 0.0);
+        for shot in shots {
+            let shot = shot?;
+            let frame = shot.frame();
             size = [frame.width() as usize, frame.height() as usize];
-            squares.resize(frame.len(), 0u32);
-            squares.iter_mut().zip(frame.iter()).for_each(|(sum, &grey)| *sum += u32::from(grey).pow(2));
+            squares.resize(frame.len(), 0.0);
+            squares
+                .iter_mut()
+                .zip(frame.iter())
+                .for_each(|(sum, &grey)| *sum += f32::from(grey) * f32::from(grey));
             count += 1.0;
         }
-        Ok(Self { size, greys: squares.iter().map(|&sum| (sum as f32 / count).sqrt()).collect() })
+        Ok(Self { size, greys: squares.iter().map(|&sum| (sum / count).sqrt()).collect() })
+    }
+
+    pub fn brightest_grey(&self) -> f32 {
+        super::largest(self.greys.iter().copied())
     }
 
     pub fn greys(&self, channel: usize) -> impl Iterator<Item = f32> {

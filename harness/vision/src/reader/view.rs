@@ -90,7 +90,7 @@ impl Reader {
             // A bar that hardly shows, beside the brightest, leans only by its neighbours' light.
             let faint = 0.2 * reading.brightest * self.record().full[STRONG][bar.slot] * exposure_ms;
             let contrast = (sample.contrast() - faint.min(0.2) - 2.0 * noise).max(0.0);
-            *lean += contrast * glance.leans[bar.slot];
+            *lean += contrast * sample.lean;
             *weight += contrast * sample.contrast();
             *variance += 2.0 * (contrast * noise).powi(2);
         }

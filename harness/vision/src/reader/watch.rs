@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use segcheck_face::Leds;
 
-use super::aim::Aim;
 use super::glance::Glance;
 use super::levels::Reading;
 use super::register::Search;
 use super::shutter::frames_to_see_all;
-use super::spot::Spots;
 use super::stack::Stack;
-use super::{Frame, ReadError, Reader};
+use super::{ReadError, Reader, Shot};
 
 /// How many frames are averaged to find a unit that has moved.
 const FRAMES_TO_FIND: usize = 4;
@@ -26,7 +24,9 @@ const MOST_CHANGES: usize = 2;
 pub(super) struct Watch<'a> {
     pub reader: &'a mut Reader,
     exposure_ms: f32,
-    recent: Vec<Arc<Frame>>,
+    recent: Vec<Arc<dyn Shot>>,
+    /// Whether the LEDs are read in the weak channel too. That starts when the strong one saturates.
+    pub reads_both: bool,
     /// The mean of the frames since the display last changed, or the aim.
     mean: Option<Glance>,
     /// What single frames of those have surely shown.
@@ -50,6 +50,7 @@ impl<'a> Watch<'a> {
             reader,
             exposure_ms,
             recent: Vec::new(),
+            reads_both: false,
             mean: None,
             ever_lit,
             ever_dark,
@@ -61,13 +62,13 @@ impl<'a> Watch<'a> {
 
     /// Takes in a frame. There is no answer while more are needed to judge the view; `is_last` says
     /// that none will come.
-    pub fn add(&mut self, frame: Arc<Frame>, is_last: bool) -> Result<Option<Seen<'_>>, ReadError> {
-        self.reader.last_frame = Some(frame.clone());
+    pub fn add(&mut self, shot: Arc<dyn Shot>, is_last: bool) -> Result<Option<Seen<'_>>, ReadError> {
+        self.reader.last_shot = Some(shot.clone());
         if self.recent.len() == self.frames_to_find() {
             self.recent.remove(0);
         }
-        self.recent.push(frame.clone());
-        self.take_in(&frame)?;
+        self.recent.push(shot.clone());
+        self.take_in(&*shot)?;
         let is_ripe = is_last || self.recent.len() == self.frames_to_find();
         let is_worth_a_search = is_ripe || (self.recent.len() == 1 && self.sees_whole_refresh());
         let (mut reading, mut view) = self.assess(is_last);
@@ -106,8 +107,12 @@ impl<'a> Watch<'a> {
     }
 
     /// Adds a frame to the mean, which starts afresh if the display has changed.
-    fn take_in(&mut self, frame: &Frame) -> Result<(), ReadError> {
-        let one = self.reader.glance(frame);
+    fn take_in(&mut self, shot: &dyn Shot) -> Result<(), ReadError> {
+        let one = Glance::at(shot, &self.reader.aim, &self.reader.tone, self.reads_both);
+        if !self.reads_both && one.is_clipped() {
+            (self.reads_both, self.mean) = (true, None);
+            return self.take_in(shot);
+        }
         let Some(mut mean) = self.mean.take() else {
             (self.ever_lit, self.ever_dark, self.mean) = (Leds::NONE, Leds::NONE, Some(one));
             return Ok(());
@@ -146,26 +151,17 @@ impl<'a> Watch<'a> {
     /// Aims at where the recent frames show the unit, and takes them in again.
     fn find_unit(&mut self) -> Result<bool, ReadError> {
         let record = self.reader.record();
-        let Ok(stack) = Stack::of(self.recent.iter().map(Ok::<_, Infallible>));
+        let Ok(stack) = Stack::of(self.recent.iter().cloned().map(Ok::<_, Infallible>));
         let [strong, weak] = record.channels.map(|channel| stack.plane(channel, &self.reader.tone));
         let baseline = self.reader.baseline(self.exposure_ms);
         let gain = self.exposure_ms / baseline.exposure_ms;
         let profiles = baseline.profiles.iter().map(|profile| profile.scaled(gain)).collect();
-        let spots = Spots::of(&record.geometry);
-        let search =
-            Search { spots: &spots, strong: &strong, landmarks: &record.landmarks, profiles, weak: &weak };
-        let aim = search.run().and_then(|[pose, landmark_pose]| {
-            Aim::new(
-                record.geometry.moved(|point| pose.point(point)),
-                record.stroke,
-                record.frame_px,
-                landmark_pose,
-            )
-        });
-        let Some(aim) = aim else { return Ok(false) };
+        let spots = &self.reader.calibration().aim.spots;
+        let search = Search { spots, strong: &strong, landmarks: &record.landmarks, profiles, weak: &weak };
+        let Some(aim) = search.run().and_then(|poses| record.aim_after(poses)) else { return Ok(false) };
         self.reader.aim = Arc::new(aim);
         self.mean = None;
-        self.recent.clone().iter().try_for_each(|frame| self.take_in(frame))?;
+        self.recent.clone().iter().try_for_each(|shot| self.take_in(&**shot))?;
         Ok(true)
     }
 }

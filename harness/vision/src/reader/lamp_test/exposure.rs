@@ -15,7 +15,7 @@ const TELLING_RATIO: f32 = 1.4;
 /// What most cameras have, for one whose exposure cannot be varied.
 const USUAL_GAMMA: f32 = 2.2;
 /// The brightest that the lamp test may be for measuring, which leaves room for ripple and brighter units.
-const MEASURING_GREY: f32 = 222.0;
+pub(super) const MEASURING_GREY: f32 = 222.0;
 /// An LED changes a pixel by at least this many grey levels.
 const LEAST_CHANGE_GREY: f32 = 25.0;
 /// A channel with less than this share of the strongest one's light shows only noise.
@@ -33,11 +33,12 @@ pub(super) fn count_lag(camera: &mut dyn Camera, size: [u32; 2]) -> Result<u8, R
     let mean =
         |frame: &Frame| frame.iter().map(|&grey| u64::from(grey)).sum::<u64>() as f32 / frame.len() as f32;
     let mut shutter = Shutter::open(camera, long_ms, MOST_LAG_FRAMES)?.expecting(Some(size));
-    let long = mean(&*shutter.next()?);
+    let long = mean(shutter.next()?.frame());
     let mut shutter = Shutter::open(camera, short_ms, 0)?.expecting(Some(size));
     shutter.has_gaps = false;
-    let means =
-        (0..=MOST_LAG_FRAMES).map(|_| Ok(mean(&*shutter.next()?))).collect::<Result<Vec<_>, ReadError>>()?;
+    let means = (0..=MOST_LAG_FRAMES)
+        .map(|_| Ok(mean(shutter.next()?.frame())))
+        .collect::<Result<Vec<_>, ReadError>>()?;
     let short = means[means.len() - 1];
     match long {
         _ if long > 1.05 * short + 0.3 => {
@@ -137,8 +138,19 @@ impl Survey {
     }
 
     /// The longest exposure at which the lamp test does not saturate a channel, or 0.
-    pub fn exposure_ms(&self, band: usize) -> f32 {
+    fn exposure_ms(&self, band: usize) -> f32 {
         self.unsaturated[band].map_or(0.0, |rung| self.rungs[rung].exposure_ms)
+    }
+
+    /// The exposure for measuring: as many frames at 30 a second as leave the lamp test some headroom.
+    pub fn measuring_ms(&self) -> f32 {
+        const FRAME_MS: f32 = 100.0 / 3.0;
+        const BRIGHTEST_LAMP: f32 = 0.7;
+        let band = self.measuring_band();
+        let rung = &self.rungs[self.unsaturated[band].expect("the measuring band is unsaturated")];
+        let peak = self.tone.light_between(rung.peak_grey(self.channels[band], self.channels[STRONG]));
+        let frames = (rung.exposure_ms * BRIGHTEST_LAMP / peak / FRAME_MS).floor();
+        (frames * FRAME_MS).clamp(rung.exposure_ms, self.rungs[0].exposure_ms.max(rung.exposure_ms))
     }
 
     /// The light that the LEDs alone give a channel in a millisecond. For one that is always saturated,

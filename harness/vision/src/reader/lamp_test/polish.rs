@@ -10,7 +10,7 @@ use crate::reader::spot::Spots;
 use crate::{Geometry, Point};
 
 /// Below this share of a stroke's width, blur moves nothing.
-const HARMLESS_BLUR: f32 = 0.2;
+const HARMLESS_BLUR: f32 = 0.28;
 /// The steps of the search, in heights of a digit.
 const STEPS: [f32; 4] = [0.04, 0.02, 0.01, 0.005];
 const MOST_ROUNDS_A_STEP: usize = 5;
