@@ -6,19 +6,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-missing=()
-while read -r package; do
-    dpkg-query --show --showformat='${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
-        missing+=("$package")
-done < <(grep -v -e '^#' -e '^$' scripts/debian-packages.txt)
-
-if ((${#missing[@]})); then
-    as_root=()
-    ((EUID == 0)) || as_root=(sudo)
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}"
-fi
+grep -v -e '^#' -e '^$' scripts/debian-packages.txt | xargs scripts/install-packages.sh
 
 skipped=()
 [[ -n ${SEGCHECK_VENDOR_IMAGES:-} ]] || skipped+=(--skip vendor_)
