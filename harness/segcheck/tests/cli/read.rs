@@ -12,7 +12,7 @@ const SHOWN: [u8; 4] = [0x86, 0x5b, 0x49, 0x66];
 
 /// A folder with `frame.png`, and the `calibration.json` of the camera that took it.
 fn photographed() -> (Folder, Calibration) {
-    let mut camera = EmulatedCamera::new(&Settings::default(), Layout::CLOCK, 1).unwrap();
+    let mut camera = EmulatedCamera::new(&Settings::default(), Layout::CLOCK).unwrap();
     let calibration = camera.calibrate().unwrap();
     let mut display = Multiplexed::new(Leds::from_digits(&SHOWN).with(Led::Colon, true), FULL_DUTY, 100.0);
     let mut reader = Reader::new(calibration.clone());
