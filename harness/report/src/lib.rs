@@ -20,6 +20,6 @@ pub use data::{
 pub use diff::{Change, Diff, FindingChange};
 pub use folder::Folder;
 pub use judge::{Gate, Judgement, WaiverOutcome, WaiverUse};
-pub use limits::{BaudWindow, BrightnessPoint, ByteRate, I2cLimit, Limits, SpiLimit, Timings};
+pub use limits::{BaudWindow, BrightnessPoint, ByteRate, I2cLimit, Limits, SpiLimit, Timings, TransferLimit};
 pub use margins::LimitChange;
 pub use waivers::{Waiver, Waivers};

@@ -13,6 +13,8 @@ pub struct Limits {
     pub spi: Vec<SpiLimit>,
     /// The highest I2C clock for each kind of master.
     pub i2c: Vec<I2cLimit>,
+    /// The longest I2C transfer that is shown whole.
+    pub i2c_transfer: Option<TransferLimit>,
     /// The sustained byte rate of each bus.
     pub byte_rates: Vec<ByteRate>,
     /// How quick the display is.
@@ -88,6 +90,15 @@ pub struct I2cLimit {
     pub fine_step_percent: f64,
     /// Payloads sent at each clock.
     pub trials: u32,
+}
+
+/// The longest transfer up to which every length tried worked, with one trial of each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TransferLimit {
+    /// Its length, to one character.
+    pub bytes: u32,
+    /// The sweep ended before the display failed.
+    pub at_least: bool,
 }
 
 /// The most characters a second that a long stream can carry with none lost.

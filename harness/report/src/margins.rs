@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::render::words::{hertz, signed_percent};
-use crate::{BaudWindow, Limits, Report};
+use crate::{BaudWindow, Limits, Report, TransferLimit};
 
 /// The margin of a baud window's edge, in percentage points.
 const BAUD_MARGIN_POINTS: f64 = 0.3;
@@ -82,6 +82,9 @@ fn figures(limits: &Limits) -> Vec<Figure> {
         let name = format!("longest I2C stretch, stretching {master}");
         figures.extend(i2c.longest_stretch_us.map(|time| delay(name, time, "µs", PAUSE_MARGIN_US)));
     }
+    figures.extend(limits.i2c_transfer.map(|TransferLimit { bytes, at_least }| {
+        rate("longest I2C transfer".to_owned(), bytes.into(), format!("{bytes} bytes"), 0.0, at_least)
+    }));
     for stream in &limits.byte_rates {
         let name = format!("{} byte rate at {}", stream.bus, hertz(stream.rate_hz));
         let text = format!("{} B/s", stream.bytes_per_second);

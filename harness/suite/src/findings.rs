@@ -18,7 +18,7 @@ const CLAUSES_OF_A_BAD_BUS: usize = 3;
 const MOST_BELIEVABLE_FINDINGS: usize = 6;
 
 pub(crate) const WRONG_DEVICE_HINT: &str =
-    "nearly everything fails: check that --spec and --board are those that this firmware was made for";
+    "Nearly everything fails: check that --spec and --board are those that this firmware was made for.";
 
 /// The failures of one defect, in the order of the run.
 type Defect<'a> = Vec<&'a Failure>;

@@ -18,6 +18,8 @@ pub(crate) struct Demonstration {
     pub steps: String,
     pub expected: Shown,
     pub observed: Shown,
+    /// The steps showed it when they were played again.
+    pub is_repeatable: bool,
     /// Every command in the steps, in hex.
     pub commands: BTreeSet<String>,
     #[serde(skip)]

@@ -22,6 +22,7 @@ impl Outcome {
         ours.spi.sort_by_key(|limit| (limit.gap_us, limit.burst));
         ours.i2c.extend(theirs.i2c);
         ours.i2c.sort_by_key(|limit| limit.mishandles_stretching);
+        ours.i2c_transfer = ours.i2c_transfer.or(theirs.i2c_transfer);
         ours.byte_rates.extend(theirs.byte_rates);
         ours.byte_rates.sort_by_key(|rate| rate.bus);
         ours.not_measured.extend(theirs.not_measured);

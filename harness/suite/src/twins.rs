@@ -10,6 +10,11 @@ use crate::ledger::{Demonstration, Failure, Ledger};
 pub(crate) fn without_twins(ledger: &Ledger, is_must: impl Fn(&str) -> bool) -> Vec<&Failure> {
     let (mut musts, others): (Vec<_>, Vec<_>) =
         ledger.failures.iter().partition(|failure| is_must(&failure.clause));
+    let is_repeatable = |failure: &&Failure| failure.demonstration.as_ref().map(|shown| shown.is_repeatable);
+    // What cannot be shown again is reported only if nothing else can.
+    if musts.iter().any(|failure| is_repeatable(failure) == Some(true)) {
+        musts.retain(|failure| failure.trigger.is_some() || is_repeatable(failure) != Some(false));
+    }
     let broken: BTreeSet<_> = musts.iter().filter_map(|failure| failure.trigger.as_ref()).collect();
     musts.retain(|failure| {
         sequence(failure).is_none_or(|shown| shown.commands.iter().all(|sent| !broken.contains(sent)))

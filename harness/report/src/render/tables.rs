@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::words::{count, hertz, one_line, origin, signed_percent};
-use crate::{BaudWindow, BrightnessPoint, Diff, I2cLimit, Report, SpiLimit, WaiverUse, margins};
+use crate::{
+    BaudWindow, BrightnessPoint, Diff, I2cLimit, Report, SpiLimit, TransferLimit, WaiverUse, margins,
+};
 
 /// The most rows of the brightness table. The plot and the JSON have every level.
 const BRIGHTNESS_ROWS: usize = 9;
@@ -46,6 +48,7 @@ pub(super) fn limits(report: &Report) -> Vec<Table> {
         uart(&limits.uart),
         spi(&limits.spi),
         i2c(&limits.i2c),
+        i2c_transfer(limits.i2c_transfer),
         byte_rates(report),
         timings(report),
         brightness(&limits.brightness),
@@ -144,6 +147,12 @@ fn spi(limits: &[SpiLimit]) -> Table {
         Table::new("spi", "SPI: highest clock", method, &["burst"], bursts.iter().map(row).collect());
     table.header.extend(gaps.iter().map(|gap| format!("gap {gap} µs")));
     table
+}
+
+fn i2c_transfer(limit: Option<TransferLimit>) -> Table {
+    let rows = limit.iter().map(|limit| vec![at_least(limit.at_least, format!("{} bytes", limit.bytes))]);
+    let method = "1 trial at each length, 1 ms between bytes, refined to one character".to_owned();
+    Table::new("i2c-transfer", "I2C: longest transfer", method, &["shown whole"], rows.collect())
 }
 
 fn i2c(limits: &[I2cLimit]) -> Table {

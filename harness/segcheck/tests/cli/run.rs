@@ -87,6 +87,8 @@ fn a_slower_spi_handler_lowers_the_spi_limit() {
 #[case::long_sequence("points-freeze-after-40", "decimal.points")]
 #[case::spoilt_blanking("clear-resets-brightness", "clear.no-side-effects")]
 #[case::one_bus("uart-drops-zero", "uart.works")]
+#[case::repetition("blind-fifth-equal-character-dropped", "cursor.advances")]
+#[case::late_effect("blind-brightness-survives-one-power-cycle", "brightness.stored")]
 #[case::spoilt_background("jams-i2c", "segments.no-side-effects")]
 #[ignore = "needs avr-gcc"]
 fn a_planted_defect_is_one_finding(#[case] variant: &str, #[case] clause: &str) {

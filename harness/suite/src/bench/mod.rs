@@ -76,6 +76,8 @@ impl Unit {
     }
 }
 
+/// A clone is another view of the same display.
+#[derive(Clone)]
 pub(crate) struct Bench {
     pub protocol: Arc<dyn Protocol>,
     pub knowledge: Knowledge,
@@ -84,10 +86,10 @@ pub(crate) struct Bench {
     pub forks: bool,
     /// Recovery can tell when it has worked. It cannot on a display that shows nothing recognisable.
     recoverable: bool,
-    unit: Mutex<Unit>,
+    unit: Arc<Mutex<Unit>>,
     interrupt: Arc<AtomicBool>,
-    eeprom_writes: AtomicU64,
-    device_us: AtomicU64,
+    eeprom_writes: Arc<AtomicU64>,
+    device_us: Arc<AtomicU64>,
 }
 
 impl Bench {
@@ -102,17 +104,32 @@ impl Bench {
             knowledge: Knowledge::assumed(&*protocol, &description.abilities.buses, deadlines),
             forks: rig.fork().is_some(),
             recoverable: true,
-            unit: Mutex::new(Unit { rig, earlier: state.settings, state, in_doubt: true, unsaved: false }),
+            unit: Arc::new(Mutex::new(Unit {
+                rig,
+                earlier: state.settings,
+                state,
+                in_doubt: true,
+                unsaved: false,
+            })),
             protocol,
             description,
             interrupt,
-            eeprom_writes: AtomicU64::new(0),
-            device_us: AtomicU64::new(0),
+            eeprom_writes: Arc::default(),
+            device_us: Arc::default(),
         }
     }
 
     pub(crate) fn into_rig(self) -> Box<dyn Rig> {
-        self.unit.into_inner().unwrap_or_else(PoisonError::into_inner).rig
+        let unit = Arc::into_inner(self.unit).expect("a view lasts only for one diagnosis");
+        unit.into_inner().unwrap_or_else(PoisonError::into_inner).rig
+    }
+
+    /// A view on which every wait is as long as its deadline, for a defect that takes time to show.
+    pub(crate) fn unhurried(&self) -> Self {
+        Self {
+            knowledge: Knowledge { quick: self.knowledge.patient, ..self.knowledge.clone() },
+            ..self.clone()
+        }
     }
 
     pub(crate) fn eeprom_writes(&self) -> u64 {

@@ -55,6 +55,8 @@ pub(crate) fn groups<'a>(
         groups.extend((0..backgrounds.len().max(PASSES)).map(|pass| generator.values(family, pass)));
     }
     groups.extend(families.iter().map(|first| generator.pairs(first, &families)));
+    groups.extend(families.iter().map(|family| generator.runs(family)));
+    groups.extend(generator.idle_times().into_iter().map(|case| vec![case]));
     groups.extend([generator.power_ups(&families), generator.bus_rules(), generator.examples()]);
     groups
 }
@@ -81,7 +83,7 @@ impl<'a> Generator<'a> {
     }
 
     fn values(&self, family: &Family, pass: usize) -> Vec<Case<'a>> {
-        let mut cases = Vec::new();
+        let (mut cases, levels) = (Vec::new(), self.bench.protocol.brightness_levels());
         for (index, command) in family.commands.iter().enumerate() {
             let (edge, stores) = (family.edges.iter().position(|edge| edge == command), self.stores(command));
             if self.profile == Profile::Bench {
@@ -108,7 +110,7 @@ impl<'a> Generator<'a> {
                 }));
             } else if pass < PASSES || family.commands.len() <= SMALL_FAMILY {
                 cases.push(Case {
-                    measures: pass == 0,
+                    measures: pass == 0 || levels.contains(command),
                     cycles_power: self.has_power() && pass == 0 && stores,
                     ..self.single(pass, self.bus(pass), command)
                 });
@@ -159,6 +161,34 @@ impl<'a> Generator<'a> {
         cases
     }
 
+    /// One command over and over, and two in turn for long enough to wrap a counter or a ring of EEPROM cells.
+    fn runs(&self, family: &Family) -> Vec<Case<'a>> {
+        let commands = self.representatives(family);
+        let (Some(first), Profile::Full) = (commands.first(), self.profile) else { return Vec::new() };
+        let repeated = [3, 7, 37].map(|length| vec![first.clone(); length]);
+        let in_turn =
+            [6, 19, 301].map(|length| commands.iter().take(2).cycle().take(length).cloned().collect());
+        let case = |(turn, run)| Case {
+            measures: true,
+            cycles_power: self.has_power() && self.stores(first),
+            ..Case::new(self.background(turn), send(self.bus(turn), run))
+        };
+        repeated.into_iter().chain(in_turn).enumerate().map(case).collect()
+    }
+
+    /// Each background left alone, the first for longer than a 16-bit count of milliseconds.
+    fn idle_times(&self) -> Vec<Case<'a>> {
+        let times_ms: &[u32] =
+            if self.profile == Profile::Full { &[70_000, 6000, 6000, 6000] } else { &[10_000] };
+        let Some(clause) = self.bench.protocol.own(common::HOLDS) else { return Vec::new() };
+        let case = |(start, &time_ms)| Case {
+            clause: Some(clause),
+            measures: true,
+            ..Case::new(start, vec![Op::Raw(Step::WaitMs(time_ms))])
+        };
+        self.backgrounds.iter().zip(times_ms).map(case).collect()
+    }
+
     fn examples(&self) -> Vec<Case<'a>> {
         let worked = self.bench.protocol.examples().into_iter().map(|example| example.commands);
         let examples: Vec<_> = worked.chain(self.bench.protocol.scenarios()).collect();
@@ -167,13 +197,20 @@ impl<'a> Generator<'a> {
         self.bench.knowledge.buses.iter().copied().flat_map(on_bus).collect()
     }
 
-    /// What a power cycle must forget, as it shows and as each query tells it.
+    /// What a power cycle must keep and forget, as it shows and as each query tells it.
     fn power_ups(&self, families: &[Family]) -> Vec<Case<'a>> {
         let is_query = |command: &Command| !ruling(&*self.bench.protocol, command).reply.is_empty();
         let queries = families.iter().map(|family| family.edges[0].clone()).filter(is_query);
         let asking = queries.map(|query| (self.background(1), vec![Op::Power, Op::Send(self.bus(0), query)]));
-        let cases = self.backgrounds.iter().map(|start| (start, vec![Op::Power])).chain(asking);
-        let cases = cases.map(|(start, subject)| Case { is_patient: true, ..Case::new(start, subject) });
+        // A start-up may read a setting properly and spoil it for the next.
+        let thrice = (self.background(0), vec![Op::Power; 3]);
+        let cases =
+            self.backgrounds.iter().map(|start| (start, vec![Op::Power])).chain([thrice]).chain(asking);
+        let cases = cases.map(|(start, subject)| Case {
+            is_patient: true,
+            measures: true,
+            ..Case::new(start, subject)
+        });
         cases.filter(|_| self.has_power()).collect()
     }
 
@@ -181,12 +218,6 @@ impl<'a> Generator<'a> {
         let (bench, is_full) = (self.bench, self.profile == Profile::Full);
         let own = |clause| bench.protocol.own(clause);
         let mut cases = Vec::new();
-        let idle = Op::Raw(Step::WaitMs(if is_full { 70_000 } else { 10_000 }));
-        cases.push(Case {
-            clause: own(common::HOLDS),
-            measures: true,
-            ..Case::new(self.background(0), vec![idle])
-        });
         for (turn, start) in self.backgrounds.iter().enumerate() {
             if bench.knowledge.has(Bus::Spi) {
                 let pace = |gap_us| Op::Raw(Step::GapUs(gap_us));

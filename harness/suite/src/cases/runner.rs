@@ -70,14 +70,29 @@ impl<'a> Runner<'a> {
         let broken = match (trial.failure, trial.warning) {
             (Some((index, mismatch)), _) => {
                 self.ledger.failed_cases += 1;
-                self.explain(case, &before, &ops[..=index], ops.len() - index, mismatch)?
+                let (failed, from_end) = (&ops[..=index], ops.len() - index);
+                if case.is_patient && bench.passes(case.start, failed)? {
+                    let unhurried = bench.unhurried();
+                    let mut runner = Runner::new(&unhurried, self.options, self.ledger);
+                    let broken = runner.explain(case, &before, failed, from_end, mismatch)?;
+                    self.culprits.extend(runner.culprits);
+                    broken
+                } else {
+                    self.explain(case, &before, failed, from_end, mismatch)?
+                }
             }
             (None, Some((clause, mismatch))) => Some(self.warn(case, clause, mismatch)?),
             (None, None) => Some(Vec::new()),
         };
+        // What follows a wait or a power cycle is checked on every bus.
+        let buses = if case.subject.iter().any(|op| op.bus().is_some()) {
+            &[bus][..]
+        } else {
+            &bench.knowledge.buses
+        };
         for clause in clauses {
             let holds = broken.as_ref().is_some_and(|broken| !broken.contains(&clause.id));
-            self.ledger.checked(clause, holds.then_some(bus));
+            self.ledger.checked(clause, buses.iter().copied().filter(|_| holds));
         }
         Ok(())
     }
@@ -183,13 +198,16 @@ impl<'a> Runner<'a> {
         if !self.bench.passes(case.start, &plain.ops(self.bench, before))? {
             return Ok(false);
         }
+        let (clause, lead) = match clause.id == common::HOLDS.id {
+            true => diagnosis::blame_idleness(self.bench, case.start, &case.subject, clause)?,
+            false => (clause, format!("This does not hold: {}", clause.rule.trim_end_matches('.'))),
+        };
         let (setup, core) = match ops.last() {
             Some(Op::Knock(_)) => ops.split_at(ops.len() - 1),
             _ => ops.split_at(0),
         };
         let exhibit =
             Exhibit::new([&self.bench.ops_to(case.start), setup].concat(), core.to_vec(), mismatch.clone());
-        let lead = format!("This does not hold: {}", clause.rule.trim_end_matches('.'));
         let (_, shown) = present(self.bench, exhibit, &lead, self.options.shrink_budget())?;
         self.ledger.fail(clause, None, &[case.bus(self.bench)], Some(shown));
         Ok(true)

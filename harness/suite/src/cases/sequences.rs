@@ -84,7 +84,12 @@ fn generate(bench: &Bench, options: &Options, number: u32) -> Vec<Op> {
         } else {
             &family.commands
         };
-        ops.extend(commands.choose(&mut random).map(|command| Op::Send(bus, command.clone())));
+        let Some(command) = commands.choose(&mut random) else { break };
+        let is_repeated = random.random_ratio(1, 20) && !ruling(&*bench.protocol, command).stores;
+        ops.extend(vec![
+            Op::Send(bus, command.clone());
+            if is_repeated { random.random_range(2..10) } else { 1 }
+        ]);
         if random.random_ratio(1, if mix == Mix::Everything { 4 } else { 12 }) {
             ops.push(Op::Look);
         }

@@ -72,7 +72,7 @@ pub(super) fn takes_data_for_command(
 }
 
 /// Whether it is the job of `command` to change `aspect`.
-fn changes(protocol: &dyn Protocol, before: &State, command: &[u8], aspect: Aspect) -> bool {
+pub(super) fn changes(protocol: &dyn Protocol, before: &State, command: &[u8], aspect: Aspect) -> bool {
     let mut after = before.clone();
     protocol.apply(&mut after, command);
     match aspect {

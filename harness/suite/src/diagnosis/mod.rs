@@ -125,6 +125,27 @@ pub(crate) fn diagnose_sequence(
     Ok(vec![charge(bench, &blank, &suspects[..last], fault)?])
 }
 
+/// The clause that is broken by what changes during `wait`, and the start of a summary. It is the clause of
+/// the command whose work is undone, or `holds` for the digits.
+pub(crate) fn blame_idleness(
+    bench: &Bench,
+    start: &Start,
+    wait: &[Op],
+    holds: &'static Clause,
+) -> Result<(&'static Clause, String), Stop> {
+    let aspect = examine(bench, start, wait)?.faults.first().map_or(Aspect::Digits, |fault| fault.aspect);
+    let (protocol, blank) = (&*bench.protocol, bench.blank_state());
+    let owner = protocol.families().into_iter().find_map(|family| {
+        let blame = |aspect| protocol.blame(&blank, &family.edges[0], aspect);
+        // A command answers for its side effects under one clause, and for its own work under another.
+        let is_its_work = blame(aspect).id != blame(Aspect::Deafness).id;
+        (is_its_work && framing::changes(protocol, &blank, &family.edges[0], aspect)).then(|| blame(aspect))
+    });
+    let clause =
+        owner.filter(|owner| aspect != Aspect::Digits && owner.level == Level::Must).unwrap_or(holds);
+    Ok((clause, format!("After a while with nothing sent {}", wording::symptom(aspect))))
+}
+
 /// Names the clause that `fault` breaks. `ops` end in the command or the power cycle that it follows.
 fn charge(bench: &Bench, start: &Start, ops: &[Op], fault: Fault) -> Result<Charge, Stop> {
     let protocol = &*bench.protocol;

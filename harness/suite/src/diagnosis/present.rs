@@ -113,5 +113,6 @@ pub(crate) fn present(
     // It was seen, so it is reported, even though it does not come back.
     let trial = Trial { evidence: Default::default(), ..bench.demonstrate(&whole, knowledge.patient)? };
     let lead = format!("{lead}, though not every time");
-    Ok((buses, demonstration(layout, &lead, &whole, &trial, &exhibit.mismatch)))
+    let shown = demonstration(layout, &lead, &whole, &trial, &exhibit.mismatch);
+    Ok((buses, Demonstration { is_repeatable: false, ..shown }))
 }

@@ -32,6 +32,7 @@ pub(crate) fn demonstration(
         steps: format_steps(&trial.steps),
         expected,
         observed,
+        is_repeatable: true,
         commands: commands.map(trigger).collect(),
         evidence: trial.evidence.clone(),
     }
@@ -42,9 +43,9 @@ pub(crate) fn trigger(command: &[u8]) -> String {
     if command.is_empty() { "power".into() } else { hex(command) }
 }
 
-/// The start of a summary: what is wrong after what.
-pub(super) fn lead(command: &[u8], aspect: Aspect, after_power: bool) -> String {
-    let what = match aspect {
+/// What is wrong.
+pub(super) fn symptom(aspect: Aspect) -> &'static str {
+    match aspect {
         Aspect::Digits => "the digits are wrong",
         Aspect::Marks => "the points are wrong",
         Aspect::Cursor => "the next character lands in the wrong place",
@@ -54,7 +55,12 @@ pub(super) fn lead(command: &[u8], aspect: Aspect, after_power: bool) -> String 
         Aspect::Address => "the I2C address is wrong",
         Aspect::Reply => "the reply is wrong",
         Aspect::Deafness => "the display stops obeying",
-    };
+    }
+}
+
+/// The start of a summary: what is wrong after what.
+pub(super) fn lead(command: &[u8], aspect: Aspect, after_power: bool) -> String {
+    let what = symptom(aspect);
     match (command, after_power) {
         ([], _) => format!("After a power cycle {what}"),
         (_, true) => format!("After {} and a power cycle {what}", hex(command)),

@@ -1,8 +1,8 @@
-//! The highest SPI and I2C clocks.
+//! The highest SPI and I2C clocks, and the longest I2C transfer.
 
 use std::time::Duration;
 
-use segcheck_report::{I2cLimit, SpiLimit};
+use segcheck_report::{I2cLimit, SpiLimit, TransferLimit};
 use segcheck_rig::{Link, Player, Step, Stretching};
 use segcheck_spec::Bus;
 
@@ -14,6 +14,7 @@ use crate::op::Op;
 const FINE_RATIO: f64 = 1.02;
 const STRIDE: u32 = 12;
 const I2C_BURST: usize = 16;
+const LONGEST_I2C_TRANSFER_BYTES: u32 = 256;
 
 /// Scans clocks from `lowest_hz` to `highest_hz`. `link` gives the link for a clock.
 fn climb(
@@ -89,4 +90,16 @@ pub(super) fn i2c(bench: &Bench, stretching: Stretching, trials: u32) -> Result<
         fine_step_percent: fine_step_percent(&edge),
         trials,
     })
+}
+
+/// The most bytes that one I2C transfer can carry at the functional pace. Many firmwares gather a transfer in a
+/// buffer.
+pub(super) fn i2c_transfer(bench: &Bench) -> Result<TransferLimit, Stop> {
+    let start = bench.blank_start();
+    let text = |step: u32| payload::text(bench, step as usize + 1, 0);
+    let attempt =
+        |step| Passes::of(1, |_| bench.passes(&start, &[Op::Burst(Bus::I2c, text(step)), Op::Look]));
+    let bytes = |step| Some(text(step).concat().len() as f64);
+    let edge = scan(LONGEST_I2C_TRANSFER_BYTES - 1, 15, bytes, attempt)?;
+    Ok(TransferLimit { bytes: edge.always.unwrap_or_default() as u32, at_least: edge.at_least })
 }

@@ -19,6 +19,7 @@ pub(crate) enum Sweep {
     BaudWindow(u32),
     SpiClock { burst: u32, gap_us: u32 },
     I2cClock(Stretching),
+    I2cTransfer,
     ByteRate(Bus),
     Timings,
 }
@@ -60,6 +61,7 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
             }
             _ => not_measured.push("I2C clock: the rig cannot change it".into()),
         }
+        sweeps.extend((bus == Bus::I2c && is_full).then_some(Sweep::I2cTransfer));
         sweeps.push(Sweep::ByteRate(bus));
     }
     if options.sweeps && options.only.is_none() {
@@ -79,6 +81,7 @@ impl Sweep {
             Self::BaudWindow(baud) => limits.uart.push(uart::window(bench, baud, trials)?),
             Self::SpiClock { burst, gap_us } => limits.spi.push(clocks::spi(bench, burst, gap_us, trials)?),
             Self::I2cClock(stretching) => limits.i2c.push(clocks::i2c(bench, stretching, trials)?),
+            Self::I2cTransfer => limits.i2c_transfer = Some(clocks::i2c_transfer(bench)?),
             Self::ByteRate(bus) => limits.byte_rates.push(rates::byte_rate(bench, bus, options.profile)?),
             Self::Timings => limits.timings = rates::timings(bench, options.profile)?,
         }

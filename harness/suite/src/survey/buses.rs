@@ -57,13 +57,11 @@ pub(super) fn find_responsive(bench: &mut Bench, ledger: &mut Ledger) -> Result<
     answers.retain(|&(answer, _)| answer != Answer::Nothing);
     if answers.is_empty() {
         let buses = &bench.knowledge.buses;
-        let ops = send(buses[0], bench.protocol.draw(bench.protocol.layout().leds()));
-        let shown = show_peek(
-            bench,
-            "Nothing that is sent, on any bus, changes the display",
-            &ops,
-            bench.protocol.layout().leds(),
-        )?;
+        let (all, start) = (bench.protocol.layout().leds(), bench.blank_start());
+        let is_all_lit = bench.trial(&start, &[Op::Peek], patient)?.peeks == [all];
+        let wanted = if is_all_lit { Leds::NONE } else { all };
+        let ops = send(buses[0], bench.protocol.draw(wanted));
+        let shown = show_peek(bench, "Nothing that is sent, on any bus, changes the display", &ops, wanted)?;
         ledger.single(&common::works(buses[0]), buses, Some(shown));
         return Ok(None);
     }

@@ -32,7 +32,7 @@ pub(crate) fn survey(
     bench.wait(Duration::from_millis(options.deadlines.ready_ms.into()))?;
     bench.take_over()?;
     let Some(responsive) = buses::find_responsive(bench, &mut outcome.ledger)? else {
-        outcome.hint = Some(format!("the unit is dead, or {WRONG_DEVICE_HINT}"));
+        outcome.hint = Some(format!("{WRONG_DEVICE_HINT} If they are, the unit is dead."));
         return Ok(None);
     };
     let wired = std::mem::replace(&mut bench.knowledge.buses, responsive);

@@ -66,6 +66,11 @@ fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome
     } else {
         outcome.ledger.checked(&common::SHOWS_IN_TIME, []);
     }
+    for &other in bench.knowledge.buses[1..].iter().filter(|_| is_in_time) {
+        // A bus that is late fails its own cases, which then name what is late.
+        let holds = bench.trial(&start, &bench.sign_of_life(other), bench.knowledge.patient)?.passed();
+        outcome.ledger.checked(&common::SHOWS_IN_TIME, holds.then_some(other));
+    }
     if works_at_all && !is_in_time {
         bench.knowledge.patient.waits.show_ms = needed_ms * 2;
     }
