@@ -2,7 +2,7 @@
 
 use super::bits::{ChangeWindow, bits_if};
 use super::{Io, Peripherals, Request};
-use crate::chip::{ExternalRegister, SystemRegister, Unit};
+use crate::chip::{ExternalRegister, Interrupt, SystemRegister, Unit};
 
 const PORF: u8 = 0x01;
 const EXTRF: u8 = 0x02;
@@ -45,6 +45,15 @@ impl SleepMode {
             Self::AdcNoiseReduction => !(ALWAYS_AWAKE | Unit::Adc.mask() | Unit::Timer2.mask()),
             Self::PowerSave => !(ALWAYS_AWAKE | Unit::Timer2.mask()),
             Self::PowerDown => !ALWAYS_AWAKE,
+        }
+    }
+
+    fn is_ended_by(self, interrupt: Interrupt) -> bool {
+        match interrupt {
+            Interrupt::External(_) | Interrupt::Watchdog | Interrupt::Twi | Interrupt::UsiStart => true,
+            Interrupt::Timer(2, _) => self != Self::PowerDown,
+            Interrupt::Adc | Interrupt::EepromReady => matches!(self, Self::Idle | Self::AdcNoiseReduction),
+            _ => self == Self::Idle,
         }
     }
 }
@@ -101,6 +110,11 @@ impl Io {
     #[inline]
     pub fn wants_to_wake(&self) -> bool {
         self.interrupt_requested()
+            && self.units.system.sleep_mode.is_none_or(|mode| {
+                let mut raised =
+                    (0..).zip(self.chip.vectors).filter(|(n, _)| self.context.interrupts >> n & 1 != 0);
+                mode == SleepMode::Idle || raised.any(|(_, &interrupt)| mode.is_ended_by(interrupt))
+            })
     }
 
     /// Ends sleep, and returns the cycles until the core runs.

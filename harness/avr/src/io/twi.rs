@@ -19,6 +19,8 @@ const TWGCE: u8 = 0x01;
 
 /// The datasheet asks for a CPU clock of 16 times SCL. A pulse that comes sooner is not seen.
 const SHORTEST_SCL_PERIOD_CYCLES: u64 = 16;
+/// Nor is one that is too short for the spike filter and the synchroniser, as a Raspberry Pi makes them.
+const SHORTEST_SCL_PULSE_CYCLES: u64 = 2;
 
 /// The slave's codes in TWSR.
 mod status {
@@ -59,8 +61,10 @@ pub(super) struct Twi {
     data: u8,
     role: Role,
     shift: u8,
-    /// The rising edges of SCL in this byte. The ninth is the acknowledgement.
+    /// The whole pulses of SCL in this byte. The ninth is the acknowledgement.
     clocks: u8,
+    /// When the present pulse began, and the level of SDA then.
+    pulse: Option<(u64, bool)>,
     /// The first cycle at which another rising edge can be seen.
     next_rise: u64,
     acknowledged: bool,
@@ -81,6 +85,7 @@ impl Twi {
             role: Role::Unaddressed,
             shift: 0,
             clocks: 0,
+            pulse: None,
             next_rise: 0,
             acknowledged: false,
             pulls_sda: false,
@@ -118,8 +123,8 @@ impl Twi {
         let (sda, scl) = (context.pins.is_high(self.pins.sda), context.pins.is_high(self.pins.scl));
         match (changed & self.pins.scl.mask() != 0, scl) {
             (true, _) if self.role == Role::Unaddressed => {}
-            (true, true) => self.on_rise(sda, context.now),
-            (true, false) => self.on_fall(),
+            (true, true) => self.pulse = Some((context.now, sda)),
+            (true, false) => self.on_fall(context.now),
             (false, true) => self.on_start_or_stop(!sda),
             (false, false) => return,
         }
@@ -136,8 +141,8 @@ impl Twi {
         if self.has(TWSTA) && self.has(TWEN) {
             context.request(Request::Refuse("the TWI as a master"));
         }
-        // In a slave, TWSTO sends nothing: it only lets go of the bus.
-        if !self.has(TWEN) || (value & TWSTO != 0 && self.role != Role::Listening) {
+        // In a slave, TWSTO sends nothing: it lets go of the bus, and forgets even a start that it has seen.
+        if !self.has(TWEN) || value & TWSTO != 0 {
             (self.role, self.pulls_sda) = (Role::Unaddressed, false);
         } else if resumes && self.role == Role::Sending {
             self.shift = self.data;
@@ -154,28 +159,24 @@ impl Twi {
     fn on_start_or_stop(&mut self, start: bool) {
         match self.role {
             Role::Unaddressed | Role::Listening => {}
-            // The condition's own clock pulse looks like the first bit of another byte.
-            Role::Receiving { .. } if self.clocks <= 1 => self.interrupt(status::STOPPED),
+            Role::Receiving { .. } if self.clocks == 0 => self.interrupt(status::STOPPED),
             _ => self.interrupt(status::BUS_ERROR),
         }
         self.role = if start { Role::Listening } else { Role::Unaddressed };
-        (self.clocks, self.next_rise, self.pulls_sda) = (0, 0, false);
+        (self.clocks, self.pulse, self.next_rise, self.pulls_sda) = (0, None, 0, false);
     }
 
-    fn on_rise(&mut self, sda: bool, now: u64) {
-        if now < self.next_rise {
-            return;
-        }
-        self.next_rise = now + SHORTEST_SCL_PERIOD_CYCLES;
+    fn on_fall(&mut self, now: u64) {
+        let is_seen =
+            |&(rose, _): &(u64, bool)| rose >= self.next_rise && now - rose >= SHORTEST_SCL_PULSE_CYCLES;
+        let Some((rose, sda)) = self.pulse.take().filter(is_seen) else { return };
+        self.next_rise = rose + SHORTEST_SCL_PERIOD_CYCLES;
         self.clocks += 1;
         if self.clocks <= 8 {
             self.shift = self.shift << 1 | u8::from(sda);
         } else if self.role == Role::Sending {
             self.acknowledged = !sda;
         }
-    }
-
-    fn on_fall(&mut self) {
         match (self.clocks, self.role) {
             (1..=7, Role::Sending) => self.pulls_sda = self.shift & 0x80 == 0,
             (0..=7, _) => {}

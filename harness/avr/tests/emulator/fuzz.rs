@@ -48,7 +48,7 @@ fn register_abuse(random: &mut Pcg32, chip: &Chip) -> Vec<u16> {
         let address = random.random_range(0x20..registers_end);
         let value = u16::from(random.random::<u8>() & [0xff, random.random(), 0x07].choose(random).unwrap());
         match random.random_range(0..16) {
-            0 => words.push(*[SEI, SEI, 0x94f8, 0x9588, 0x95a8].choose(random).unwrap()),
+            0 => words.push(*[SEI, SEI, CLI, SLEEP, WDR].choose(random).unwrap()),
             1 => words.extend([ldi(24, value), 0x958a, 0xf7f1]),
             2 | 3 => words.extend([0x9000 | (value & 15) << 4, address]),
             4 if value < 8 => words.extend([0x9100, address, 0xff00 | value, rjmp(-4)]),

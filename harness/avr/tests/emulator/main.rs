@@ -4,6 +4,7 @@ mod against_simavr;
 mod firmware_files;
 mod fuzz;
 mod halts;
+mod peripherals;
 mod random_program;
 mod shortcuts;
 mod support;

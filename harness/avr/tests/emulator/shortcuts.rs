@@ -8,7 +8,6 @@ use crate::random_program::*;
 use crate::support::{CLOCK_HZ, build, images, traffic};
 
 const BRNE: u16 = 0xf401;
-const WDR: u16 = 0x95a8;
 const TIFR0: u16 = 0x15;
 const TCNT0: u16 = 0x26;
 const PIND: u16 = 0x09;
@@ -138,6 +137,7 @@ fn waiting_loops_under_interrupts_run_as_they_do_step_by_step() {
 fn assert_images_same_as_plain(images: Vec<(String, Firmware)>) {
     for (name, firmware) in images {
         let pins = &firmware.chip().pins;
+        assert_eq!(Mcu::new(&firmware, CLOCK_HZ).run_until(1_000_000), Ok(()), "{name}");
         assert_same_as_plain(&name, &firmware, 16_000_000, |mcu| {
             traffic::idle_buses(mcu, pins);
             for (slot, &byte) in (0..400).zip(b"v1234z\x40wA".iter().cycle()) {

@@ -93,7 +93,10 @@ fn a_fork_goes_its_own_way() {
 
 #[test]
 fn disturbances_reach_the_chip() {
-    assert_eq!(Bench::s7s().text_after("76 break=2 wait=5"), "0___", "a break is a zero with no stop bit");
+    let as_segments =
+        |steps| Bench::s7s().text_after(&format!("7f 00 wait=100 uart=2400 76 7b {steps} wait=5"));
+    assert_eq!(as_segments("break=2"), as_segments("f0"), "2 ms are a start bit and four zeros");
+    assert_ne!(as_segments("break=2"), "____");
     assert_ne!(Bench::s7s().text_after("76 01 02 03 04 noise=50"), "1234");
     assert_eq!(Bench::s7s().text_after("spi 76 01 cut=3 02"), "12__", "chip select drops a part of a byte");
 }
