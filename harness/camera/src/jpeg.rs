@@ -112,15 +112,18 @@ impl Jpeg {
     }
 }
 
+/// Spelled out, so that each row is worked as a vector.
 #[inline(never)]
 fn product(left: &Block, right: &Block) -> Block {
+    #[inline(always)]
+    fn add([a, b, c, d, e, f, g, h]: [f32; 8], row: &[f32; 8], by: f32) -> [f32; 8] {
+        let [i, j, k, l, m, n, o, p] = *row;
+        [a + by * i, b + by * j, c + by * k, d + by * l, e + by * m, f + by * n, g + by * o, h + by * p]
+    }
     let mut product = [[0.0; 8]; 8];
-    for row in 0..8 {
-        for inner in 0..8 {
-            for column in 0..8 {
-                product[row][column] += left[row][inner] * right[inner][column];
-            }
-        }
+    for (sums, weights) in product.iter_mut().zip(left) {
+        let weights = std::hint::black_box(weights);
+        *sums = (0..8).fold([0.0; 8], |sums, inner| add(sums, &right[inner], weights[inner]));
     }
     product
 }

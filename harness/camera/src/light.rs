@@ -106,7 +106,7 @@ mod tests {
         let on_ms = light.on_ms(&[4_000_000, 6_000_000], 6_000_000);
         let of = |led: Led| [0, 1].map(|row| (on_ms[2 * led.index() + row] * 100.0).round() / 100.0);
         assert_eq!(
-            [of(Led::Colon), of(Led::Apostrophe), of(Led::from_index(0))],
+            [Led::Colon, Led::Apostrophe, Led::Digit(0, segcheck_face::Segment::A)].map(of),
             [[3.0, 4.0], [1.0, 2.0], [0.0; 2]]
         );
     }

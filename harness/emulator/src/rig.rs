@@ -169,6 +169,10 @@ impl Rig for EmulatedRig {
         self.if_emulated(())
     }
 
+    fn caveats(&self) -> Vec<String> {
+        self.calibration().and_then(Calibration::caveat).into_iter().collect()
+    }
+
     fn fork(&self) -> Option<Box<dyn Rig>> {
         Some(Box::new(self.clone()))
     }

@@ -60,8 +60,8 @@ struct RigFile {
     readback: Readback,
     #[serde(default)]
     clock_error_percent: f64,
-    #[serde(default)]
-    camera: segcheck_camera::Settings,
+    camera: Option<segcheck_camera::Settings>,
+    harsh_camera_seed: Option<u64>,
 }
 
 impl Settings {
@@ -70,7 +70,15 @@ impl Settings {
 
     /// Reads and validates a rig file.
     pub fn parse(source: &Source) -> Result<Self, InputError> {
-        let RigFile { readback, clock_error_percent, camera, .. } = source.toml(Self::FORMAT)?;
+        let RigFile { readback, clock_error_percent, camera, harsh_camera_seed, .. } =
+            source.toml(Self::FORMAT)?;
+        let camera = match (camera, harsh_camera_seed) {
+            (Some(_), Some(_)) => {
+                return Err(source.error("give either `harsh_camera_seed` or [camera], not both"));
+            }
+            (None, Some(seed)) => segcheck_camera::Settings::harsh(seed),
+            (camera, None) => camera.unwrap_or_default(),
+        };
         check_clock_error(clock_error_percent).map_err(|cause| source.error(cause))?;
         camera.validate().map_err(|cause| source.error(format!("[camera]: {cause}")))?;
         Ok(Self { readback, clock_error_percent, camera })

@@ -113,7 +113,8 @@ impl Rig for LinuxRig {
     }
 
     fn caveats(&self) -> Vec<String> {
-        self.caveats.clone()
+        let of_camera = self.reader.as_ref().ok().and_then(|reader| reader.calibration().caveat());
+        self.caveats.iter().cloned().chain(of_camera).collect()
     }
 
     fn flash(&mut self, serial: &str) -> Result<Option<String>, RigFault> {

@@ -30,7 +30,7 @@ pub(super) struct Baseline {
 
 impl Baseline {
     /// Learns from single frames of a unit that should be dark. An LED that stands out from its kind
-    /// may be stuck on, so it is given their level: it will then read as lit.
+    /// may be stuck on or lie in the glow of one that is, so it is given nearly their level.
     pub fn learn(ones: &[Glance], exposure_ms: f32, aim: &Aim, tone: &Tone) -> Self {
         let mean = Glance::mean(ones);
         let learnt = [STRONG, WEAK].map(|band| {
@@ -38,7 +38,10 @@ impl Baseline {
             let usual = usual_for_its_kind(&aim.leds, &seen);
             let deviations = seen.iter().zip(&usual).map(|(seen, usual)| (seen - usual).abs());
             let scatter = median(deviations) * SIGMAS_A_MEDIAN_DEVIATION;
-            let trusted = |(seen, usual): (&f32, &f32)| seen.min(usual + 3.0 * scatter + 0.3 * usual.abs());
+            let trusted = |(seen, usual): (&f32, &f32)| {
+                let leeway = 3.0 * scatter + 0.3 * usual.abs();
+                seen.min(usual + leeway).max(usual - leeway)
+            };
             (seen.iter().zip(&usual).map(trusted).collect(), scatter)
         });
         let scatter = [learnt[STRONG].1, learnt[WEAK].1];
@@ -52,6 +55,17 @@ impl Baseline {
     /// How bright the room is in `glance`, where 1 is as in this baseline.
     pub fn room(&self, glance: &Glance) -> f32 {
         self.fit(glance, Profile::step)
+    }
+
+    /// The same for the light on the display's face. A saturated jig says nothing of that, and then the
+    /// landmarks' dark sides must do, although the LEDs' glow reaches them.
+    pub fn room_on_face(&self, glance: &Glance) -> f32 {
+        let pairs = self.profiles.iter().zip(&glance.profiles);
+        let clipped = pairs.clone().filter(|(known, seen)| known.is_clipped() || seen.is_clipped());
+        if clipped.count() <= self.profiles.len() / 4 {
+            return self.room(glance).max(0.0);
+        }
+        median(pairs.map(|(known, seen)| seen.0[0] / known.0[0].max(1e-4)))
     }
 
     /// The factor by which one feature of the landmarks has changed.

@@ -1,5 +1,6 @@
 //! What the reader knows of one camera's view of one jig.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,6 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::aim::{Aim, Pose};
 use super::baseline::Baseline;
+use super::burnt::Burnt;
+use super::landmarks::MOST_LANDMARKS;
 use super::spill::Stroke;
 use super::spot::Axis;
 use super::{Frame, largest};
@@ -21,7 +24,11 @@ pub(super) const MOST_LAG_FRAMES: u8 = 6;
 /// The dimmest level of common firmware, as a share of its brightest: on for 0.8% of the time, not 25%.
 pub(super) const DIMMEST_SHARE: f32 = 0.032;
 /// An LED this many times as bright as its floor reads lit.
-pub(super) const FLOORS_TO_SURELY_LIT: f32 = 2.5;
+pub(super) const FLOORS_TO_SURELY_LIT: f32 = 3.0;
+/// A view in which an LED must be brighter than this share of the lamp test to read lit is refused.
+pub(super) const HIGHEST_FLOOR: f32 = 0.2;
+const EXPOSURES_MS: RangeInclusive<f32> = 0.001..=10_000.0;
+const CONTRASTS_PER_MS: RangeInclusive<f32> = 1e-7..=1e4;
 
 /// What the reader knows of one camera's view of one jig. [`LampTest`](super::LampTest) makes it.
 ///
@@ -55,9 +62,10 @@ pub(super) struct Record {
     pub landmarks: Vec<Axis>,
     /// At the exposure with which a look starts, and at the longest that the room's light allows.
     pub baselines: [Baseline; 2],
-    /// The exposure at which brightness is measured, and which of the two channels.
+    /// The exposure at which brightness is measured.
     pub measuring_ms: f32,
-    pub measuring_band: usize,
+    /// Present if the lamp test saturates the strong channel at that exposure.
+    pub burnt: Option<Burnt>,
     /// The contrast that each LED gives in a millisecond at full brightness.
     pub full: [Vec<f32>; 2],
     /// The share of full brightness below which each LED reads dark.
@@ -137,22 +145,45 @@ impl Record {
         let count = self.geometry.layout().leds().len();
         let unlit = self.baselines.iter().flat_map(|baseline| &baseline.unlit);
         unlit.chain(&self.full).chain([&self.floors]).all(|list| list.len() == count)
-            && !self.landmarks.is_empty()
+            && self.burnt.iter().all(|burnt| burnt.room.len() == count && burnt.full.len() == count)
+            && (1..=MOST_LANDMARKS).contains(&self.landmarks.len())
             && self.baselines.iter().all(|baseline| baseline.profiles.len() == self.landmarks.len())
     }
 
     fn is_in_range(&self) -> bool {
-        let exposures = self.baselines.iter().map(|baseline| baseline.exposure_ms).chain([self.measuring_ms]);
-        let noises = self.baselines.iter().map(|baseline| &baseline.noise_grey);
-        let sizes = [&self.stroke.width_px, &self.stroke.dot_px, &self.stroke.blur_px];
-        let mut positive = self.full.iter().flatten().chain(&self.floors).chain(noises).chain(sizes);
-        positive.all(|value| *value > 0.0 && value.is_finite())
-            && exposures.into_iter().all(|exposure_ms| (0.001..=10_000.0).contains(&exposure_ms))
+        fn within<'a>(range: RangeInclusive<f32>, values: impl IntoIterator<Item = &'a f32>) -> bool {
+            values.into_iter().all(|value| range.contains(value))
+        }
+        let is_sane = |baseline: &Baseline| {
+            within(EXPOSURES_MS, [&baseline.exposure_ms])
+                && within(0.1..=128.0, [&baseline.noise_grey])
+                && within(-1.0..=1.0, baseline.unlit.iter().flatten())
+                && within(0.0..=1.0, &baseline.scatter)
+                && within(0.0..=1.01, baseline.profiles.iter().flat_map(|profile| &profile.0))
+                && baseline.profiles.iter().any(|profile| profile.step() > 0.0)
+        };
+        let is_sane_burnt = |burnt: &Burnt| {
+            within(0.0..=1.0, &burnt.colour)
+                && within(0.0..=1e3, burnt.room.iter().flatten())
+                && within(CONTRASTS_PER_MS, &burnt.full)
+        };
+        let is_in_frame = |edge: &Axis| {
+            (0..2).all(|axis| within(0.0..=self.frame_px[axis] as f32, [&edge.centre[axis]]))
+                && within(0.99..=1.01, [&edge.along[0].hypot(edge.along[1])])
+        };
+        let Stroke { width_px, dot_px, blur_px } = self.stroke;
+        self.baselines.iter().all(is_sane)
+            && self.burnt.iter().all(is_sane_burnt)
+            && self.landmarks.iter().all(is_in_frame)
+            && within(EXPOSURES_MS, [&self.measuring_ms])
+            && within(CONTRASTS_PER_MS, self.full.iter().flatten())
+            && within(1e-4..=HIGHEST_FLOOR, &self.floors)
+            && within(0.001..=0.5, &[width_px, dot_px, blur_px].map(|px| px / self.geometry.height_px()))
+            && within(0.5..=4.0, [&self.gamma])
             && self.frame_px.iter().all(|side| (16..=16_384).contains(side))
-            && (0.5..=4.0).contains(&self.gamma)
             && self.lag_frames <= MOST_LAG_FRAMES
             && self.channels.iter().all(|&channel| channel < 3)
-            && self.measuring_band < 2
+            && self.suspects.iter().all(|&slot| slot < self.floors.len())
     }
 }
 

@@ -14,7 +14,9 @@ pub enum ReadError {
     #[error("the camera does not see the display: the lens or the unit is covered, or the room light is off")]
     Covered,
     /// The display is too far from where it was calibrated to be found again.
-    #[error("the display has moved out of the calibrated view: put it back, or calibrate again")]
+    #[error(
+        "the display has moved out of the calibrated view, or is partly covered: put it back, or calibrate again"
+    )]
     Moved,
     /// Edges are much softer than they were at calibration.
     #[error("the picture is out of focus: focus the camera, and calibrate again")]

@@ -1,16 +1,27 @@
 //! What the probes and landmarks show in some frames.
 
+use std::borrow::Cow;
+
 use super::Shot;
 use super::aim::Aim;
+use super::burnt::luma;
 use super::landmarks::Profile;
 use super::probe::Sample;
 use super::tone::Tone;
 
 /// The channel in which the LEDs are brightest, which shows a dim one best.
 pub(super) const STRONG: usize = 0;
-/// The channel in which they are faintest, which saturates last. A core that is burnt out to white
-/// in the first can still be measured here.
+/// The channel in which they are faintest, which saturates last. Where glow has saturated the first,
+/// lit can still be told from dark here.
 pub(super) const WEAK: usize = 1;
+
+/// How much is read of the LEDs. Each takes in those before it.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) enum Depth {
+    Strong,
+    Weak,
+    Luma,
+}
 
 /// The mean over some frames of one exposure.
 #[derive(Clone, Debug)]
@@ -18,13 +29,17 @@ pub(super) struct Glance {
     pub frames: usize,
     /// For the strong and the weak channel, a sample of each LED. The weak one may be left empty.
     pub samples: [Vec<Sample>; 2],
+    /// The luma of every pixel, or nothing.
+    pub lumas: Vec<f32>,
     pub profiles: Vec<Profile>,
 }
 
 impl Glance {
-    /// Reads the LEDs in the strong channel, or in both.
-    pub fn at(shot: &dyn Shot, aim: &Aim, tone: &Tone, in_both: bool) -> Self {
-        let frame = shot.part(aim.runs(in_both));
+    pub fn at(shot: &dyn Shot, aim: &Aim, tone: &Tone, depth: Depth) -> Self {
+        let in_both = depth >= Depth::Weak;
+        let frame =
+            if depth == Depth::Luma { Cow::Borrowed(shot.frame()) } else { shot.part(aim.runs(in_both)) };
+        let pixels = if depth == Depth::Luma { frame.as_chunks::<3>().0 } else { &[] };
         let samples = |band: usize| {
             aim.probes.iter().map(|probe| probe.sample(&frame, aim.channels[band], tone)).collect()
         };
@@ -34,6 +49,7 @@ impl Glance {
         Self {
             frames: 1,
             samples: [samples(STRONG), if in_both { samples(WEAK) } else { Vec::new() }],
+            lumas: pixels.iter().map(|&[r, g, b]| luma([r.into(), g.into(), b.into()])).collect(),
             profiles: profiles.collect(),
         }
     }
@@ -52,6 +68,7 @@ impl Glance {
             *mean = mean.scaled(1.0 - share);
             *mean += new.scaled(share);
         }
+        self.lumas.iter_mut().zip(&one.lumas).for_each(|(mean, new)| blend(mean, *new));
         for (mean, new) in self.profiles.iter_mut().zip(&one.profiles) {
             mean.0.iter_mut().zip(new.0).for_each(|(mean, new)| blend(mean, new));
         }

@@ -10,7 +10,9 @@ pub const LIT_SHARE: f32 = 0.07;
 /// The same beside saturated neighbours, where only the weak channel is left to judge by.
 const LIT_SHARE_WHEN_WASHED_OUT: f32 = 0.2;
 /// When the whole display is barely above the floor, the line is drawn this far up instead.
-const LIT_SHARE_WHEN_FAINT: f32 = 0.35;
+const LIT_SHARE_WHEN_FAINT: f32 = 0.25;
+/// But no higher than this many floors.
+const MOST_FLOORS_WHEN_FAINT: f32 = 1.6;
 /// An LED could pass for dark although it is as bright as the rest, if the line lay above this share.
 const HIGHEST_LIT_SHARE: f32 = 0.5;
 /// An exposure holds a whole number of an LED's pulses, so its level varies by about this share.
@@ -48,11 +50,14 @@ impl Judge {
     fn level(&self, level: Level, lit_share: f32) -> State {
         let floor = self.floor.max(level.bias);
         let threshold = (lit_share * self.brightest)
-            .max((LIT_SHARE_WHEN_FAINT * self.brightest).clamp(floor, 2.0 * floor));
+            .max((LIT_SHARE_WHEN_FAINT * self.brightest).clamp(floor, MOST_FLOORS_WHEN_FAINT * floor));
         let ripple = RIPPLE * level.least.clamp(0.0, threshold) / self.frames as f32;
         let noise = (self.caution * level.noise).hypot(ripple);
         let could_hide = self.brightest > self.floor && threshold > HIGHEST_LIT_SHARE * self.brightest;
-        match decide(level.least, Levels { dark: 0.0, lit: 2.0 * threshold, noise }) {
+        // Far above the floor an LED near the line really is that dim, and more frames say on which side.
+        let span = threshold
+            * if threshold > 4.0 * floor { (4.0 / self.frames as f32).clamp(0.1, 1.0) } else { 1.0 };
+        match decide(level.least, Levels { dark: threshold - span, lit: threshold + span, noise }) {
             State::Dark if could_hide && level.value > HIGHEST_LIT_SHARE * self.brightest => State::Unsure,
             state => state,
         }

@@ -3,15 +3,18 @@
 mod exposure;
 mod face;
 mod polish;
+mod whitening;
 
 use segcheck_face::Layout;
 
 use self::exposure::{MEASURING_GREY, Rung, Survey};
 use super::aim::{Aim, Pose};
 use super::baseline::{Baseline, usual_for_its_kind};
-use super::calibration::{DIMMEST_SHARE, FLOORS_TO_SURELY_LIT, FORMAT, MOST_LAG_FRAMES, Record};
+use super::calibration::{
+    DIMMEST_SHARE, FLOORS_TO_SURELY_LIT, FORMAT, HIGHEST_FLOOR, MOST_LAG_FRAMES, Record,
+};
 use super::error::names;
-use super::glance::{Glance, STRONG, WEAK};
+use super::glance::{Depth, Glance, STRONG, WEAK};
 use super::levels::unlit_bias;
 use super::picture::Plane;
 use super::shutter::{Shutter, WHOLE_REFRESH_MS, within_range};
@@ -35,8 +38,6 @@ const LEAST_FLOOR: f32 = 0.0016;
 /// sure of a dark display. If that would hide the dimmest level it goes as low as the second figure, at
 /// which about sixteen frames do.
 const FLOOR_SIGMAS: [f32; 2] = [6.0, 1.3];
-/// A view in which an LED must be brighter than this share of the lamp test to read lit is refused.
-const HIGHEST_FLOOR: f32 = 0.2;
 const FEWEST_LANDMARKS: usize = 4;
 
 fn refuse<T>(cause: impl Into<String>) -> Result<T, ReadError> {
@@ -93,9 +94,11 @@ impl LampTest {
         let Some(aim) = Aim::new(geometry.clone(), stroke, frame_px, survey.channels) else {
             return refuse("the display touches the edge of the picture: centre it, or move the camera back");
         };
-        let (clearest, mut suspects) = full_levels(&lamp, &aim);
+        let contrasts =
+            |lamp: &Plane| -> Vec<_> { aim.probes.iter().map(|probe| probe.contrast(lamp)).collect() };
+        let (clearest, mut suspects) = full_levels(&contrasts(&lamp), &aim);
         check_evenness(&clearest, &suspects, &aim)?;
-        let full = [STRONG, WEAK].map(|band| full_levels(&survey.lamp(band), &aim).0);
+        let full = [STRONG, WEAK].map(|band| full_levels(&contrasts(&survey.lamp(band)), &aim).0);
 
         let long_ms = within_range(dark.camera, survey.longest_ms(&aim.spots));
         let short_ms = within_range(dark.camera, short_exposure_ms(&full[STRONG]).min(long_ms));
@@ -108,6 +111,13 @@ impl LampTest {
             let excess = mean.samples[STRONG][slot].contrast() - long.unlit[STRONG][slot];
             excess > floors[slot] * full[STRONG][slot] * long.exposure_ms
         }));
+        let (measuring_ms, burnt) = match survey.burnt_rung() {
+            Some(rung) => {
+                let burnt = whitening::learn(&survey, rung, &aim).ok_or(ReadError::Saturated)?;
+                (survey.rungs[rung].exposure_ms, Some(burnt))
+            }
+            None => (survey.measuring_ms().ok_or(ReadError::Saturated)?, None),
+        };
         let record = Record {
             format: FORMAT,
             frame_px,
@@ -118,8 +128,8 @@ impl LampTest {
             channels: survey.channels,
             landmarks,
             baselines: [short, long],
-            measuring_ms: survey.measuring_ms(),
-            measuring_band: survey.measuring_band(),
+            measuring_ms,
+            burnt,
             full,
             floors,
             suspects,
@@ -160,7 +170,7 @@ impl DarkUnit<'_> {
 
     fn baseline(&mut self, wanted_ms: f32, aim: &Aim, tone: &Tone) -> Result<(Baseline, Glance), ReadError> {
         let mut shutter = self.shutter(wanted_ms)?;
-        let glance = |_| Ok(Glance::at(&*shutter.next()?, aim, tone, true));
+        let glance = |_| Ok(Glance::at(&*shutter.next()?, aim, tone, Depth::Weak));
         let ones = (0..BASELINE_FRAMES).map(glance).collect::<Result<Vec<_>, ReadError>>()?;
         Ok((Baseline::learn(&ones, shutter.exposure_ms, aim, tone), Glance::mean(&ones)))
     }
@@ -168,8 +178,8 @@ impl DarkUnit<'_> {
 
 /// Each LED's contrast in the lamp test, and the LEDs that are unlike their kind. Those may be faulty,
 /// so they are given their kind's.
-fn full_levels(lamp: &Plane, aim: &Aim) -> (Vec<f32>, Vec<usize>) {
-    let seen = aim.spill.unmix(&aim.probes.iter().map(|probe| probe.contrast(lamp)).collect::<Vec<_>>());
+fn full_levels(contrasts: &[f32], aim: &Aim) -> (Vec<f32>, Vec<usize>) {
+    let seen = aim.spill.unmix(contrasts);
     let usual = usual_for_its_kind(&aim.leds, &seen);
     let is_like = |slot: usize| {
         // Dots come in several sizes.

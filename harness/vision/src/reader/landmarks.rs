@@ -12,7 +12,7 @@ use super::{largest, quantile};
 use crate::Point;
 
 /// The surroundings are cut into this many sectors, and each gives at most one landmark.
-const SECTORS: usize = 24;
+pub(super) const MOST_LANDMARKS: usize = 24;
 /// How far from the LEDs a landmark may lie, in strokes.
 const CLEARANCE_STROKES: std::ops::Range<f32> = 2.2..12.0;
 /// The least step across a landmark, in grey levels.
@@ -52,6 +52,11 @@ impl Profile {
         self.0[3] - self.0[0]
     }
 
+    /// Whether its bright side is saturated, or nearly.
+    pub fn is_clipped(&self) -> bool {
+        self.0[3] > 0.9
+    }
+
     /// The step close to the edge, which blur or a shift takes away.
     pub fn near_step(&self) -> f32 {
         self.0[2] - self.0[1]
@@ -69,7 +74,7 @@ impl Profile {
 
 /// The clearest edges of a dark picture, spread around the display and as close to it as may be.
 pub(super) fn find(dark: &impl Picture, spots: &Spots, tone: &Tone) -> Vec<Axis> {
-    let mut best: [Option<(f32, Axis)>; SECTORS] = [None; SECTORS];
+    let mut best: [Option<(f32, Axis)>; MOST_LANDMARKS] = [None; MOST_LANDMARKS];
     let candidates: Vec<_> =
         places(dark.size(), spots).map(|place| edge_at(place, dark, spots.stroke_px)).collect();
     let steep = quantile(candidates.iter().map(|(slope, _)| *slope), 0.8);
@@ -116,5 +121,5 @@ fn edge_at([x, y]: Point, picture: &impl Picture, stroke_px: f32) -> (f32, Axis)
 
 fn sector(point: Point, spots: &Spots) -> usize {
     let [x, y] = [0, 1].map(|n| (point[n] - spots.centre[n]) / (spots.half_size[n] + 3.0 * spots.stroke_px));
-    ((y.atan2(x) / TAU + 0.5) * SECTORS as f32) as usize % SECTORS
+    ((y.atan2(x) / TAU + 0.5) * MOST_LANDMARKS as f32) as usize % MOST_LANDMARKS
 }

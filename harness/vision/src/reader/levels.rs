@@ -13,7 +13,7 @@ use crate::State;
 const SPILL_DOUBT: f32 = 0.35;
 /// The errors of the unlit level that are allowed for: in units of its scatter, and as a share of it.
 const UNLIT_SCATTERS: f32 = 3.5;
-const UNLIT_DOUBT: f32 = 0.04;
+const UNLIT_DOUBT: f32 = 0.08;
 
 /// One LED in one channel, as shares of its full brightness.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +68,7 @@ impl Reader {
         if samples.is_empty() {
             return Vec::new();
         }
-        let room = baseline.room(glance).max(0.0);
+        let room = baseline.room_on_face(glance);
         let lit_part = |(sample, unlit): (&Sample, &f32)| sample.contrast() - room * unlit;
         let contrasts: Vec<_> = samples.iter().zip(&baseline.unlit[band]).map(lit_part).collect();
         let noise_grey = baseline.noise_grey / (glance.frames as f32).sqrt();

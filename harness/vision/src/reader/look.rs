@@ -1,5 +1,6 @@
 //! Says which LEDs are lit.
 
+use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
 use segcheck_face::{Layout, Led, Leds};
@@ -17,6 +18,8 @@ use crate::{Geometry, Point};
 const MOST_FRAMES: usize = 60;
 /// How many frames of a dim picture are tried before the longer exposure.
 const FRAMES_BEFORE_LONGER: usize = 3;
+/// Flicker alone does not make the room seem this many times as bright.
+const BRIGHTER_ROOM: f32 = 1.25;
 
 /// What a display shows. LEDs in neither set are dark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,10 +88,11 @@ impl Reader {
     /// Takes frames from now on until every LED is surely lit or surely dark: one, if the picture is clear.
     pub fn look(&mut self, camera: &mut dyn Camera) -> Result<Look, ReadError> {
         let [short_ms, long_ms] = self.record().baselines.each_ref().map(|baseline| baseline.exposure_ms);
-        match self.look_at(camera, short_ms, long_ms / short_ms)? {
-            Some(look) => Ok(look),
-            None => self.look_at(camera, long_ms, 1.0).map(|look| look.expect("no exposure is longer")),
-        }
+        let longer_ms = match self.look_at(camera, short_ms, long_ms)? {
+            Break(look) => return Ok(look),
+            Continue(longer_ms) => longer_ms,
+        };
+        Ok(self.look_at(camera, longer_ms, 0.0)?.break_value().expect("no exposure is longer"))
     }
 
     /// Reads one picture that was taken as for a bright look.
@@ -101,13 +105,13 @@ impl Reader {
         Ok(Look { lit: reading.lit, unsure: reading.unsure })
     }
 
-    /// Looks at one exposure. There is no answer if one that is `longer` times as long would do better.
+    /// Looks at one exposure. If one of up to `longest_ms` would do better, that is the answer.
     fn look_at(
         &mut self,
         camera: &mut dyn Camera,
         wanted_ms: f32,
-        longer: f32,
-    ) -> Result<Option<Look>, ReadError> {
+        longest_ms: f32,
+    ) -> Result<ControlFlow<Look, f32>, ReadError> {
         let mut shutter = self.shutter(camera, wanted_ms)?;
         let least_frames = frames_to_see_all(shutter.exposure_ms);
         let mut watch = Watch::new(self, shutter.exposure_ms);
@@ -115,20 +119,24 @@ impl Reader {
         loop {
             taken += 1;
             let is_last = taken >= least_frames + MOST_FRAMES;
-            let Some(Seen { mean, reading }) = watch.add(shutter.next()?, is_last)? else { continue };
+            let Some(Seen { reader, mean, reading }) = watch.add(shutter.next()?, is_last)? else { continue };
             let peak = largest(mean.samples[STRONG].iter().map(|sample| sample.core));
+            // A room that has become brighter than at calibration leaves less headroom.
+            let room = reader.baseline(shutter.exposure_ms).room(mean);
+            let longer_ms = if room > BRIGHTER_ROOM { longest_ms / room } else { longest_ms };
+            let longer = longer_ms / shutter.exposure_ms;
             let has_room = longer > 1.2 && peak * longer < 1.0;
             let is_sure = reading.unsure.is_empty() && mean.frames >= least_frames;
-            let is_hopeless = reading.unsure.len() > mean.samples[STRONG].len() / 4;
+            let is_hopeless = reading.unsure.len() > reader.aim.leds.len() / 4;
             let is_slow = mean.frames >= least_frames.max(FRAMES_BEFORE_LONGER) || is_hopeless;
             if has_room && (reading.is_coarse || (!is_sure && is_slow)) {
-                return Ok(None);
+                return Ok(Continue(longer_ms));
             }
             // An LED that is much dimmer than the rest may have gone out during the exposure.
             let needs_confirming =
-                mean.frames == 1 && !is_last && reading.clearly_lit(&watch.reader.aim.leds) != reading.lit;
+                mean.frames == 1 && !is_last && reading.clearly_lit(&reader.aim.leds) != reading.lit;
             if is_sure && !needs_confirming {
-                return Ok(Some(Look { lit: reading.lit, unsure: Leds::NONE }));
+                return Ok(Break(Look { lit: reading.lit, unsure: Leds::NONE }));
             } else if is_last && !reading.saturated.is_empty() {
                 return Err(ReadError::Saturated);
             } else if is_last {

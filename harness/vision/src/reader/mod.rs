@@ -10,6 +10,7 @@
 
 mod aim;
 mod baseline;
+mod burnt;
 mod calibration;
 mod camera;
 mod error;

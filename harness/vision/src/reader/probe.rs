@@ -112,8 +112,13 @@ impl Probe {
 
     /// The standard deviation of the contrast of `sample`, if each pixel has a noise of one grey level.
     pub fn noise(&self, sample: &Sample, tone: &Tone) -> f32 {
+        self.noise_of_steps([tone.step(sample.core), tone.step(sample.surround)])
+    }
+
+    /// The same, given the light that one grey level stands for in the core and in the surround.
+    pub fn noise_of_steps(&self, [core_step, surround_step]: [f32; 2]) -> f32 {
         let [core, surround] = self.variance_shares;
-        (core * tone.step(sample.core).powi(2) + surround * tone.step(sample.surround).powi(2)).sqrt()
+        (core * core_step.powi(2) + surround * surround_step.powi(2)).sqrt()
     }
 }
 

@@ -33,7 +33,7 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The poses of the unit and of the landmarks, unless two places fit equally well.
+    /// The poses of the unit and of the landmarks, unless two places fit equally well or the best is too far.
     pub fn run(&self) -> Option<[Pose; 2]> {
         let scores = |place: Place| (place, self.bars(self.pose(place)), self.edges(self.pose(place)));
         let coarse: Vec<_> = self.grid().map(scores).collect();
@@ -51,7 +51,8 @@ impl Search<'_> {
         let (rival, _) = best_of(&|other| (other[0] - place[0]).hypot(other[1] - place[1]) > RIVAL_STROKES)?;
         let pose = self.pose(place);
         let landmark_pose = if self.edges(pose) >= self.edges(Pose::UNMOVED) { pose } else { Pose::UNMOVED };
-        (rival < RIVAL_SHARE * best).then_some([pose, landmark_pose])
+        let is_within_reach = place[0].hypot(place[1]) <= REACH_STROKES;
+        (is_within_reach && rival < RIVAL_SHARE * best).then_some([pose, landmark_pose])
     }
 
     fn grid(&self) -> impl Iterator<Item = Place> {
@@ -75,14 +76,15 @@ impl Search<'_> {
         let stroke_px = self.spots.stroke_px;
         let squares = self.spots.bars().map(|bar| {
             let axis = pose.axis(&bar.axis);
-            let lines = |across: f32| -> f32 {
-                let places =
-                    [-0.8, 0.0, 0.8].into_iter().flat_map(|along| [[along, -across], [along, across]]);
-                places
-                    .map(|[along, across]| self.strong.at(axis.point(along * stroke_px, across * stroke_px)))
+            let line = |across: f32| -> f32 {
+                [-0.8, 0.0, 0.8]
+                    .iter()
+                    .map(|along| self.strong.at(axis.point(along * stroke_px, across * stroke_px)))
                     .sum()
             };
-            ((lines(0.3) - lines(SURROUND_STROKES)) / 6.0).max(0.0).powi(2)
+            // Brighter than both sides, so that the edge of the display's body does not pass for a bar.
+            let side = line(-SURROUND_STROKES).max(line(SURROUND_STROKES));
+            ((line(-0.3).midpoint(line(0.3)) - side) / 3.0).max(0.0).powi(2)
         });
         squares.sum::<f32>().sqrt()
     }

@@ -36,6 +36,10 @@ impl Stack {
         super::largest(self.greys.iter().copied())
     }
 
+    pub fn pixel(&self, index: usize) -> [f32; 3] {
+        self.greys.as_chunks().0[index]
+    }
+
     pub fn greys(&self, channel: usize) -> impl Iterator<Item = f32> {
         self.greys.chunks_exact(3).map(move |pixel| pixel[channel])
     }

@@ -25,6 +25,11 @@ impl Tone {
         self.lights[below] + (self.lights[below + 1] - self.lights[below]) * (grey - below as f32)
     }
 
+    /// The grey level that `light` gives.
+    pub fn grey(&self, light: f32) -> f32 {
+        255.0 * light.clamp(0.0, 1.0).powf(1.0 / self.gamma)
+    }
+
     /// The light that one grey level stands for, around `light`.
     pub fn step(&self, light: f32) -> f32 {
         // The curve is flat at black, but noise reaches up to where it is not.

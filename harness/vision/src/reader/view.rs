@@ -4,7 +4,7 @@ use super::glance::{Glance, STRONG};
 use super::landmarks::Profile;
 use super::levels::Reading;
 use super::spot::Kind;
-use super::{ReadError, Reader};
+use super::{ReadError, Reader, largest, median, quantile};
 
 /// The least share of the calibrated room light by which the jig counts as seen.
 const LEAST_ROOM: f32 = 0.3;
@@ -16,6 +16,8 @@ const MISSING_LANDMARKS: usize = 3;
 /// segments that show need a closer aim than bright ones.
 const MOST_LEAN: f32 = 0.35;
 const MOST_LEAN_WHEN_DIM: f32 = 0.1;
+/// With this much the probes are beside the bars.
+const ASTRAY_LEAN: f32 = 0.9;
 /// Nothing within this many standard deviations of the noise is believed.
 const SIGMAS: f32 = 4.0;
 
@@ -28,24 +30,31 @@ pub(super) struct View {
     missing_landmarks: usize,
     /// Light lies beside an LED rather than in it.
     has_stray_light: bool,
-    is_off_centre: bool,
+    /// How uneven the two edges of the bars surely are, and how uneven they may be.
+    lean: (f32, f32),
+    /// Where the landmarks were there is still light and shade, as there is not behind a cover.
+    has_detail: bool,
+    is_washed_out: bool,
 }
 
 impl View {
     pub fn is_as_calibrated(&self) -> bool {
-        self.fault().is_none() && !self.is_off_centre && self.missing_landmarks < 2
+        self.fault().is_none() && self.lean.0 <= self.lean.1 && self.missing_landmarks < 2
     }
 
     /// What stops the display from being read, once it has been looked for.
     pub fn fault(&self) -> Option<ReadError> {
         let (near_room, noise) = self.near_room;
-        if self.room < LEAST_ROOM || self.missing_landmarks >= MISSING_LANDMARKS {
-            Some(if self.has_stray_light { ReadError::Moved } else { ReadError::Covered })
+        let fault = if self.room < LEAST_ROOM || self.missing_landmarks >= MISSING_LANDMARKS {
+            if self.has_stray_light || self.has_detail { ReadError::Moved } else { ReadError::Covered }
         } else if near_room + SIGMAS * noise < LEAST_SHARPNESS * self.room {
-            Some(ReadError::OutOfFocus)
+            ReadError::OutOfFocus
+        } else if self.has_stray_light || self.lean.0 > ASTRAY_LEAN {
+            ReadError::Moved
         } else {
-            self.has_stray_light.then_some(ReadError::Moved)
-        }
+            return None;
+        };
+        Some(if self.is_washed_out { ReadError::Saturated } else { fault })
     }
 }
 
@@ -58,7 +67,7 @@ impl Reader {
         for (known, seen) in baseline.profiles.iter().zip(&glance.profiles) {
             let noise = noise_grey * seen.noise(&self.tone);
             // The LEDs' glow falls on the nearer side of an edge, and can fill up its step.
-            let glow = (seen.0[0] - room * known.0[0]).clamp(0.0, room.max(0.0) * known.step() * 0.3);
+            let glow = (seen.0[0] - room * known.0[0]).min(room * known.step() * 0.3).max(0.0);
             missing_landmarks += usize::from(seen.step() + glow + SIGMAS * noise < 0.4 * room * known.step());
             variance += (known.near_step() * noise).powi(2);
             near_squares += known.near_step().powi(2);
@@ -66,6 +75,11 @@ impl Reader {
         let is_negative = |(level, floor): (&super::levels::Level, &f32)| {
             -level.value > 0.4 * reading.brightest + SIGMAS * level.noise + 2.0 * level.bias.max(*floor)
         };
+        let [darkest, brightest] =
+            [0.1, 0.9].map(|share| quantile(glance.profiles.iter().map(|seen| seen.0[3]), share));
+        let is_dim =
+            reading.levels[STRONG].iter().any(|level| level.bias > 0.1 * reading.brightest.max(0.01));
+        let clipped = |profiles: &[Profile]| profiles.iter().filter(|profile| profile.is_clipped()).count();
         View {
             room: room / gain,
             near_room: (
@@ -74,13 +88,20 @@ impl Reader {
             ),
             missing_landmarks,
             has_stray_light: reading.levels[STRONG].iter().zip(&self.record().floors).any(is_negative),
-            is_off_centre: self.is_off_centre(glance, reading, exposure_ms, noise_grey),
+            lean: (
+                self.lean(glance, reading, exposure_ms, noise_grey),
+                if is_dim { MOST_LEAN_WHEN_DIM } else { MOST_LEAN },
+            ),
+            has_detail: brightest - darkest
+                > 0.5 * gain * median(baseline.profiles.iter().map(Profile::step)),
+            is_washed_out: clipped(&glance.profiles)
+                > clipped(&baseline.profiles) + glance.profiles.len() / 2,
         }
     }
 
     /// Upright bars show a shift sideways; the level bars of each half, a shift up or down or a turn.
-    fn is_off_centre(&self, glance: &Glance, reading: &Reading, exposure_ms: f32, noise_grey: f32) -> bool {
-        let mut groups = [[0.0; 3]; 3];
+    fn lean(&self, glance: &Glance, reading: &Reading, exposure_ms: f32, noise_grey: f32) -> f32 {
+        let mut groups = [[0f32; 3]; 3];
         for bar in self.aim.spots.bars() {
             let is_right = bar.axis.centre[0] > self.aim.spots.centre[0];
             let [lean, weight, variance] =
@@ -94,9 +115,6 @@ impl Reader {
             *weight += contrast * sample.contrast();
             *variance += 2.0 * (contrast * noise).powi(2);
         }
-        let is_dim =
-            reading.levels[STRONG].iter().any(|level| level.bias > 0.1 * reading.brightest.max(0.01));
-        let most = if is_dim { MOST_LEAN_WHEN_DIM } else { MOST_LEAN };
-        groups.iter().any(|[lean, weight, variance]| lean.abs() > most * weight + SIGMAS * variance.sqrt())
+        largest(groups.map(|[lean, weight, variance]| (lean.abs() - SIGMAS * variance.sqrt()) / weight))
     }
 }

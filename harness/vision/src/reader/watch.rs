@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use segcheck_face::Leds;
 
-use super::glance::Glance;
+use super::glance::{Depth, Glance};
 use super::levels::Reading;
 use super::register::Search;
 use super::shutter::frames_to_see_all;
@@ -22,11 +22,11 @@ const CAUTION_FOR_CHANGE: f32 = 2.0;
 const MOST_CHANGES: usize = 2;
 
 pub(super) struct Watch<'a> {
-    pub reader: &'a mut Reader,
+    reader: &'a mut Reader,
     exposure_ms: f32,
     recent: Vec<Arc<dyn Shot>>,
-    /// Whether the LEDs are read in the weak channel too. That starts when the strong one saturates.
-    pub reads_both: bool,
+    /// It reaches the weak channel once the strong one saturates.
+    pub depth: Depth,
     /// The mean of the frames since the display last changed, or the aim.
     mean: Option<Glance>,
     /// What single frames of those have surely shown.
@@ -39,6 +39,7 @@ pub(super) struct Watch<'a> {
 
 /// What the frames so far show, with the view as it should be.
 pub(super) struct Seen<'a> {
+    pub reader: &'a Reader,
     pub mean: &'a Glance,
     pub reading: Reading,
 }
@@ -50,7 +51,7 @@ impl<'a> Watch<'a> {
             reader,
             exposure_ms,
             recent: Vec::new(),
-            reads_both: false,
+            depth: Depth::Strong,
             mean: None,
             ever_lit,
             ever_dark,
@@ -85,7 +86,7 @@ impl<'a> Watch<'a> {
         match view.fault() {
             Some(fault) if is_ripe => Err(fault),
             _ if !view.is_as_calibrated() && !is_ripe => Ok(None),
-            _ => Ok(self.mean.as_ref().map(|mean| Seen { mean, reading })),
+            _ => Ok(self.mean.as_ref().map(|mean| Seen { reader: self.reader, mean, reading })),
         }
     }
 
@@ -108,9 +109,9 @@ impl<'a> Watch<'a> {
 
     /// Adds a frame to the mean, which starts afresh if the display has changed.
     fn take_in(&mut self, shot: &dyn Shot) -> Result<(), ReadError> {
-        let one = Glance::at(shot, &self.reader.aim, &self.reader.tone, self.reads_both);
-        if !self.reads_both && one.is_clipped() {
-            (self.reads_both, self.mean) = (true, None);
+        let one = Glance::at(shot, &self.reader.aim, &self.reader.tone, self.depth);
+        if self.depth == Depth::Strong && one.is_clipped() {
+            (self.depth, self.mean) = (Depth::Weak, None);
             return self.take_in(shot);
         }
         let Some(mut mean) = self.mean.take() else {

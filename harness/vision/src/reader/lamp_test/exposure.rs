@@ -1,6 +1,7 @@
 //! Learns the camera's lag and tone curve, and chooses channels and exposures.
 
 use super::refuse;
+use crate::reader::burnt::{WHITEST_LUMA, luma};
 use crate::reader::calibration::MOST_LAG_FRAMES;
 use crate::reader::glance::{STRONG, WEAK};
 use crate::reader::picture::{Picture, Plane};
@@ -91,12 +92,12 @@ impl Rung {
 
 /// What the pictures at every exposure, longest first, say about the camera.
 pub(super) struct Survey {
-    rungs: Vec<Rung>,
+    pub rungs: Vec<Rung>,
     pub gamma: f32,
     pub tone: Tone,
     pub channels: [usize; 2],
-    /// The weak channel's share of the strong one's light.
-    weak_share: f32,
+    /// Each channel's share of the strong one's light.
+    pub colour: [f32; 3],
     /// For the strong and the weak channel, the longest exposure that the lamp test does not saturate.
     unsaturated: [Option<usize>; 2],
 }
@@ -122,8 +123,8 @@ impl Survey {
         if unsaturated == [None; 2] {
             return Err(ReadError::Saturated);
         }
-        let weak_share = colour[channels[WEAK]] / colour[strong];
-        Ok(Self { rungs, gamma, tone, channels, weak_share, unsaturated })
+        let colour = colour.map(|light| light / colour[strong]);
+        Ok(Self { rungs, gamma, tone, channels, colour, unsaturated })
     }
 
     /// The channel that shows the LEDs best without saturating.
@@ -131,26 +132,25 @@ impl Survey {
         if self.unsaturated[STRONG].is_some() { STRONG } else { WEAK }
     }
 
-    /// The channel for measuring. A whole refresh in the weak one beats a part of it in the strong one.
-    pub fn measuring_band(&self) -> usize {
-        let is_whole = |band: &usize| self.exposure_ms(*band) >= WHOLE_REFRESH_MS;
-        [STRONG, WEAK].into_iter().find(is_whole).unwrap_or(self.clearest_band())
+    /// The rung at which to measure, if the cores are burnt out there. Burnt cores in a whole refresh beat
+    /// clear ones in a part of it.
+    pub fn burnt_rung(&self) -> Option<usize> {
+        let whole = self.rungs.iter().rposition(|rung| rung.exposure_ms >= WHOLE_REFRESH_MS).unwrap_or(0);
+        let peak_luma =
+            |rung: &Rung| luma([0, 1, 2].map(|channel| rung.peak_grey(channel, self.channels[STRONG])));
+        let rung = (whole..self.rungs.len()).find(|&rung| peak_luma(&self.rungs[rung]) < WHITEST_LUMA)?;
+        self.unsaturated[STRONG].is_none_or(|clear| clear > rung).then_some(rung)
     }
 
-    /// The longest exposure at which the lamp test does not saturate a channel, or 0.
-    fn exposure_ms(&self, band: usize) -> f32 {
-        self.unsaturated[band].map_or(0.0, |rung| self.rungs[rung].exposure_ms)
-    }
-
-    /// The exposure for measuring: as many frames at 30 a second as leave the lamp test some headroom.
-    pub fn measuring_ms(&self) -> f32 {
+    /// The exposure for measuring in the strong channel: as many frames at 30 a second as leave the lamp
+    /// test some headroom.
+    pub fn measuring_ms(&self) -> Option<f32> {
         const FRAME_MS: f32 = 100.0 / 3.0;
         const BRIGHTEST_LAMP: f32 = 0.7;
-        let band = self.measuring_band();
-        let rung = &self.rungs[self.unsaturated[band].expect("the measuring band is unsaturated")];
-        let peak = self.tone.light_between(rung.peak_grey(self.channels[band], self.channels[STRONG]));
+        let (rung, strong) = (&self.rungs[self.unsaturated[STRONG]?], self.channels[STRONG]);
+        let peak = self.tone.light_between(rung.peak_grey(strong, strong));
         let frames = (rung.exposure_ms * BRIGHTEST_LAMP / peak / FRAME_MS).floor();
-        (frames * FRAME_MS).clamp(rung.exposure_ms, self.rungs[0].exposure_ms.max(rung.exposure_ms))
+        Some((frames * FRAME_MS).min(self.rungs[0].exposure_ms).max(rung.exposure_ms))
     }
 
     /// The light that the LEDs alone give a channel in a millisecond. For one that is always saturated,
@@ -158,7 +158,7 @@ impl Survey {
     pub fn lamp(&self, band: usize) -> Plane {
         let seen_band = if self.unsaturated[band].is_some() { band } else { self.clearest_band() };
         let rung = &self.rungs[self.unsaturated[seen_band].expect("the clearest band is unsaturated")];
-        let shares = [1.0, self.weak_share];
+        let shares = self.channels.map(|channel| self.colour[channel]);
         let gain = shares[band] / shares[seen_band] / rung.exposure_ms;
         let light = |(lit, dark)| (self.tone.light_between(lit) - self.tone.light_between(dark)) * gain;
         Plane { size: rung.lit.size, lights: rung.pairs(self.channels[seen_band]).map(light).collect() }

@@ -1,0 +1,97 @@
+//! What goes wrong with the rig after it has been calibrated.
+
+use segcheck_camera::{EmulatedCamera, Placement, Settings};
+use segcheck_face::{Layout, Leds};
+use segcheck_vision::reader::ReadError;
+
+use crate::{Bench, pattern, steady, webcam};
+
+/// What the default camera and the webcam say of a lit display and of a dark one after a change.
+fn answers_after(change: impl Fn(&mut Settings)) -> Vec<Result<Leds, ReadError>> {
+    let answers = |mut settings: Settings| {
+        let mut bench = Bench::new(&settings);
+        change(&mut settings);
+        bench.camera = EmulatedCamera::new(&settings, Layout::CLOCK).unwrap();
+        [pattern(), Leds::NONE].map(|shown| bench.clone().look(steady(shown)))
+    };
+    [Settings::default(), webcam()].into_iter().flat_map(answers).collect()
+}
+
+#[test]
+fn a_covered_lens_is_not_a_dark_display() {
+    for settings in [Settings::default(), webcam()] {
+        let mut bench = Bench::new(&settings);
+        bench.camera.cover(true);
+        assert_eq!(bench.look(steady(pattern())), Err(ReadError::Covered));
+        assert_eq!(bench.measure(steady(pattern())), Err(ReadError::Covered));
+        bench.camera.cover(false);
+        assert_eq!(bench.look(steady(pattern())), Ok(pattern()));
+    }
+}
+
+#[test]
+fn a_lens_that_has_lost_its_focus_says_so() {
+    assert_eq!(answers_after(|settings| settings.blur_strokes = 1.2), vec![Err(ReadError::OutOfFocus); 4]);
+}
+
+#[test]
+fn a_gain_that_whitens_the_picture_says_so() {
+    assert_eq!(answers_after(|settings| settings.saturation_ms = 0.1), vec![Err(ReadError::Saturated); 4]);
+}
+
+#[test]
+fn a_unit_far_from_its_place_says_so() {
+    let far = Placement { right_strokes: 1.0, down_strokes: 4.2, turn_degrees: 9.0 };
+    assert_eq!(answers_after(|settings| settings.placement = far), vec![Err(ReadError::Moved); 4]);
+}
+
+#[test]
+fn no_shift_of_the_unit_gives_a_wrong_reading() {
+    for settings in [Settings::default(), webcam()] {
+        let bench = Bench::new(&settings);
+        for [right_strokes, down_strokes] in [
+            [2.5, 0.0],
+            [-3.2, 0.0],
+            [3.9, 0.0],
+            [-4.1, 0.5],
+            [8.0, 0.0],
+            [-8.0, 0.0],
+            [0.0, 3.75],
+            [0.5, -3.75],
+            [5.0, 5.0],
+        ] {
+            let mut bench = bench.clone();
+            bench.camera.place(Placement { right_strokes, down_strokes, turn_degrees: 0.0 });
+            for shown in [pattern(), Leds::from_digits(&[0, 0x06]), Leds::from_digits(&[0, 0, 0x40])] {
+                let answer = bench.clone().look(steady(shown));
+                assert!(
+                    answer.clone().ok().is_none_or(|lit| lit == shown),
+                    "{right_strokes}, {down_strokes}: {answer:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_room_half_or_twice_as_bright_changes_no_reading() {
+    for factor in [0.5, 2.0] {
+        let answers = answers_after(|settings| {
+            [&mut settings.room, &mut settings.unlit, &mut settings.glare]
+                .into_iter()
+                .for_each(|level| *level *= factor);
+        });
+        for (answer, shown) in answers.into_iter().zip([pattern(), Leds::NONE].repeat(2)) {
+            assert_eq!(answer, Ok(shown), "{factor}");
+        }
+    }
+}
+
+#[test]
+fn a_frame_of_another_size_is_refused() {
+    for answer in answers_after(|settings| settings.frame_px = Some([320, 240])) {
+        assert!(
+            answer.unwrap_err().to_string().starts_with("the picture is 320x240, and the calibration is for")
+        );
+    }
+}
