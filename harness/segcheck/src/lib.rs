@@ -1,5 +1,154 @@
 //! Tests a serial seven-segment display, or a driver for one, from `cargo test`.
+//!
+//! A test sends bytes to a display and asserts on what lights up. On a laptop the display is a real firmware
+//! image on an emulated chip. With `SEGCHECK_RIG` set, the same test drives a real board under a camera.
+//!
+//! # A first test
+//!
+//! ```
+//! use segcheck::{Bus, Display};
+//!
+//! let display = Display::new("s7s");
+//! display.send(Bus::Uart, "123b");
+//! display.send(Bus::Uart, [0x77, 0b0010]); // the point after digit 2
+//! display.assert_shows("12.3b");
+//! ```
+//!
+//! [`Display::new`] takes a specification (`s7s`, `s7s-2010`, `twidisplay` or `i2c-7seg`) and gives a blank
+//! display with factory settings, running segcheck's reference firmware. Had the test forgotten the point,
+//! it would fail like this:
+//!
+//! ```text
+//! the display shows "123b", not "12.3b"
+//!
+//!   expected           seen
+//!        _   _              _   _
+//!     |  _|  _| |_       |  _|  _| |_
+//!     | |_ . _| |_|      | |_   _| |_|
+//!
+//! The specification agrees with the display, so look at what was sent.
+//! Last sent:
+//!   UART 31 32 33 62
+//! ```
+//!
+//! # Your own firmware
+//!
+//! A [`Setup`] chooses the image, the board or the rig. [`Display::assert_obeys_spec`] needs no expected
+//! text: segcheck's model of the specification has followed every byte, and knows what must be lit.
+//!
+//! ```
+//! use segcheck::{Bus, Setup};
+//!
+//! # let path = "fixtures/firmware/images/s7s.hex";
+//! let display = Setup::new("s7s").firmware(path).open();
+//! display.send(Bus::Spi, [0x79, 0x09, b'1']); // a cursor position that must be ignored
+//! display.assert_obeys_spec();
+//! ```
+//!
+//! To check every clause of the specification, see `Conformance`.
+//!
+//! # Readings and snapshots
+//!
+//! [`Display::look`] gives a [`Reading`]. It compares with text, and prints as a drawing, which makes a good
+//! [insta](https://insta.rs) snapshot.
+//!
+//! ```
+//! # use segcheck::{Bus, Display};
+//! # let display = Display::new("s7s");
+//! display.send(Bus::I2c, "42");
+//! let reading = display.look();
+//! assert_eq!(reading, "42__");
+//! assert_eq!(reading.digits(), [0x66, 0x5b, 0, 0]);
+//! assert_eq!(reading.to_string(), "\
+//! 42__
+//!      _
+//! |_|  _|
+//!   | |_");
+//! ```
+//!
+//! # Fixtures
+//!
+//! A display is an ordinary value, so it can be an [rstest](https://docs.rs/rstest) fixture.
+//!
+//! ```standalone_crate,test_harness
+//! use rstest::{fixture, rstest};
+//! use segcheck::{Bus, Display};
+//!
+//! #[fixture]
+//! fn display() -> Display {
+//!     Display::new("s7s")
+//! }
+//!
+//! #[rstest]
+//! fn a_fifth_character_wraps(display: Display, #[values(Bus::Uart, Bus::Spi, Bus::I2c)] bus: Bus) {
+//!     display.send(bus, "12345");
+//!     display.assert_shows("5234");
+//! }
+//! ```
+//!
+//! # Drivers
+//!
+//! [`Display::uart`], [`spi`](Display::spi), [`i2c`](Display::i2c) and [`delay`](Display::delay) implement
+//! the traits of `embedded-hal` 1.0, `embedded-io` and `std::io`. Hand them to a driver as they are.
+//!
+//! ```
+//! use embedded_hal::i2c::I2c;
+//!
+//! fn show_at<B: I2c>(bus: &mut B, position: u8, character: u8) -> Result<(), B::Error> {
+//!     bus.write(0x71, &[0x79, position, character])
+//! }
+//!
+//! let display = segcheck::Display::new("s7s");
+//! show_at(&mut display.i2c(), 3, b'7').unwrap();
+//! display.assert_shows("___7");
+//!
+//! // Traffic that breaks the protocol fails the test, unless the test takes note of it.
+//! show_at(&mut display.i2c(), 4, b'1').unwrap();
+//! assert_eq!(display.take_violations(), ["I2C 79 04: a cursor position above 3 is ignored"]);
+//! ```
+//!
+//! # Limits
+//!
+//! [`Setup::limits`] finds how far a bus can be pushed. Assert on the [`Limits`], or keep all of them with
+//! [`assert_limits_snapshot!`].
+//!
+//! ```
+//! # use segcheck::{Bus, Setup};
+//! let limits = Setup::new("s7s").limits(Bus::Spi);
+//! assert!(limits.spi_hz(16, 0) >= Some(250_000));
+//! ```
+//!
+//! # On the bench
+//!
+//! `SEGCHECK_RIG=pi4 cargo test` runs the same tests on hardware; the variable names a built-in rig or a rig
+//! file. Emulated tests run in parallel, each with its own display. On hardware they take turns, across
+//! threads and processes, and each begins by recovering the display from whatever the last one did to it.
+//! Trouble with the bench itself ends a test with a [`RigFault`], never with a failed assertion.
+//!
+//! # Features
+//!
+//! | Feature | Default | What it adds |
+//! |---|---|---|
+//! | `cli` | yes | The `segcheck` command. A test needs none of it: set `default-features = false` |
+//! | `conformance` | yes | `Conformance` |
+//! | `camera` | no | USB webcams on a hardware rig. It needs libclang to build |
 
 // The command compiles this module for itself, so that none of it has to be exported.
 #[allow(dead_code, unused_imports, reason = "part of it serves the command alone")]
 mod device;
+mod library;
+
+pub use library::buses::{Delay, I2c, Spi, Uart};
+#[cfg(feature = "conformance")]
+pub use library::conformance::Conformance;
+pub use library::display::Display;
+pub use library::limits::Limits;
+pub use library::reading::Reading;
+pub use library::setup::Setup;
+pub use library::trouble::RigFault;
+#[doc(inline)]
+pub use segcheck_spec::Bus;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/testing.md")]
+struct Guide;

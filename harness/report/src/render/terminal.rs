@@ -39,7 +39,7 @@ impl Report {
     }
 
     /// A finding in plain text, without its heading.
-    pub(super) fn finding_text(&self, finding: &Finding) -> String {
+    pub fn finding_text(&self, finding: &Finding) -> String {
         let particulars = words::particulars(self, finding).into_iter();
         let lines: String =
             particulars.map(|(name, value)| format!("{name:9}{}\n", one_line(&value))).collect();

@@ -36,8 +36,11 @@ pub struct DeviceArgs {
 impl DeviceArgs {
     /// Reads and checks every file. It touches no hardware.
     pub fn resolve(&self) -> Result<Device, UsageError> {
+        self.choice().resolve()
+    }
+
+    pub fn choice(&self) -> Choice {
         let Self { spec, board, firmware, rig, readback, clock_error, fault } = self.clone();
         Choice { spec, board, firmware, rig, readback, clock_error_percent: clock_error, faults: fault }
-            .resolve()
     }
 }

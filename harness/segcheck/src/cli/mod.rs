@@ -5,9 +5,11 @@ mod care;
 mod device;
 mod diff;
 mod doctor;
+mod emulate;
 mod exit;
 mod gate;
 mod list;
+mod manual;
 mod merge;
 mod read;
 mod recover;
@@ -55,6 +57,13 @@ enum Command {
     Recover(recover::Args),
     /// Repeat a recorded run, with no hardware
     Replay(replay::Args),
+    /// Put an emulated display behind a pseudo-terminal, and draw it live
+    Emulate(emulate::Args),
+    /// Print a shell's completion script
+    Completions(manual::CompletionsArgs),
+    /// Write the manual pages
+    #[command(hide = true)]
+    Manual(manual::ManualArgs),
 }
 
 /// Runs the command that the process was given.
@@ -70,6 +79,9 @@ pub fn main() -> ExitCode {
         Command::Calibrate(args) => calibrate::run(&args),
         Command::Recover(args) => recover::run(&args),
         Command::Replay(args) => replay::run(&args),
+        Command::Emulate(args) => emulate::run(&args),
+        Command::Completions(args) => manual::completions(&args),
+        Command::Manual(args) => manual::manual(&args),
     };
     let exit = outcome.unwrap_or_else(|error| {
         warn(&error);

@@ -1,9 +1,10 @@
 //! Rig files, by their kind.
 
 use std::env;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use segcheck_emulator::{Fault, Settings};
+use segcheck_emulator::{Fault, Readback, Settings};
 use segcheck_input::{Source, read_bytes};
 use segcheck_rig::{Board, Rig, RigFault};
 use serde::Deserialize;
@@ -72,9 +73,21 @@ impl RigSetup {
     }
 }
 
+impl Choice {
+    /// With no rig named, reads the emulated LEDs at the pins. It spares calibrating a camera.
+    pub fn reading_pins_by_default(self) -> Self {
+        let names_no_rig = self.rig.is_none() && rig_variable().is_none();
+        Self { readback: self.readback.or(names_no_rig.then_some(Readback::Pins)), ..self }
+    }
+}
+
+fn rig_variable() -> Option<OsString> {
+    env::var_os(RIG_VARIABLE).filter(|value| !value.is_empty())
+}
+
 fn rig_file(choice: &Choice) -> Result<(PathBuf, Source), UsageError> {
     let read = |given: PathBuf| built_in::name_or_file("rig", RIGS, &given).map(|source| (given, source));
-    match (choice.rig.clone(), env::var_os(RIG_VARIABLE).filter(|value| !value.is_empty())) {
+    match (choice.rig.clone(), rig_variable()) {
         (Some(given), _) => read(given),
         // A variable is easily forgotten, so its errors name it.
         (None, Some(value)) => {

@@ -1,7 +1,9 @@
 //! Tests of the real binary.
 
 mod bad_input;
+mod emulate;
 mod gate;
+mod manual;
 mod read;
 mod run;
 mod send;

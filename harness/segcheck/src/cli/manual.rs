@@ -1,0 +1,34 @@
+//! `segcheck completions` and `segcheck manual`: what a shell and `man` need, made from the flags themselves.
+
+use std::fs;
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+
+use super::{Cli, Error, Exit, Outcome, print};
+
+#[derive(Debug, clap::Args)]
+pub struct CompletionsArgs {
+    /// The shell
+    shell: clap_complete::Shell,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct ManualArgs {
+    /// The folder for the pages
+    folder: PathBuf,
+}
+
+pub fn completions(args: &CompletionsArgs) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "segcheck", &mut script);
+    print(&String::from_utf8_lossy(&script))?;
+    Ok(Exit::Passed)
+}
+
+pub fn manual(ManualArgs { folder }: &ManualArgs) -> Outcome {
+    fs::create_dir_all(folder)
+        .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+        .map_err(|error| Error::usage(format!("{}: cannot be written: {error}", folder.display())))?;
+    Ok(Exit::Passed)
+}

@@ -1,0 +1,172 @@
+//! The display that a test holds.
+
+use std::time::Duration;
+
+use segcheck_rig::Link;
+use segcheck_spec::Bus;
+
+use super::buses::{Delay, I2c, Spi, Uart};
+use super::failure::{mismatch, wrong_leds};
+use super::reading::{Reading, picture_of};
+use super::session::{Session, Shared};
+use super::setup::Setup;
+use super::trouble::Trouble;
+
+/// A display under test, emulated or real.
+///
+/// No method returns an error. A display that misbehaves, or a mistake in the test, panics with the cause;
+/// trouble with the bench ends the test with a [`RigFault`](crate::RigFault).
+///
+/// The test holds the bench until the display and all its buses have been dropped. That drop panics if a
+/// driver has broken the protocol: see [`take_violations`](Self::take_violations).
+#[derive(Debug)]
+pub struct Display(Shared);
+
+impl Display {
+    /// A blank display that follows `spec`. It is short for `Setup::new(spec).open()`: see [`Setup`].
+    #[track_caller]
+    pub fn new(spec: &str) -> Self {
+        Setup::new(spec).open()
+    }
+
+    pub(super) fn from_session(session: Session) -> Self {
+        Self(Shared::new(session))
+    }
+
+    /// The buses of the specification that this rig has wired. To use another is a rig fault.
+    pub fn buses(&self) -> Vec<Bus> {
+        self.0.with(|session| Ok(session.buses()))
+    }
+
+    /// Sends any bytes, valid or not, at a pace that every display must keep up with: 1 ms after each byte,
+    /// and 50 ms after a stored setting. It follows commands that change the baud rate or the address.
+    ///
+    /// # Panics
+    ///
+    /// If the display does not acknowledge a byte on I2C.
+    #[track_caller]
+    pub fn send(&self, bus: Bus, bytes: impl AsRef<[u8]>) {
+        self.0.with(|session| match session.send(bus, bytes.as_ref())? {
+            Some(refusal) => Err(Trouble::Failure(format!("the display refused {refusal}"))),
+            None => Ok(()),
+        });
+    }
+
+    /// Gives the display its time to show a change, 100 ms unless its board says otherwise, and reads it.
+    #[must_use = "a look asserts nothing"]
+    #[track_caller]
+    pub fn look(&self) -> Reading {
+        self.0.with(|session| Ok(Reading::new(session.model.protocol().layout(), session.look()?)))
+    }
+
+    /// Looks, and asserts that the [`Reading`] equals `text`. A failure draws both, and says whether the
+    /// display or what was sent to it is to blame.
+    #[track_caller]
+    pub fn assert_shows(&self, text: &str) {
+        self.0.with(|session| {
+            let layout = session.model.protocol().layout();
+            let expected = picture_of(layout, text)
+                .map_err(|cause| Trouble::Usage(format!("\"{text}\" can never be shown: {cause}")))?;
+            let seen = session.look()?;
+            let reading = Reading::new(layout, seen);
+            let headline = format!("the display shows \"{}\", not \"{text}\"", reading.text());
+            if reading == text { Ok(()) } else { Err(mismatch(session, &headline, expected, seen)) }
+        });
+    }
+
+    /// Looks, and asserts that the LEDs are as the specification says they must be after all that was sent.
+    /// What it leaves open, or only recommends, is not judged.
+    ///
+    /// # Panics
+    ///
+    /// Also if it leaves every LED open, as after a power cycle: the assertion could not fail.
+    #[track_caller]
+    pub fn assert_obeys_spec(&self) {
+        self.0.with(|session| {
+            let predicted = session.model.shows();
+            let expected = (predicted.lit(), predicted.unspecified_leds());
+            if expected.1 == session.model.protocol().layout().leds() {
+                let cause = "the specification says nothing of what is shown now; clear the display first";
+                return Err(Trouble::Usage(cause.into()));
+            }
+            let seen = session.look()?;
+            match wrong_leds(session, seen).is_empty() {
+                true => Ok(()),
+                false => {
+                    Err(mismatch(session, "the display does not obey its specification", expected, seen))
+                }
+            }
+        });
+    }
+
+    /// The light of the whole display, to compare with that of the same digits at another brightness. The
+    /// unit is the rig's own, and a difference of less than 10% means nothing.
+    #[must_use]
+    #[track_caller]
+    pub fn light(&self) -> f64 {
+        self.0.with(|session| {
+            session.settle()?;
+            let (leds, light) = (session.model.protocol().layout().leds(), session.rig.measure()?);
+            Ok(leds.iter().map(|led| f64::from(light.levels[led.index()])).sum())
+        })
+    }
+
+    /// Lets `time` pass for the display. An emulated one stands still during [`std::thread::sleep`].
+    #[track_caller]
+    pub fn wait(&self, time: Duration) {
+        self.0.with(|session| Ok(session.rig.wait(time)?));
+    }
+
+    /// Lets the display store its settings, switches it off and on, and waits until it has booted.
+    #[track_caller]
+    pub fn power_cycle(&self) {
+        self.0.with(Session::power_cycle);
+    }
+
+    /// A serial port at `baud`, for a driver.
+    #[track_caller]
+    pub fn uart(&self, baud: u32) -> Uart {
+        Uart::new(self.shared_for(Link::Uart { baud }, baud), baud)
+    }
+
+    /// An SPI device with a clock of `hz`, for a driver.
+    #[track_caller]
+    pub fn spi(&self, hz: u32) -> Spi {
+        Spi::new(self.shared_for(Link::Spi { hz }, hz), hz)
+    }
+
+    /// An I2C bus at 100 kHz, or at the clock that a hardware rig is fixed to, for a driver.
+    #[track_caller]
+    pub fn i2c(&self) -> I2c {
+        self.0.with(|session| session.require(Bus::I2c));
+        I2c::new(self.0.clone())
+    }
+
+    /// A delay in the display's time, for a driver.
+    pub fn delay(&self) -> Delay {
+        Delay::new(self.0.clone())
+    }
+
+    /// Each way in which a driver has broken the protocol since the last call. Any that is not taken fails
+    /// the test when the display is dropped. Bytes from [`send`](Self::send) are never violations.
+    ///
+    /// A violation is a value out of range, an unspecified command, a command that is left unfinished or
+    /// finished on another bus, a baud rate more than 6% off, an I2C address of eight bits, or a read that
+    /// nothing answers. The wording may change.
+    pub fn take_violations(&self) -> Vec<String> {
+        self.0.with(|session| Ok(session.take_violations()))
+    }
+
+    #[track_caller]
+    fn shared_for(&self, link: Link, rate: u32) -> Shared {
+        self.0.with(|session| {
+            session.require(link.bus())?;
+            if rate == 0 {
+                return Err(Trouble::Usage(format!("{} needs a rate above zero", link.bus())));
+            }
+            let beyond = || Trouble::rig(format!("this rig cannot run {} at {rate}", link.bus()));
+            session.rig.real_rate(link).ok_or_else(beyond)
+        });
+        self.0.clone()
+    }
+}
