@@ -41,6 +41,12 @@ impl Colour {
         self.chroma() / self.strongest().max(0.01)
     }
 
+    /// How far two colours differ apart from their brightness: the angle between them, roughly.
+    pub fn hue_distance(self, other: Self) -> f32 {
+        let [a, b] = [self, other].map(|colour| colour.scaled(1.0 / colour.length().max(0.01)));
+        (a - b).length()
+    }
+
     /// A brightness that suits LEDs. An LED fills one channel first, so the strongest counts most;
     /// once that clips, only the others tell the core from its glow.
     pub fn light(self) -> f32 {

@@ -27,6 +27,8 @@ pub(crate) const WEIGHT: usize = 3;
 pub(crate) struct Scene {
     /// The picture's width and height.
     pub size: Point,
+    /// The level of the brightest things in the picture.
+    pub white: f32,
     /// The picture's pixels to one of the first octave's.
     first_step: f32,
     octaves: Vec<Plane>,
@@ -45,14 +47,19 @@ impl Scene {
     pub fn new(picture: &RgbImage) -> Self {
         let size = [picture.width() as f32, picture.height() as f32];
         let step = ((size[0] * size[1] / MAX_PIXELS).sqrt().ceil() as u32).max(1);
-        let gain = 1.0 / white_level(picture);
+        let white = white_level(picture);
         let [width, height] = [picture.width(), picture.height()].map(|side| side.div_ceil(step) as usize);
         let first = Plane::from_fn(width, height, |x, y| {
-            let colour = block_mean(picture, x as u32 * step, y as u32 * step, step).scaled(gain);
+            let colour = block_mean(picture, x as u32 * step, y as u32 * step, step).scaled(1.0 / white);
             Texel([colour.strongest(), colour.whiteness(), colour.chroma(), 0.0])
         });
         let halve = |plane: &Plane| (plane.width.max(plane.height) > 2).then(|| plane.halved());
-        Self { size, first_step: step as f32, octaves: std::iter::successors(Some(first), halve).collect() }
+        Self {
+            size,
+            white,
+            first_step: step as f32,
+            octaves: std::iter::successors(Some(first), halve).collect(),
+        }
     }
 
     /// The whole scene for digits `unit_px` high in the layer, with `margin` more pixels all round.

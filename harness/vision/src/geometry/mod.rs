@@ -94,7 +94,12 @@ impl Geometry {
             let x = old.digit_x(nearest as u8) + f32::from(wanted - nearest) * old.pitch;
             shape.nudges[usize::from(position)] += x - by - old.digit_x(position);
         }
-        Self { shape, view: self.view.after(Projection::affine([1.0, 0.0], [0.0, 1.0], [by, 0.0])) }
+        Self { shape, ..self.slid([by, 0.0]) }
+    }
+
+    /// The same face, moved in its own plane.
+    pub(crate) fn slid(&self, by: Point) -> Self {
+        Self { shape: self.shape, view: self.view.after(Projection::affine([1.0, 0.0], [0.0, 1.0], by)) }
     }
 
     pub(crate) fn region_of_digits(&self) -> Region {

@@ -7,7 +7,7 @@ use super::palette::{Emission, Palette};
 use super::sample::{Face, Sample};
 use super::{Doubt, PhotoReading, strays};
 use crate::State;
-use crate::colour::white_level;
+
 use crate::fit::{self, Probe, Scene, details};
 use crate::geometry::{BARS, Geometry, Shape, is_level};
 
@@ -25,18 +25,24 @@ pub(super) fn read(picture: &RgbImage, scene: &Scene, bars_at: &Geometry) -> Pho
     let geometry = fit::finish(picture, &layer, bars_at, is_lit);
     let (face, probe) = (Face { picture, geometry: &geometry }, Probe::new(&layer, &geometry));
     let mut reading = PhotoReading::blank(geometry.clone());
-    match palette.emission(white_level(picture)) {
+    reading.is_coloured = palette.is_coloured(scene.white);
+    match palette.emission(scene.white) {
         Emission::None => return reading,
         Emission::Doubtful => reading.doubt = Some(Doubt::MaybeUnlit),
         Emission::Clear => {}
     }
+    let digit_level = |position: u8| palette.digit_level(&BARS.map(|segment| face.bar(position, segment)));
+    let digit_levels: Vec<f32> = (0..geometry.layout().digits).map(digit_level).collect();
     for segment in BARS {
         let row: Vec<Sample> =
             (0..geometry.layout().digits).map(|position| face.bar(position, segment)).collect();
         let is_thin = is_level(segment) && geometry.unit_px() < THIN_BARS_BELOW_PX;
         let shortfall = if is_thin { palette.shortfall(&row) } else { 0.0 };
         for (position, sample) in (0..).zip(&row) {
-            reading.record(Led::Digit(position, segment), palette.bar(sample, shortfall));
+            reading.record(
+                Led::Digit(position, segment),
+                palette.bar(sample, digit_levels[usize::from(position)], shortfall),
+            );
         }
     }
     for position in 0..geometry.layout().digits {

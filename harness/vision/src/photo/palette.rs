@@ -43,7 +43,7 @@ impl Palette {
     /// Splits `bars` in two, starting from the `clearest` of them, which are taken to be lit.
     pub fn learn(bars: &[Sample], clearest: &[Sample]) -> Self {
         let brighter = outshining(bars, clearest);
-        let clearest = if brighter.len() >= 2 { &brighter } else { clearest };
+        let clearest = if brighter.is_empty() { clearest } else { &brighter };
         let lit = Colour::median(clearest.iter().map(|bar| bar.core)).unwrap_or_default();
         let glow = Colour::median(clearest.iter().map(|bar| bar.beside())).unwrap_or_default();
         let first =
@@ -74,25 +74,59 @@ impl Palette {
     }
 
     /// Unlit segments are pale plastic that shows the room's light, and all look alike. LEDs have a
-    /// pure colour, in the core or in the glow, and are about the brightest things in the picture,
-    /// whose level is `white`.
+    /// colour of their own, or differ from the unlit segments beside them, and are about the brightest
+    /// things in the picture, whose level is `white`.
     pub fn emission(&self, white: f32) -> Emission {
         let brightness = self.lit.strongest() / white;
-        let is_coloured = self.lit.saturation() > 0.55 || self.tint - self.lit.chroma() > 0.15 * white;
-        // Set apart from dark bars, and not just from the face.
-        let is_set_apart = self.has_dark_bars && (self.lit - self.dark).length() > 0.45 * self.lit.length();
-        if (self.lit - self.glow).length() < LEAST_CONTRAST * white || brightness < 0.25 {
+        let apart =
+            if self.has_dark_bars { (self.lit - self.dark).length() / self.lit.length() } else { 0.0 };
+        let (is_coloured, is_set_apart) = (self.is_coloured(white), apart > 0.45);
+        if (self.lit - self.glow).length() < LEAST_CONTRAST * white || brightness < 0.2 {
             Emission::None
         } else if is_coloured && (is_set_apart || brightness > 0.5)
             || is_set_apart && brightness > 0.8
+            || self.shows_unlit_bars() && (is_coloured || apart > 0.3)
             || self.lit.weakest() > CLIPPED
         {
             Emission::Clear
-        } else if !is_coloured && !is_set_apart && brightness < 0.75 {
+        } else if !is_coloured && apart < 0.25 && brightness < 0.75 {
             Emission::None
         } else {
             Emission::Doubtful
         }
+    }
+
+    /// Whether the lit bars have a colour that the room's light would not give them: a pure one, one in
+    /// their glow, or one that the dark bars lack.
+    pub fn is_coloured(&self, white: f32) -> bool {
+        let differs = self.has_dark_bars && self.lit.hue_distance(self.dark) > 0.17;
+        self.lit.saturation() > 0.55
+            || self.tint - self.lit.chroma() > 0.15 * white
+            || differs && self.lit.chroma() > 0.2 * white && self.lit.saturation() > self.dark.saturation()
+    }
+
+    fn shows_unlit_bars(&self) -> bool {
+        self.has_dark_bars && self.dark_rise > 0.15
+    }
+
+    /// Whether the cores are paler than their glow, because the LED's own channel is far past clipping.
+    fn is_burnt_out(&self) -> bool {
+        self.tint - self.lit.chroma() > 0.15 * self.lit.strongest()
+    }
+
+    /// The level of the lit bars of one digit. Digits are lit in turn, so an exposure can catch less of
+    /// one than of the rest.
+    pub fn digit_level(&self, bars: &[Sample]) -> f32 {
+        let stands_out =
+            |bar: &&Sample| self.rise(bar) - self.dark_rise > 0.35 * (self.lit_rise - self.dark_rise);
+        let levels: Vec<f32> = bars
+            .iter()
+            .filter(stands_out)
+            .map(|bar| self.level(bar.core))
+            .filter(|&level| level > 0.3)
+            .collect();
+        let level = median(levels.iter().copied()).filter(|_| levels.len() >= 2);
+        level.map_or(1.0, |level| (level + 0.1).clamp(0.7, 1.0))
     }
 
     /// Whether a colour is that of a lit core.
@@ -125,8 +159,8 @@ impl Palette {
 
     /// Decides by colour, but is unsure if the ends of the bar disagree, or if it is bright without
     /// standing out (glare), or dim and yet stands out as lit bars do (a weak LED).
-    pub fn bar(&self, sample: &Sample, shortfall: f32) -> State {
-        let levels = self.levels(sample);
+    pub fn bar(&self, sample: &Sample, digit_level: f32, shortfall: f32) -> State {
+        let levels = Levels { lit: digit_level, ..self.levels(sample) };
         let state = decide(self.level(sample.core) + shortfall, levels);
         let rise = self.rise(sample);
         let rises_as_if_lit = rise - self.dark_rise > 0.6 * (self.lit_rise - self.dark_rise).max(0.8);
@@ -148,6 +182,13 @@ impl Palette {
         let levels = self.levels(sample);
         match decide(self.level(sample.core), levels) {
             _ if self.is_print(sample) => State::Dark,
+            // However small, a dot as bright as burnt-out bars would fill the LED's own channel.
+            _ if self.is_burnt_out()
+                && sample.peak < 0.8 * self.lit.strongest()
+                && self.level(sample.core) < 0.75 =>
+            {
+                State::Dark
+            }
             // As bright as an LED, but so is what lies around it.
             State::Lit | State::Unsure if self.rise(sample) < 0.15 => State::Dark,
             State::Lit if self.rise(sample) < 0.3 => State::Unsure,
@@ -162,15 +203,15 @@ impl Palette {
     }
 }
 
-/// The bars that are far brighter than the clearest ones, and no less coloured. Bloom can fill a lit
-/// digit so far that crisp unlit segments stand out more than it does.
+/// The bars that are far more coloured than the clearest ones, or far brighter and no less coloured.
+/// Crisp unlit segments can stand out more than a dim LED does, or a digit that is filled with bloom.
 fn outshining(bars: &[Sample], clearest: &[Sample]) -> Vec<Sample> {
     let typical = |of: fn(&Sample) -> f32| median(clearest.iter().map(of)).unwrap_or(0.0);
-    let (strongest, tint) = (typical(|bar| bar.core.strongest()), typical(|bar| bar.tint));
-    let outshines = |bar: &&Sample| {
-        bar.core.strongest() > 1.3 * strongest
-            && bar.tint > tint
-            && bar.core.light() > 1.1 * bar.beside().light()
+    let (peak, tint) = (typical(|bar| bar.peak), typical(|bar| bar.tint));
+    let bars_that = |are: &dyn Fn(&Sample) -> bool| -> Vec<Sample> {
+        bars.iter().filter(|bar| bar.core.light() > 1.1 * bar.beside().light() && are(bar)).copied().collect()
     };
-    bars.iter().filter(outshines).copied().collect()
+    let coloured = bars_that(&|bar| bar.peak > peak && bar.core.chroma() > 2.0 * tint + 0.1 * peak.max(0.5));
+    let brighter = bars_that(&|bar| bar.peak > 1.3 * peak && bar.tint > tint);
+    if brighter.len() >= 2 { brighter } else { coloured }
 }

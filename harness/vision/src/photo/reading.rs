@@ -18,6 +18,8 @@ pub struct PhotoReading {
     pub doubt: Option<Doubt>,
     /// How many digits stand to the left of each lit colon. A layout has one, but a clock may have two.
     pub(super) colons_after: Vec<u8>,
+    /// Whether the light has a colour of its own, which print and unlit plastic do not.
+    pub(super) is_coloured: bool,
 }
 
 /// Why a reading may be wrong even where each LED seems clear.
@@ -43,7 +45,14 @@ pub enum Doubt {
 
 impl PhotoReading {
     pub(super) fn blank(geometry: Geometry) -> Self {
-        Self { geometry, lit: Leds::NONE, unsure: Leds::NONE, doubt: None, colons_after: Vec::new() }
+        Self {
+            geometry,
+            lit: Leds::NONE,
+            unsure: Leds::NONE,
+            doubt: None,
+            colons_after: Vec::new(),
+            is_coloured: false,
+        }
     }
 
     /// Whether any of the reading may be wrong.
@@ -63,6 +72,28 @@ impl PhotoReading {
             spell(alone, self.lit.with_digit(0, mask))
         };
         (1..).zip(layout.masks(self.lit)).map(digit).collect()
+    }
+
+    pub(super) fn is_characters(&self) -> bool {
+        !self.text().contains('#')
+    }
+
+    /// Whether it has LEDs that are surely LEDs, however well they were read.
+    pub(super) fn shows_leds(&self) -> bool {
+        !self.lit.is_empty() && !matches!(self.doubt, Some(Doubt::NoDisplay | Doubt::MaybeUnlit))
+    }
+
+    pub(super) fn lit_bars(&self) -> usize {
+        let bars = self.geometry.shape.bars();
+        bars.filter(|&(position, bar)| self.lit.contains(Led::Digit(position, bar))).count()
+    }
+
+    /// Whether the same LEDs are lit, blank digits at either end aside.
+    pub(super) fn says_the_same(&self, other: &Self) -> bool {
+        let masks = |reading: &Self| {
+            reading.geometry.layout().masks(reading.lit).into_iter().filter(|&mask| mask != 0)
+        };
+        self.text().trim_matches('_') == other.text().trim_matches('_') && masks(self).eq(masks(other))
     }
 
     pub(super) fn record(&mut self, led: Led, state: State) {

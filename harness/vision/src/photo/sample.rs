@@ -16,6 +16,8 @@ const BLUR_WIDTH_PX: f32 = 2.2;
 pub(super) struct Sample {
     /// Its core.
     pub core: Colour,
+    /// The strongest channel of its core, as the picture has it.
+    pub peak: f32,
     /// The two ends of its core, which agree if one LED makes the light.
     pub ends: [Colour; 2],
     /// The face on either side of it, first the side that shows what it would be when dark.
@@ -61,7 +63,13 @@ impl Face<'_> {
         let either_way = |[dx, dy]: Point| [-1.0, 1.0].map(|way| self.spot([x + way * dx, y + way * dy]));
         let (core, sides) = (self.colour(core), darker_first(either_way(across)));
         let edges = either_way(across.map(|reach| reach.min(0.6 * shape.stroke)));
-        Sample { core, ends: either_way(along), sides, tint: most_chroma(core, [edges, sides]) }
+        Sample {
+            core,
+            peak: core.strongest(),
+            ends: either_way(along),
+            sides,
+            tint: most_chroma(core, [edges, sides]),
+        }
     }
 
     /// How much of its rise a dot keeps through the camera's blur, beside a bar of the same width.
@@ -82,8 +90,9 @@ impl Face<'_> {
             let [darker, brighter] =
                 darker_first([0, 1].map(|side| darker_first([near[side], far[side]])[0]));
             let tint = most_chroma(core, [near, either_way(0.6 * radius)]);
+            let peak = core.strongest();
             let core = brighter - (brighter - core).scaled(1.0 / self.dot_peak());
-            Sample { core, ends: [core; 2], sides: [brighter, darker], tint }
+            Sample { core, peak, ends: [core; 2], sides: [brighter, darker], tint }
         };
         self.geometry.shape.cores(led).into_iter().map(dot).collect()
     }

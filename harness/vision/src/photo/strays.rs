@@ -83,7 +83,7 @@ fn starts_with_digit(face: Face, palette: &Palette) -> bool {
             face.geometry.centre(Led::Digit(0, segment)),
             face.picture.width(),
             face.picture.height(),
-        ) && palette.bar(&sample, 0.0) == State::Lit
+        ) && palette.bar(&sample, 1.0, 0.0) == State::Lit
             && palette.is_lit_colour(sample.core)
             && palette.level(sample.sides[1]) < 0.5
     };

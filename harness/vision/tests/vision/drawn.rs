@@ -20,7 +20,12 @@ pub struct Drawing {
     pub turn_degrees: f32,
     /// How much smaller things look for each unit to the right.
     pub recede: f32,
+    /// From the middle of a point to the edge of its digit, as a part of the gap.
+    pub point_offset: f32,
     pub led: [f32; 3],
+    /// The dimmest digit gives this much less light than the brightest, as when an exposure cuts
+    /// into the multiplexing.
+    pub ripple: f32,
     pub unlit: f32,
     pub face: f32,
     /// What lies around the face.
@@ -28,6 +33,8 @@ pub struct Drawing {
     /// The part of an LED's light that is scattered around it.
     pub glow: f32,
     pub blur_px: f32,
+    /// Room light mirrored in the window, in a band across the digits.
+    pub glare: f32,
 }
 
 impl Drawing {
@@ -44,6 +51,9 @@ impl Drawing {
             colon_room: 0.0,
             turn_degrees: 0.0,
             recede: 0.0,
+            point_offset: 0.4,
+            ripple: 0.0,
+            glare: 0.0,
             led: [0.9, 0.03, 0.02],
             unlit: 0.05,
             face: 0.01,
@@ -63,9 +73,10 @@ impl Drawing {
                 let led = self.led_at(place);
                 let is_face = place[0].abs() < self.span() / 2.0 + 0.4 && place[1].abs() < 0.8;
                 let reflected = if is_face { [led.map_or(self.face, |_| self.unlit); 3] } else { self.bezel };
-                let shines = f32::from(led.is_some_and(|led| self.lit.contains(led)));
+                let shines = led.map_or(0.0, |led| self.brightness(led));
+                let glare = self.glare * (-(place[0] + place[1] - 0.4).powi(2) * 4.0).exp();
                 for channel in 0..3 {
-                    pixel[channel] += reflected[channel] / 4.0;
+                    pixel[channel] += (reflected[channel] + glare) / 4.0;
                     emitted[(x, y)][channel] += shines * self.led[channel] / 4.0;
                 }
             }
@@ -89,6 +100,11 @@ impl Drawing {
     /// The middle of an LED in the picture.
     pub fn centre(&self, led: Led) -> [f32; 2] {
         self.in_picture(self.outline(led).0)
+    }
+
+    fn brightness(&self, led: Led) -> f32 {
+        let phase = if let Led::Digit(position, _) = led { f32::from(position * 2 % 3) / 2.0 } else { 0.5 };
+        f32::from(self.lit.contains(led)) * (1.0 - self.ripple * phase)
     }
 
     fn span(&self) -> f32 {
@@ -131,7 +147,9 @@ impl Drawing {
             Segment::E => ([-side, top / 2.0], upright),
             Segment::F => ([-side, -top / 2.0], upright),
             Segment::G => ([0.0, 0.0], level),
-            Segment::Point => ([0.55 * self.width / 2.0 + 0.45 * self.pitch / 2.0 + 0.06, top], [0.0; 2]),
+            Segment::Point => {
+                ([self.width / 2.0 + self.point_offset * (self.pitch - self.width), top], [0.0; 2])
+            }
         };
         ([self.digit_x(position) + x, y], reach)
     }
