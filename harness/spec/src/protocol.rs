@@ -194,8 +194,9 @@ pub trait Protocol: Send + Sync {
     /// cycled. `command` is empty if a power cycle alone does it.
     fn blame_power_cycle(&self, before: &State, command: &[u8], aspect: Aspect) -> &'static Clause;
 
-    /// Simpler commands whose work `command` repeats. If one of them is broken, that explains `command` too.
-    fn relies_on(&self, _command: &[u8]) -> Vec<Command> {
+    /// Commands whose own failure would explain why `command` breaks the clause with the id `clause`. It may
+    /// be one of them itself, when it fails under another clause too.
+    fn relies_on(&self, _command: &[u8], _clause: &str) -> Vec<Command> {
         Vec::new()
     }
 

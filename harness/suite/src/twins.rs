@@ -8,18 +8,31 @@ use crate::ledger::{Demonstration, Failure, Ledger};
 
 /// The failures of `ledger` that no other explains. Only a broken `must` explains anything.
 pub(crate) fn without_twins(ledger: &Ledger, is_must: impl Fn(&str) -> bool) -> Vec<&Failure> {
-    let (mut musts, others): (Vec<_>, Vec<_>) =
+    let (mut musts, mut others): (Vec<_>, Vec<_>) =
         ledger.failures.iter().partition(|failure| is_must(&failure.clause));
     let is_repeatable = |failure: &&Failure| failure.demonstration.as_ref().map(|shown| shown.is_repeatable);
     // What cannot be shown again is reported only if nothing else can.
     if musts.iter().any(|failure| is_repeatable(failure) == Some(true)) {
         musts.retain(|failure| failure.trigger.is_some() || is_repeatable(failure) != Some(false));
     }
-    let broken: BTreeSet<_> = musts.iter().filter_map(|failure| failure.trigger.as_ref()).collect();
-    musts.retain(|failure| {
-        sequence(failure).is_none_or(|shown| shown.commands.iter().all(|sent| !broken.contains(sent)))
-    });
-    musts.retain(|failure| failure.relies_on.iter().all(|simpler| !broken.contains(simpler)));
+    let mut broken: BTreeMap<&String, BTreeSet<&String>> = BTreeMap::new();
+    for failure in &musts {
+        if let Some(trigger) = &failure.trigger {
+            broken.entry(trigger).or_default().insert(&failure.clause);
+        }
+    }
+    let is_explained = |failure: &Failure| {
+        let fails_otherwise = |simpler: &String| {
+            broken.get(simpler).is_some_and(|clauses| {
+                Some(simpler) != failure.trigger.as_ref()
+                    || clauses.iter().any(|&clause| *clause != failure.clause)
+            })
+        };
+        let mut sent = sequence(failure).into_iter().flat_map(|shown| &shown.commands);
+        sent.any(|command| broken.contains_key(command)) || failure.relies_on.iter().any(fails_otherwise)
+    };
+    musts.retain(|failure| !is_explained(failure));
+    others.retain(|failure| !is_explained(failure));
     let is_shown = |id| musts.iter().any(|failure| failure.clause == id && failure.demonstration.is_some());
     // One command sets all the marks, so the first that fails speaks for the others.
     let later_marks: Vec<_> =

@@ -132,7 +132,7 @@ impl Protocol for I2c7Seg {
         }
     }
 
-    fn relies_on(&self, command: &[u8]) -> Vec<Command> {
+    fn relies_on(&self, command: &[u8], _clause: &str) -> Vec<Command> {
         match *command {
             [write @ FROM_HOME..RAW] => vec![vec![write - FROM_HOME]],
             [write @ WITH_POINT..FROM_HOME] => vec![vec![write - WITH_POINT]],

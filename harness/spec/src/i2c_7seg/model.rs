@@ -105,8 +105,11 @@ impl I2c7Seg {
                 if self.is_strangely_limited(state) {
                     state.face = Expectation::unspecified(self.layout());
                 }
+                // A device that wraps only when the next character comes would go on to a new limit.
+                let has_just_wrapped = state.cursor == Some(0) && state.i2c_7seg.position_rests_on.is_some();
+                let stays = !has_just_wrapped || self.limit(state) == Some(limit);
                 state.i2c_7seg.limit = Limit::Set(limit);
-                self.move_to(state, state.cursor);
+                self.move_to(state, state.cursor.filter(|_| stays));
             }
             Meaning::ReadPosition => ruling.reply = vec![state.cursor],
             Meaning::ReadCurrent => ruling.reply = vec![state.cursor.and_then(datum)],

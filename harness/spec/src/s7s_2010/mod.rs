@@ -65,7 +65,7 @@ impl Protocol for S7s2010 {
         Meaning::of(command).blame_power_cycle(aspect)
     }
 
-    fn relies_on(&self, command: &[u8]) -> Vec<Command> {
+    fn relies_on(&self, command: &[u8], _clause: &str) -> Vec<Command> {
         match Meaning::of(command) {
             Meaning::Characters(bytes) if bytes != [bytes[0]; 4] => {
                 bytes.map(|byte| vec![byte; PACKET_BYTES]).into()

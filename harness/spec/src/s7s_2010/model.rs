@@ -100,6 +100,7 @@ impl Meaning {
             (Self::Characters([BLANK, ..]), Digits) => &clause::GLYPH_BLANK,
             (Self::Characters([byte, ..]), Digits) if is_named(byte) => &clause::GLYPH_ASCII,
             (Self::Characters(_), Cursor | NextByte) => &clause::PACKETS,
+            (Self::Characters(_), Aspect::Deafness) => &clause::GLYPH_ORDER,
             (Self::Characters(_), _) => &clause::GLYPH_ALONE,
             (Self::Reset, Digits) => &clause::CLEAR_DIGITS,
             (Self::Reset, Cursor | NextByte) => &clause::CLEAR_CURSOR,

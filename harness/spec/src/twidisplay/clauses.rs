@@ -37,8 +37,6 @@ pub(super) const GLYPH_ALONE: Clause = Clause::must(
     "In rotate mode a character changes its digit and the cursor, and neither a dot nor a setting.",
 );
 
-pub(super) const CURSOR_STARTS_LEFT: Clause =
-    Clause::must("cursor.starts-left", MODE, "After power-up the cursor is at digit 1.");
 pub(super) const CURSOR_ADVANCES: Clause = Clause::must(
     "cursor.advances",
     MODE,
@@ -79,10 +77,13 @@ pub(super) const SCROLL_MODE: Clause =
 pub(super) const SCROLL_SHIFTS: Clause = Clause::must(
     "scroll.shifts",
     MODE,
-    "In scroll mode each character enters at digit 4, and moves the others one digit to the left.",
+    "In scroll mode each character, a custom one too, enters at digit 4, and moves the others one digit to the left.",
 );
-pub(super) const SCROLL_DEFAULT: Clause =
-    Clause::must("scroll.off-at-power-up", MODE, "After power-up the mode is rotate.");
+pub(super) const SCROLL_DEFAULT: Clause = Clause::must(
+    "scroll.off-at-power-up",
+    MODE,
+    "After power-up the mode is rotate, and the cursor is at digit 1.",
+);
 pub(super) const SCROLL_ALONE: Clause = Clause::must(
     "scroll.no-side-effects",
     MODE,
@@ -177,7 +178,7 @@ pub(super) const UNKNOWN_IGNORED: Clause = Clause::must(
 pub(crate) const CLAUSES: &[Clause] = &[
     GLYPH_HEX, GLYPH_ASCII, GLYPH_BLANK, GLYPH_USUAL_SHAPE, GLYPH_EVERY_LETTER, GLYPH_TABLE, GLYPH_ALONE,
     common::SHOWS_IN_TIME, common::HOLDS.stated_in(OVERVIEW), common::POWER_UP_DISPLAY,
-    CURSOR_STARTS_LEFT, CURSOR_ADVANCES, CURSOR_WRAPS, CURSOR_MOVES, CURSOR_FROM_ONE, CURSOR_IN_SCROLL, CURSOR_ALONE,
+    CURSOR_ADVANCES, CURSOR_WRAPS, CURSOR_MOVES, CURSOR_FROM_ONE, CURSOR_IN_SCROLL, CURSOR_ALONE,
     CLEAR_DIGITS, CLEAR_POINTS, CLEAR_CURSOR, CLEAR_ALONE, common::REWRITE_FLICKER,
     SCROLL_MODE, SCROLL_SHIFTS, SCROLL_DEFAULT, SCROLL_ALONE,
     common::EACH_LED.stated_in(CUSTOM), CUSTOM_SHAPE, CUSTOM_DOT, CUSTOM_AS_CHARACTER,

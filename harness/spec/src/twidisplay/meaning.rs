@@ -82,18 +82,28 @@ impl Meaning {
         text.bytes().map(|figure| figure - b'0').collect()
     }
 
+    fn leaves_dark(self, before: &State) -> bool {
+        match self {
+            Self::Brightness(level) => level == 0,
+            _ => before.settings.brightness == Some(0),
+        }
+    }
+
     pub(super) fn blame(self, before: &State, aspect: Aspect) -> &'static Clause {
-        use Aspect::{Brightness, Cursor, Digits, Marks, Reply};
+        use Aspect::{Brightness, Cursor, Deafness, Digits, Marks, NextByte, Reply};
         let scrolls = before.twidisplay.scrolls();
         match (self, aspect) {
-            (Self::Character(_), _) if scrolls => &clause::SCROLL_SHIFTS,
+            // In the dark, all that a look can find wrong is light.
+            (_, Digits | Marks | Cursor | NextByte | Deafness) if self.leaves_dark(before) => {
+                &clause::BRIGHTNESS_OFF
+            }
+            (Self::Character(_), _) | (Self::Custom(_), Digits | Cursor) if scrolls => &clause::SCROLL_SHIFTS,
             (Self::Character(..0x10), Digits) => &clause::GLYPH_HEX,
             (Self::Character(byte), Digits) if is_blank(byte) => &clause::GLYPH_BLANK,
             (Self::Character(byte), Digits) if is_named(byte) => &clause::GLYPH_ASCII,
             (Self::Character(_), Cursor) if before.cursor == Some(DIGITS - 1) => &clause::CURSOR_WRAPS,
             (Self::Character(_), Cursor) => &clause::CURSOR_ADVANCES,
             (Self::Character(_), _) => &clause::GLYPH_ALONE,
-            (Self::Brightness(0), Digits | Marks) => &clause::BRIGHTNESS_OFF,
             (Self::Brightness(_), Brightness) => &clause::BRIGHTNESS_REPEATS,
             (Self::Brightness(_), _) => &clause::BRIGHTNESS_ALONE,
             (Self::Address(None), _) => &clause::ADDRESS_IGNORED,
@@ -121,8 +131,8 @@ impl Meaning {
             (Self::Position(_), _) if scrolls => &clause::CURSOR_IN_SCROLL,
             (Self::Position(_), Cursor) => &clause::CURSOR_MOVES,
             (Self::Position(_), _) => &clause::CURSOR_ALONE,
-            (Self::Revision, Reply) => &clause::QUERY_REVISION,
-            (Self::DigitCount, Reply) => &clause::QUERY_DIGITS,
+            (Self::Revision, Reply | Deafness) => &clause::QUERY_REVISION,
+            (Self::DigitCount, Reply | Deafness) => &clause::QUERY_DIGITS,
             (Self::Revision | Self::DigitCount, _) => &clause::QUERY_ALONE,
             (Self::Unknown, _) => &clause::UNKNOWN_IGNORED,
         }
@@ -134,8 +144,7 @@ impl Meaning {
             (_, Aspect::Address | Aspect::Deafness | Aspect::Brightness | Aspect::Baud) => {
                 self.blame(before, aspect)
             }
-            _ if before.twidisplay.scrolls() => &clause::SCROLL_DEFAULT,
-            _ => &clause::CURSOR_STARTS_LEFT,
+            _ => &clause::SCROLL_DEFAULT,
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::{
     Settings, State,
 };
 pub(crate) use clauses::CLAUSES;
-use clauses::{CURSOR_FROM_ONE, CURSOR_MOVES};
+use clauses::{CURSOR_FROM_ONE, CURSOR_MOVES, CUSTOM_AS_CHARACTER, SCROLL_SHIFTS};
 use meaning::{ADDRESS, BRIGHTNESS, CLEAR, CUSTOM, DIGITS, DOTS, MODE, Meaning, POSITION, data_bytes};
 pub(crate) use model::Memory;
 
@@ -87,7 +87,13 @@ impl Protocol for TwiDisplay {
         Meaning::of(command).blame_power_cycle(before, aspect)
     }
 
-    fn relies_on(&self, command: &[u8]) -> Vec<Command> {
+    fn relies_on(&self, command: &[u8], clause: &str) -> Vec<Command> {
+        if clause == SCROLL_SHIFTS.id {
+            return vec![vec![MODE, 1], command.into()];
+        }
+        if clause == CUSTOM_AS_CHARACTER.id {
+            return self.characters(&[0]);
+        }
         let mut figures = Meaning::of(command).figures();
         if (1..DIGITS.into()).contains(&figures.len()) {
             figures.push(0);

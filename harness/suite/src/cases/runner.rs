@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use segcheck_face::Leds;
+use segcheck_face::{Leds, MAX_DIGITS};
 use segcheck_report::Profile;
 use segcheck_spec::{Aspect, Clause, Command, Level, State, common};
 
@@ -146,7 +146,7 @@ impl<'a> Runner<'a> {
         for charge in diagnosis.charges {
             let is_alone = is_traced && case.subject.len() == 1;
             self.culprits.extend(is_alone.then(|| (charge.command.clone(), charge.aspect)));
-            self.ledger.failures.push(failure(bench, self.options, charge, is_alone, &symptom)?);
+            self.ledger.failures.push(failure(bench, self.options, charge, is_alone)?);
         }
         Ok(diagnosis.clears_the_rest.then_some(broken))
     }
@@ -179,7 +179,7 @@ impl<'a> Runner<'a> {
             self.culprits.push((command.clone(), aspect));
             self.ledger.failures.push(Failure {
                 wrong_leds,
-                ..undemonstrated(id, command, symptom.into(), case, self.bench)
+                ..undemonstrated(id, command, likeness(aspect, wrong_leds), case, self.bench)
             });
         }
         Some((precedent.clears_the_rest && !broken.is_empty()).then_some(broken))
@@ -232,7 +232,7 @@ impl<'a> Runner<'a> {
             let core = [case.subject.clone(), vec![Op::Look]].concat();
             let exhibit =
                 Exhibit { is_warning: true, ..Exhibit::new(self.bench.ops_to(case.start), core, mismatch) };
-            let lead = format!("After {} the display is not as the vendor has it", hex(command));
+            let lead = format!("After {} the display is not as it should be", hex(command));
             let (buses, demonstration) = present(self.bench, exhibit, &lead, self.options.shrink_budget())?;
             (failure.buses, failure.demonstration) = (buses, Some(demonstration));
         }
@@ -247,7 +247,6 @@ pub(super) fn failure(
     options: &Options,
     charge: Charge,
     is_alone: bool,
-    symptom: &str,
 ) -> Result<Failure, Stop> {
     debug_assert_ne!(charge.clause.level, Level::Info);
     let (lead, wrong_leds) = (charge.lead(), charge.exhibit.mismatch.wrong_leds());
@@ -257,13 +256,13 @@ pub(super) fn failure(
         clause: charge.clause.id.into(),
         trigger: is_alone.then(|| trigger(&charge.command)),
         is_diagnosed: true,
-        relies_on: relied_on(bench, &charge.command),
+        relies_on: relied_on(bench, &charge.command, charge.clause.id),
         wrong_leds,
         // Whichever command it belongs to, the defect lies in the data byte.
         symptom: if charge.clause.id == common::DATA_BYTES.id {
             hex(&charge.command[1..])
         } else {
-            symptom.into()
+            likeness(charge.aspect, wrong_leds)
         },
         buses,
         demonstration: Some(demonstration),
@@ -277,7 +276,7 @@ fn undemonstrated(clause: &str, command: &Command, symptom: String, case: &Case,
         clause: clause.into(),
         trigger,
         is_diagnosed: true,
-        relies_on: relied_on(bench, command),
+        relies_on: relied_on(bench, command, clause),
         wrong_leds: Leds::NONE,
         symptom,
         buses,
@@ -285,8 +284,18 @@ fn undemonstrated(clause: &str, command: &Command, symptom: String, case: &Case,
     }
 }
 
-fn relied_on(bench: &Bench, command: &Command) -> BTreeSet<String> {
-    bench.protocol.relies_on(command).iter().map(|simpler| trigger(simpler)).collect()
+/// What failures of one defect have in common. Which digit is hit depends on the cursor, and what a wrong
+/// setting or a stray character looks like, on chance.
+fn likeness(aspect: Aspect, wrong: Leds) -> String {
+    let segments = (0..MAX_DIGITS).fold(0, |mask, position| mask | wrong.digit(position));
+    match aspect {
+        Aspect::Digits | Aspect::Marks => format!("{aspect:?} {segments:02x}"),
+        _ => format!("{aspect:?}"),
+    }
+}
+
+fn relied_on(bench: &Bench, command: &Command, clause: &str) -> BTreeSet<String> {
+    bench.protocol.relies_on(command, clause).iter().map(|simpler| trigger(simpler)).collect()
 }
 
 fn only_command<'c>(case: &'c Case) -> Option<&'c Command> {

@@ -47,7 +47,7 @@ pub(crate) fn run_sequence(
         for charge in diagnose_sequence(bench, &start, &whole[..=index], &mismatch, options.shrink_budget())?
         {
             ops.retain(|op| op.command() != Some(&charge.command));
-            let failure = failure(bench, options, charge, false, "")?;
+            let failure = failure(bench, options, charge, false)?;
             is_long |= failure.demonstration.as_ref().is_some_and(Demonstration::is_long);
             ledger.failures.push(failure);
         }

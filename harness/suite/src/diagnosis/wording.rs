@@ -2,7 +2,7 @@
 
 use segcheck_face::{Layout, Led, Leds, spell};
 use segcheck_report::Shown;
-use segcheck_rig::{Delivery, format_steps};
+use segcheck_rig::{Delivery, Step, format_steps};
 use segcheck_spec::{Aspect, Expectation};
 
 use crate::bench::{Mismatch, Trial};
@@ -25,8 +25,9 @@ pub(crate) fn demonstration(
     if let Some(cause) = &trial.post_mortem {
         summary = format!("{summary} The emulator says: {cause}");
     }
-    let commands =
-        ops.iter().filter_map(|op| op.command().map(Vec::as_slice).or((*op == Op::Power).then_some(&[])));
+    // The steps also hold the restart that a new address needs.
+    let power = trial.steps.contains(&Step::Power).then_some(&[][..]);
+    let commands = ops.iter().filter_map(|op| op.command().map(Vec::as_slice)).chain(power);
     Demonstration {
         summary,
         steps: format_steps(&trial.steps),
@@ -74,6 +75,9 @@ fn describe(layout: Layout, mismatch: &Mismatch) -> String {
         Mismatch::Look { lit, wrong, .. } if wrong.len() <= MOST_NAMED_LEDS => {
             let state = |led| if lit.contains(led) { "lit" } else { "dark" };
             wrong.iter().map(|led| format!("{led} is {}", state(led))).collect::<Vec<_>>().join("; ")
+        }
+        Mismatch::Look { expected, wrong, .. } if (*wrong - expected.unspecified_leds()).is_empty() => {
+            "it shows a blank".into()
         }
         Mismatch::Look { expected, lit, .. } => {
             let seen = *lit - expected.unspecified_leds();
