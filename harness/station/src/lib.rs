@@ -24,3 +24,9 @@ pub use statistics::{Distribution, Filter, Statistics};
 pub use store::{LineUrl, Location, Store, StoreError};
 pub use web::{Access, Server};
 pub use words::Words;
+
+/// Unlike `eprintln!`, it does not panic when standard error is a file on a full disk.
+fn log(text: &str) {
+    use std::io::Write;
+    writeln!(std::io::stderr(), "segcheck: {text}").ok();
+}

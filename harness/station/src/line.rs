@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, SyncSender, sync_channel};
 use std::time::Duration;
 
-use crate::{LineUrl, Location, Store, StoreError};
+use crate::{LineUrl, Location, Store, StoreError, log};
 
 const RECORDS_PER_COMMIT: i64 = 50;
 const RETRY_AFTER: Duration = Duration::from_secs(2);
@@ -73,10 +73,8 @@ impl Copier {
                 let result = copying.take().map_or_else(|| Copying::start(&file, &line), Ok);
                 let result = result.and_then(|mut copying| copying.catch_up().map(|_| copying));
                 match (away.swap(result.is_err(), Ordering::Relaxed), &result) {
-                    (false, Err(error)) => {
-                        eprintln!("warning: records stay here until the line is back: {error}")
-                    }
-                    (true, Ok(_)) => eprintln!("The line is back, and has every record."),
+                    (false, Err(error)) => log(&format!("records stay here until the line is back: {error}")),
+                    (true, Ok(_)) => log("the line is back, and has every record"),
                     _ => {}
                 }
                 copying = result.ok();

@@ -27,7 +27,8 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub(crate) const fn id(self) -> &'static str {
+    /// Its name in records.
+    pub const fn id(self) -> &'static str {
         match self {
             Self::Pass => "pass",
             Self::Fail => "fail",

@@ -23,7 +23,7 @@ const STREAK_WINDOW: i64 = 200;
 /// Where the units go.
 pub trait Jig: Send {
     /// Gives power to the unit that has just been put in. `fault` is one of [`faults`](Self::faults).
-    fn start(&mut self, serial: &str, fault: Option<&str>) -> Result<&mut dyn Rig, RigFault>;
+    fn start(&mut self, fault: Option<&str>) -> Result<&mut dyn Rig, RigFault>;
 
     /// Lets go of a rig that has failed, so that the next unit gets it anew.
     fn reset(&mut self);
@@ -169,7 +169,7 @@ impl Station {
         watch: &mut dyn FnMut(Progress),
     ) -> Result<(), RigFault> {
         let Setup { plan, protocol, deadlines, jig, .. } = &mut self.setup;
-        let rig = jig.start(&record.serial, fault)?;
+        let rig = jig.start(fault)?;
         record.rig = Some(rig.description().name.clone());
         watch(Progress::Stage(Stage::Flash));
         let start = Instant::now();

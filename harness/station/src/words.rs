@@ -6,7 +6,7 @@ use regex_lite::{Captures, Regex};
 use segcheck_input::{InputError, Source, nearest};
 use serde::{Deserialize, Serialize};
 
-const ENGLISH: &str = include_str!("../../../fixtures/plans/words.toml");
+const ENGLISH: &str = include_str!("../plans/words.toml");
 
 /// What the operator's page and terminal say.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use segcheck_rig::RigFault;
 use crate::device::UsageError;
 
 /// The exit code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Exit {
     Passed = 0,
     DeviceFailed = 1,

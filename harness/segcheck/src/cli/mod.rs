@@ -12,10 +12,12 @@ mod list;
 mod manual;
 mod merge;
 mod read;
+mod records;
 mod recover;
 mod replay;
 mod run;
 mod send;
+mod station;
 
 use std::process::ExitCode;
 
@@ -64,6 +66,10 @@ enum Command {
     /// Write the manual pages
     #[command(hide = true)]
     Manual(manual::ManualArgs),
+    /// Test units in manufacture, and keep a record of each
+    Station(station::Args),
+    /// Export, show or copy a station's records
+    Records(records::Args),
 }
 
 /// Runs the command that the process was given.
@@ -82,6 +88,8 @@ pub fn main() -> ExitCode {
         Command::Emulate(args) => emulate::run(&args),
         Command::Completions(args) => manual::completions(&args),
         Command::Manual(args) => manual::manual(&args),
+        Command::Station(args) => station::run(&args),
+        Command::Records(args) => records::run(&args),
     };
     let exit = outcome.unwrap_or_else(|error| {
         warn(&error);

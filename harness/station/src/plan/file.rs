@@ -15,10 +15,10 @@ const FORMAT: u32 = 1;
 const LONGEST_NAME: usize = 128;
 
 const BUILT_IN: [(&str, &str); 4] = [
-    ("s7s", include_str!("../../../../fixtures/plans/s7s.toml")),
-    ("s7s-2010", include_str!("../../../../fixtures/plans/s7s-2010.toml")),
-    ("twidisplay", include_str!("../../../../fixtures/plans/twidisplay.toml")),
-    ("i2c-7seg", include_str!("../../../../fixtures/plans/i2c-7seg.toml")),
+    ("s7s", include_str!("../../plans/s7s.toml")),
+    ("s7s-2010", include_str!("../../plans/s7s-2010.toml")),
+    ("twidisplay", include_str!("../../plans/twidisplay.toml")),
+    ("i2c-7seg", include_str!("../../plans/i2c-7seg.toml")),
 ];
 
 /// Which commands make the test's frames.

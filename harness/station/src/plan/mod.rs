@@ -134,14 +134,13 @@ fn bring_up(session: &mut Session) -> Result<Option<Link>, RigFault> {
         let links: Vec<_> = session.plan.buses.iter().map(|&bus| session.link(bus)).collect();
         if let Some(link) = session.stage(Stage::Boot, |session| session.wake(&links))? {
             let check = |session: &mut Session| {
-                let full_brightness = session.protocol.brightness_levels().pop();
-                session.send(link, full_brightness.as_slice())?;
+                session.set_full_brightness(link)?;
                 wiring::check(session, is_first_start)
             };
             if session.stage(Stage::Wiring, check)? == Wiring::Judged {
                 return Ok(Some(link));
             }
-        } else if !(is_first_start && recover(session)?) {
+        } else if !(is_first_start && recover(session, &links)?) {
             break;
         }
         if session.rig.description().abilities.power {
@@ -153,7 +152,18 @@ fn bring_up(session: &mut Session) -> Result<Option<Link>, RigFault> {
     Ok(None)
 }
 
-fn recover(_session: &mut Session) -> Result<bool, RigFault> {
+/// A unit that seems dead may be dimmed to nothing, or have the setting of a test that was cut off. A search
+/// of every rate and address would cost each dead unit many seconds, and is left to `segcheck recover`.
+fn recover(session: &mut Session, links: &[Link]) -> Result<bool, RigFault> {
+    let change = Change::of(session.plan.stored_setting, session.protocol);
+    let changed = change.as_ref().map(|change| change.link(session));
+    for link in links.iter().copied().chain(changed) {
+        session.set_full_brightness(link)?;
+        if session.answers(link)? {
+            change.iter().try_for_each(|change| change.undo(session))?;
+            return Ok(true);
+        }
+    }
     Ok(false)
 }
 

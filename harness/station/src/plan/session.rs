@@ -109,18 +109,27 @@ impl Session<'_> {
         Ok(false)
     }
 
-    /// Tries each link in turn until a unit that has just got power obeys one, faulty LEDs or not.
-    pub(super) fn wake(&mut self, links: &[Link]) -> Result<Option<Link>, RigFault> {
+    /// Whether the unit obeys on this link, faulty LEDs or not. It must not show the probe already.
+    pub(super) fn answers(&mut self, link: Link) -> Result<bool, RigFault> {
         let (probe, leds) = (&self.frames.probe, self.protocol.layout().leds());
+        let wrong = self.show(link, probe)?.wrong();
+        let is_mostly_right = |part: Leds| (part & wrong).len() * 2 < part.len();
+        Ok(is_mostly_right(probe.lit) && is_mostly_right(leds - probe.lit))
+    }
+
+    /// Tries each link in turn until a unit that has just got power answers, or is overdue on all of them.
+    pub(super) fn wake(&mut self, links: &[Link]) -> Result<Option<Link>, RigFault> {
         let tries = self.deadlines.ready_ms.div_ceil(self.deadlines.show_ms.max(1)) as usize + links.len();
         for &link in links.iter().cycle().take(tries) {
-            let wrong = self.show(link, probe)?.wrong();
-            let is_mostly_right = |part: Leds| (part & wrong).len() * 2 < part.len();
-            if is_mostly_right(probe.lit) && is_mostly_right(leds - probe.lit) {
+            if self.answers(link)? {
                 return Ok(Some(link));
             }
         }
         Ok(None)
+    }
+
+    pub(super) fn set_full_brightness(&mut self, link: Link) -> Result<(), RigFault> {
+        self.send(link, self.protocol.brightness_levels().pop().as_slice())
     }
 
     /// Records a measurement, and says whether it fails.

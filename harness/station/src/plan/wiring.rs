@@ -98,7 +98,7 @@ fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, Rig
         for trim_percent in TRIMS_PERCENT {
             session.trim_percent = trim_percent;
             session.send(live, &session.frames.blank.commands)?;
-            if session.shows(session.link(Bus::Uart), &session.frames.probe)? {
+            if session.answers(session.link(Bus::Uart))? {
                 return Ok(true);
             }
         }

@@ -53,7 +53,7 @@ impl Store {
                 let mut store = Self::open_file(path, false)?;
                 // A full disk must not keep the finished records from being read.
                 if let Err(error) = journal::file_abandoned_tests(&mut store, path) {
-                    eprintln!("warning: a test that was cut off is not listed yet: {error}");
+                    crate::log(&format!("a test that was cut off is not listed yet: {error}"));
                 }
                 Ok(store)
             }

@@ -1,8 +1,11 @@
 //! The station's parts, below the command line.
 
 mod exports;
+mod plan;
 mod records;
+mod rig_faults;
 mod statistics;
+mod units;
 
 use segcheck_station::{Finding, Format, Location, Record, Store, Timestamp, Verdict};
 use serde_json::Value;

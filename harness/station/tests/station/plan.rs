@@ -1,0 +1,115 @@
+use std::path::PathBuf;
+
+use segcheck_emulator::Readback;
+use segcheck_input::Source;
+use segcheck_spec::PROTOCOL_IDS;
+use segcheck_station::{Plan, Record, Verdict};
+
+use crate::units::{Case, Product};
+
+fn assert_passes_in_time(record: &Record) {
+    assert_eq!((record.verdict, record.causes()), (Verdict::Pass, vec![]));
+    assert!(record.rig_time_ms <= 3000, "{:?}", record.phases);
+}
+
+fn assert_found(product: &Product, cases: impl IntoIterator<Item = Case>) {
+    for (fault, cause) in cases {
+        let record = product.test_faulty(&fault);
+        let board = &product.board.id;
+        assert_eq!((record.verdict, record.causes().join("; ")), (Verdict::Fail, cause), "{board} {fault}");
+    }
+}
+
+fn on_pins(board: &str) -> Product {
+    let mut product = Product::new(board, None);
+    product.setup.settings.readback = Readback::Pins;
+    product
+}
+
+fn with_plan(product: Product, text: &str) -> Result<Product, String> {
+    let source = Source::new("plan.toml", format!("format = 1\n{text}"));
+    Ok(Product {
+        plan: Plan::new(&*product.protocol, Some(&source)).map_err(|error| error.to_string())?,
+        ..product
+    })
+}
+
+#[test]
+fn good_units_of_every_protocol_pass_within_three_seconds_under_a_harsh_camera() {
+    for (seed, board) in (0..).zip(PROTOCOL_IDS) {
+        let mut product = Product::new(board, None);
+        product.setup.settings.camera = segcheck_camera::Settings::harsh(seed);
+        assert_passes_in_time(&product.test_good(seed));
+    }
+}
+
+#[test]
+fn a_sample_of_faulty_leds_is_named_through_the_camera() {
+    for (first, board) in PROTOCOL_IDS.into_iter().enumerate() {
+        let product = Product::new(board, None);
+        assert_found(&product, product.led_faults().into_iter().skip(first).step_by(13));
+    }
+}
+
+#[test]
+fn a_dead_bus_a_clock_that_is_off_and_a_setting_that_is_not_stored_are_named() {
+    for product in PROTOCOL_IDS.map(on_pins) {
+        assert_found(&product, product.other_faults());
+    }
+}
+
+#[test]
+fn faults_of_several_parts_are_named_together() {
+    let causes = "UART dead; digit 1, segment A open; digit 3, segment G stuck on";
+    assert_found(&on_pins("s7s"), [("no-uart open:1A stuck:3G".into(), causes.into())]);
+}
+
+#[test]
+fn a_plan_changes_only_what_it_names() {
+    let test = |text| with_plan(on_pins("s7s"), text).unwrap().test_faulty("dim:1A:60");
+    let (lenient, usual) = (test("limits.dimmest_led = { min = 50, marginal_min = 70 }"), test("name = 'x'"));
+    assert_eq!((lenient.verdict, lenient.marginal, lenient.measurements.len()), (Verdict::Pass, true, 4));
+    assert_eq!((usual.verdict, usual.marginal), (Verdict::Fail, false));
+    assert_eq!(
+        test("limits.brightness.min = 500").causes(),
+        ["brightness out of limits", "digit 1, segment A dim"]
+    );
+}
+
+#[test]
+fn a_plan_that_cannot_be_followed_is_refused_with_its_place_and_cause() {
+    for (board, text, error) in [
+        ("s7s", "\nbusses = []", "line 3: unknown key `busses`; the nearest is `buses`"),
+        ("s7s", "buses = []", "line 2: `buses` names no bus"),
+        ("s7s", "spec = 'twidisplay'", "line 2: the plan is for `twidisplay`"),
+        ("s7s", "serial_pattern = 'a)|(b'", "line 2: `serial_pattern` is not a regular expression"),
+        ("s7s", "[limits]\nclock = {}", "line 3: unknown value `clock`; the nearest is `clock_error`"),
+        ("s7s", "[limits.clock_error]\nmin = 1\nmax = -1", "line 2: limits are numbers that rise"),
+        ("s7s", "limits.clock_error.max = nan", "line 2: limits are numbers that rise"),
+        ("s7s", "buses = ['i2c']", "the clock is measured over UART"),
+        ("s7s", "buses = ['uart']", "`stored_setting` is checked over I2C"),
+        ("s7s-2010", "buses = ['i2c']", "line 2: `s7s-2010` has no I2C"),
+        ("i2c-7seg", "stored_setting = 'address'", "`i2c-7seg` has no command for this `stored_setting`"),
+    ] {
+        let refusal = with_plan(on_pins(board), text).err().unwrap();
+        assert!(refusal.starts_with(&format!("plan.toml: {error}")), "{refusal}");
+    }
+}
+
+#[test]
+#[ignore = "needs the vendors' images"]
+fn vendor_firmware_passes_and_its_faulty_units_do_not() {
+    let folder = PathBuf::from(std::env::var_os("SEGCHECK_VENDOR_IMAGES").unwrap());
+    for (board, image) in [
+        ("s7s", "s7s-2012.hex"),
+        ("s7s", "s7s-2015.hex"),
+        ("s7s", "s7s-2017.hex"),
+        ("opensegment", "opensegment-2017.hex"),
+        ("s7s-2010", "s7s-2010.hex"),
+        ("twidisplay", "twidisplay.elf"),
+    ] {
+        let product = Product::new(board, Some(folder.join(image)));
+        assert_passes_in_time(&product.test_good(1));
+        assert_found(&product, product.led_faults().into_iter().step_by(29).chain(product.other_faults()));
+    }
+}
