@@ -66,6 +66,9 @@ pub struct Report {
     pub board: String,
     /// The rig, the display's LEDs and the firmware.
     pub rig: Description,
+    /// What to know of the rig before trusting its figures, as sentences.
+    #[serde(default)]
+    pub caveats: Vec<String>,
     /// How many of the possible cases were taken.
     pub profile: Profile,
     /// The seed of the random sequences.

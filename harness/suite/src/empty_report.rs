@@ -26,6 +26,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &
         verdict: Verdict::Error,
         error: None,
         hint: None,
+        caveats: Vec::new(),
         segcheck_version: env!("CARGO_PKG_VERSION").into(),
         spec: protocol.id().into(),
         board: options.board.clone(),

@@ -34,6 +34,7 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
         }
         ledger.add(part);
         outcome.add_measurements(report.limits.clone(), report.observations.clone());
+        whole.caveats.extend(report.caveats.clone());
         whole.eeprom_writes += report.eeprom_writes;
         whole.device_seconds += report.device_seconds;
         whole.error = whole.error.take().or(report.error.clone());
@@ -41,6 +42,8 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
     if shards.len() < count as usize {
         return Err(format!("shard {}/{count} is missing", shards.len() + 1));
     }
+    whole.caveats.sort();
+    whole.caveats.dedup();
     whole.device_seconds = (whole.device_seconds * 10.0).round() / 10.0;
     (whole.shard, whole.limits, whole.observations) = (None, outcome.limits, outcome.observations);
     conclude(&mut whole, &ledger);

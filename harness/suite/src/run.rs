@@ -151,6 +151,7 @@ impl Run<'_> {
         let mut report = Report {
             error: error.map(|stop| stop.to_string()),
             hint: self.outcome.hint,
+            caveats: bench.ask_rig(|rig| rig.caveats()),
             shard: options.shard.map(|(index, count)| Shard {
                 index,
                 count,

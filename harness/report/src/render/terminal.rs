@@ -24,6 +24,7 @@ impl Report {
         blocks.extend(list_block("Not measured", self.limits.not_measured.iter().cloned()));
         let observations = self.observations.iter().map(|seen| format!("{}: {}", seen.clause, seen.summary));
         blocks.extend(list_block("Recorded, not judged", observations));
+        blocks.extend(list_block("Caveats of the rig", self.caveats.iter().cloned()));
         blocks.extend(list_block("Skipped", self.skipped_by_reason()));
         blocks.extend(tables::waivers(&self.judgement.waivers).as_ref().map(table_block));
         blocks.extend(self.judgement.baseline.iter().flat_map(Diff::blocks));

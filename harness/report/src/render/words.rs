@@ -92,6 +92,7 @@ pub(super) fn facts(report: &Report) -> Vec<(&'static str, String)> {
         ),
         ("Made by", format!("segcheck {}", report.segcheck_version)),
     ]);
+    facts.extend(report.caveats.iter().map(|caveat| ("Caveat", caveat.clone())));
     facts
 }
 

@@ -70,6 +70,14 @@ fn hardware_figures_are_never_called_emulated() {
 }
 
 #[test]
+fn a_caveat_of_the_rig_is_in_every_format_that_people_read() {
+    let report = Report { caveats: vec!["The Pi is throttled".into()], ..defective() };
+    for render in [Report::terminal, Report::markdown, Report::html] {
+        assert!(render(&report).contains("The Pi is throttled"));
+    }
+}
+
+#[test]
 fn junit_has_a_problem_exactly_when_the_run_did_not_pass() {
     let problem = |name: &str, kind: &str| (name.to_owned(), kind.to_owned());
     assert_eq!(junit_problems(&judged(with_findings(&[1, 3]), &waiver("clear.points", ""))), []);

@@ -140,8 +140,12 @@ impl Bench {
         Duration::from_micros(self.device_us.load(Relaxed))
     }
 
+    pub(crate) fn ask_rig<T>(&self, question: impl FnOnce(&dyn Rig) -> T) -> T {
+        question(&*lock(&self.unit).rig)
+    }
+
     pub(crate) fn real_rate(&self, link: Link) -> Option<f64> {
-        lock(&self.unit).rig.real_rate(link)
+        self.ask_rig(|rig| rig.real_rate(link))
     }
 
     /// What `work` makes of each of `items`, side by side where the rig can be forked.

@@ -50,7 +50,11 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
                 }
             }
             Bus::Spi => {
-                let gaps: &[u32] = if is_full { &[0, 5, 20, 100] } else { &[0] };
+                let keeps_gaps = bench.ask_rig(|rig| rig.keeps_exact_gaps());
+                if !keeps_gaps {
+                    not_measured.push("SPI with gaps between bytes: the rig cannot time them".into());
+                }
+                let gaps: &[u32] = if is_full && keeps_gaps { &[0, 5, 20, 100] } else { &[0] };
                 sweeps.extend(
                     gaps.iter()
                         .flat_map(|&gap_us| [4, 16, 64].map(|burst| Sweep::SpiClock { burst, gap_us })),
