@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::cpu::{Cpu, Stop};
+use crate::cpu::{Cpu, Memo, Stop};
 use crate::io::{Io, Request, ResetCause};
 use crate::{CpuState, Drive, Firmware, Halt, Outputs, Pin};
 
@@ -57,7 +57,7 @@ impl Mcu {
     /// Time passes even if the chip halts. Its pins then stay as they are, and every run returns the
     /// same error until a reset or a power cycle.
     pub fn run_until(&mut self, cycle: u64) -> Result<(), Halt> {
-        self.run(cycle.clamp(self.cycle, END_OF_TIME));
+        Memo::with(self.firmware.program().id, |memo| self.run(cycle.clamp(self.cycle, END_OF_TIME), memo));
         match &self.state {
             State::Halted(halt) => Err(halt.clone()),
             _ => Ok(()),
@@ -130,7 +130,7 @@ impl Mcu {
 
     /// Events happen at their own cycles, before any instruction that starts then or later. The last
     /// instruction may end after `until`: the events that it passed wait for the next run.
-    fn run(&mut self, mut until: u64) {
+    fn run(&mut self, mut until: u64, memo: &mut Memo) {
         let mut limit = self.io.clock().to_cpu(until);
         loop {
             if self.io.next_due() <= self.cpu.cycle.min(limit) {
@@ -144,7 +144,7 @@ impl Mcu {
             } else if self.cpu.cycle >= limit {
                 break;
             } else if matches!(self.state, State::Running) {
-                if let Some(stop) = self.cpu.run(self.firmware.program(), &mut self.io, limit) {
+                if let Some(stop) = self.cpu.run(self.firmware.program(), &mut self.io, memo, limit) {
                     self.stop(stop);
                 }
             } else if matches!(self.state, State::Asleep) && self.io.wants_to_wake() {

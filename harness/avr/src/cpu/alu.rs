@@ -5,7 +5,7 @@ pub(super) const ZERO: u8 = 0x02;
 const NEGATIVE: u8 = 0x04;
 const OVERFLOW: u8 = 0x08;
 const SIGN: u8 = 0x10;
-const HALF_CARRY: u8 = 0x20;
+pub(super) const HALF_CARRY: u8 = 0x20;
 pub(super) const ARITHMETIC_FLAGS: u8 = 0x3f;
 
 // S is N xor V. So N and V each bring an S with them, and xor combines the two.

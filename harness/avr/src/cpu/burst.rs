@@ -2,11 +2,12 @@
 
 use super::alu::{ARITHMETIC_FLAGS, Flags};
 use super::op::Op;
-use super::{Cpu, INTERRUPTS, Program, Stop};
+use super::{Cpu, INTERRUPTS, Memo, Program, Stop};
 use crate::Crash;
 use crate::io::Io;
 
-const INTERRUPT_ENTRY_CYCLES: u64 = 4;
+pub(super) const INTERRUPT_ENTRY_CYCLES: u64 = 4;
+pub(super) const RETURN_CYCLES: u64 = 4;
 
 /// The core while it runs.
 ///
@@ -16,6 +17,7 @@ pub(super) struct Burst<'a> {
     pub cpu: &'a mut Cpu,
     pub io: &'a mut Io,
     pub program: &'a Program,
+    pub memo: &'a mut Memo,
     ops: &'a [Op],
     pub pc: usize,
     pub flags: Flags,
@@ -24,10 +26,19 @@ pub(super) struct Burst<'a> {
     pub deadline: u64,
 }
 
-pub(super) fn run(cpu: &mut Cpu, program: &Program, io: &mut Io) {
+/// Runs one instruction, with no shortcut. No interrupt may be waiting.
+pub(super) fn step(cpu: &mut Cpu, program: &Program, io: &mut Io, memo: &mut Memo) {
+    let before = (cpu.limit, cpu.takes_shortcuts);
+    (cpu.limit, cpu.takes_shortcuts) = (cpu.cycle + 1, false);
+    run(cpu, program, io, memo);
+    (cpu.limit, cpu.takes_shortcuts) = before;
+}
+
+#[inline(never)]
+pub(super) fn run(cpu: &mut Cpu, program: &Program, io: &mut Io, memo: &mut Memo) {
     let ops = if cpu.takes_shortcuts { &program.fast[..] } else { &program.plain[..] };
-    let mut burst =
-        Burst { pc: cpu.pc, flags: cpu.flags, cycle: cpu.cycle, deadline: 0, cpu, io, program, ops };
+    let (pc, flags, cycle) = (cpu.pc, cpu.flags, cpu.cycle);
+    let mut burst = Burst { cpu, io, program, memo, ops, pc, flags, cycle, deadline: 0 };
     burst.begin();
     while let Some(op) = burst.next() {
         burst.execute(op);
@@ -58,6 +69,9 @@ impl<'a> Burst<'a> {
             let vector = self.io.acknowledge_interrupt(self.cycle);
             self.deadline = self.cpu.limit.min(self.io.next_due());
             self.call(self.pc, vector, INTERRUPT_ENTRY_CYCLES);
+            if self.cpu.takes_shortcuts {
+                self.recall(true);
+            }
         }
     }
 
@@ -110,8 +124,13 @@ impl<'a> Burst<'a> {
     #[inline(always)]
     pub fn return_from_call(&mut self) {
         if let Some(first) = self.shrink_stack(2) {
-            self.jump(u16::from_be_bytes([self.ram(first), self.ram(first + 1)]).into(), 4);
+            self.jump(self.return_address(first).into(), RETURN_CYCLES);
         }
+    }
+
+    #[inline(always)]
+    pub fn return_address(&self, first: u16) -> u16 {
+        u16::from_be_bytes([self.ram(first), self.ram(first + 1)])
     }
 
     #[inline(always)]
@@ -125,6 +144,11 @@ impl<'a> Burst<'a> {
         if value & !self.cpu.control & INTERRUPTS != 0 {
             self.shield_next_instruction(cycles_left);
         }
+        self.replace_sreg(value);
+    }
+
+    #[inline(always)]
+    pub fn replace_sreg(&mut self, value: u8) {
         self.flags = Flags(value & ARITHMETIC_FLAGS);
         self.cpu.control = value & !ARITHMETIC_FLAGS;
     }

@@ -233,7 +233,8 @@ impl Burst<'_> {
             }
             Op::Jump { cycles, target } => run!(Jump cycles target),
             Op::Ijmp => rarely!(self.jump(self.pair(Z).into(), 2)),
-            Op::Call { words, target } => {
+            Op::CallSite { .. } if self.recall(false) => {}
+            Op::Call { words, target } | Op::CallSite { words, target } => {
                 self.call(self.pc + usize::from(words), target, 2 + u64::from(words))
             }
             Op::Icall => rarely!(self.call(self.pc + 1, self.pair(Z), 3)),

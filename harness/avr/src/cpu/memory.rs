@@ -40,15 +40,10 @@ impl Burst<'_> {
         self.cpu.data[usize::from(address) % DATA_BYTES] = value;
     }
 
-    #[inline(always)]
-    fn in_ram(&self, address: u16) -> bool {
-        address.wrapping_sub(self.cpu.ram_start) < self.cpu.ram_bytes
-    }
-
     /// Reads any data address. Past the end of RAM there is nothing, and it reads zero.
     #[inline(always)]
     pub fn load(&mut self, address: u16) -> u8 {
-        if self.in_ram(address) {
+        if self.cpu.in_ram(address) {
             self.ram(address)
         } else if address < 32 {
             self.register(address as u8)
@@ -62,7 +57,7 @@ impl Burst<'_> {
     /// Writes any data address, in an instruction of two cycles.
     #[inline(always)]
     pub fn store(&mut self, address: u16, value: u8) {
-        if self.in_ram(address) {
+        if self.cpu.in_ram(address) {
             self.set_ram(address, value);
         } else if address < 32 {
             self.set_register(address as u8, value);

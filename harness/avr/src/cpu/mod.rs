@@ -3,20 +3,24 @@
 mod alu;
 mod burst;
 mod decode;
+mod delay;
 mod execute;
 mod idle;
 mod instructions;
+mod memo;
 mod memory;
 mod op;
 mod program;
 mod shortcuts;
 mod skip;
 
+pub(crate) use memo::Memo;
 pub(crate) use program::Program;
 
 use crate::io::Io;
 use crate::{Chip, Crash};
 use alu::Flags;
+use delay::IdleInterrupt;
 use idle::IdleDetector;
 
 const X: u8 = 26;
@@ -32,6 +36,7 @@ const INTERRUPTS: u8 = 0x80;
 
 /// Room for the largest chip's data space. A power of two, so that a mask replaces a bounds check.
 const DATA_BYTES: usize = 4096;
+type Data = [u8; DATA_BYTES];
 
 /// What a debugger would show of the processor, for comparing one run with another.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,7 +66,7 @@ pub(crate) enum Stop {
 #[derive(Clone)]
 pub(crate) struct Cpu {
     /// Registers and RAM at their data addresses. The I/O registers between them live in [`Io`].
-    data: [u8; DATA_BYTES],
+    data: Data,
     ram_start: u16,
     ram_bytes: u16,
     /// When the next instruction starts, in CPU cycles.
@@ -76,6 +81,10 @@ pub(crate) struct Cpu {
     /// The cycle at which the present burst must end, whatever the peripherals do.
     limit: u64,
     stop: Option<Stop>,
+    /// The burst ended where a stretch is to be recorded.
+    wants_recording: bool,
+    /// The interrupt with which the present burst began, until the next delay loop's branch.
+    idle_interrupt: Option<IdleInterrupt>,
     idle: IdleDetector,
     pub takes_shortcuts: bool,
 }
@@ -94,6 +103,8 @@ impl Cpu {
             shielded_cycle: u64::MAX,
             limit: 0,
             stop: None,
+            wants_recording: false,
+            idle_interrupt: None,
             idle: IdleDetector::default(),
             takes_shortcuts: true,
         }
@@ -111,10 +122,13 @@ impl Cpu {
     /// Takes a due interrupt, then runs every instruction that starts before both `limit` and the next
     /// event. Returns early when another interrupt is due.
     #[inline]
-    pub fn run(&mut self, program: &Program, io: &mut Io, limit: u64) -> Option<Stop> {
-        self.limit = limit;
+    pub fn run(&mut self, program: &Program, io: &mut Io, memo: &mut Memo, limit: u64) -> Option<Stop> {
+        (self.limit, self.idle_interrupt) = (limit, None);
         self.idle.forget();
-        burst::run(self, program, io);
+        burst::run(self, program, io, memo);
+        if std::mem::take(&mut self.wants_recording) {
+            memo::record(self, program, io, memo);
+        }
         self.stop.take()
     }
 
@@ -127,11 +141,29 @@ impl Cpu {
         CpuState {
             cycle: self.cycle,
             address: self.address(),
-            sreg: self.control | self.flags.0,
+            sreg: self.sreg(),
             sp: self.sp,
             registers: std::array::from_fn(|number| self.data[number]),
             ram: self.data[self.ram_start.into()..self.ram_end().into()].to_vec(),
         }
+    }
+
+    fn sreg(&self) -> u8 {
+        self.control | self.flags.0
+    }
+
+    /// Puts the stack pointer and `sreg` at their addresses in `data`, where the memo looks for them.
+    #[inline]
+    fn expose(&mut self, sreg: u8) {
+        let [low, high] = self.sp.to_le_bytes();
+        for (address, value) in [(SPL, low), (SPH, high), (SREG, sreg)] {
+            self.data[usize::from(address)] = value;
+        }
+    }
+
+    #[inline(always)]
+    fn in_ram(&self, address: u16) -> bool {
+        address.wrapping_sub(self.ram_start) < self.ram_bytes
     }
 
     fn ram_end(&self) -> u16 {

@@ -112,6 +112,8 @@ sparse_enum! {
         AwaitIoBit { address: u8, mask: u8, set: bool },
         /// The `brne` that closes a delay loop, with its index among the program's delay loops.
         DelayBranch { index: u16, target: u16 },
+        /// A `Call`, at which a remembered stretch may begin.
+        CallSite { words: u8, target: u16 },
         /// A backward `Branch`, at which the firmware may turn out to be idle.
         LoopBranch { mask: u8, expected: u8, target: u16 },
         /// A backward `Jump`, likewise.

@@ -1,5 +1,7 @@
 //! Flash, decoded once.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::decode::Word;
 use super::op::Op;
 use super::shortcuts::{self, DelayLoop};
@@ -7,6 +9,8 @@ use crate::Chip;
 
 /// The contents of flash with the instruction at each word. Past the end of the tables is no code.
 pub(crate) struct Program {
+    /// No other program has the same.
+    pub id: u64,
     flash: Vec<u8>,
     address_mask: usize,
     /// One instruction at a time.
@@ -31,7 +35,9 @@ impl Program {
         };
         let stacked_registers = plain.iter().map(stacked_register).collect();
         let (fast, delay_loops) = shortcuts::find(&plain);
-        Self { flash, address_mask: chip.flash_bytes - 1, plain, fast, delay_loops, stacked_registers }
+        static PROGRAMS: AtomicU64 = AtomicU64::new(0);
+        let id = PROGRAMS.fetch_add(1, Ordering::Relaxed);
+        Self { id, flash, address_mask: chip.flash_bytes - 1, plain, fast, delay_loops, stacked_registers }
     }
 
     pub fn flash(&self) -> &[u8] {

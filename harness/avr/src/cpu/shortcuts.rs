@@ -37,6 +37,7 @@ fn shortcut(plain: &[Op], at: usize, delay_loops: &mut Vec<DelayLoop>) -> Option
         Op::Out { r, address: SREG } => Some(Op::OutSreg { r }),
         Op::Push { .. } => run(|op| matches!(op, Op::Push { .. })).map(|count| Op::PushRun { count }),
         Op::Pop { .. } => run(|op| matches!(op, Op::Pop { .. })).map(|count| Op::PopRun { count }),
+        Op::Call { words, target } => Some(Op::CallSite { words, target }),
         Op::SkipOnIoBit { address, mask, set, .. } => {
             let jumps_back = plain.get(at + 1) == Some(&Op::Jump { cycles: 2, target: at as u16 });
             jumps_back.then_some(Op::AwaitIoBit { address, mask, set })

@@ -1,9 +1,10 @@
 //! Takes the shortcuts. None runs past the burst's deadline, so an interrupt finds the same state, at
 //! the same cycle, as it would after plain stepping.
 
-use super::alu::ZERO;
-use super::burst::Burst;
+use super::burst::{Burst, INTERRUPT_ENTRY_CYCLES, RETURN_CYCLES};
+use super::delay::IdleInterrupt;
 use super::idle::Visit;
+use super::memo::Recall;
 
 /// `sbis` or `sbic` that does not skip, and the `rjmp` back to it.
 const POLL_CYCLES: u64 = 3;
@@ -46,6 +47,36 @@ impl Burst<'_> {
         Some((file, &mut above[usize::from(lowest) - 32..][..count.into()]))
     }
 
+    /// Replays the stretch that begins here, or ends the burst to record it. Returns whether it did either.
+    #[inline(always)]
+    pub fn recall(&mut self, at_vector: bool) -> bool {
+        // A stretch may enable interrupts on its way, so none may be waiting.
+        if self.io.interrupt_requested() || self.cycle >= self.deadline {
+            return false;
+        }
+        let sreg = self.sreg();
+        self.cpu.expose(sreg);
+        match self.memo.recall(self.pc, &self.cpu.data, self.io, self.deadline - self.cycle) {
+            Recall::Execute => return false,
+            Recall::Record => (self.cpu.wants_recording, self.deadline) = (true, 0),
+            Recall::Replay(stretch) => {
+                let sreg = stretch.replay(&mut self.cpu.data, self.io, self.cycle, sreg);
+                let (pc, cycles) = (stretch.pc, stretch.cycles);
+                self.cpu.sp = stretch.sp;
+                if stretch.is_idle_handler && at_vector {
+                    self.cpu.idle_interrupt = Some(IdleInterrupt {
+                        vector: self.pc as u16,
+                        cycles: cycles + (INTERRUPT_ENTRY_CYCLES + RETURN_CYCLES) as u16,
+                        struck_at_pc: self.return_address(self.cpu.sp + 1),
+                    });
+                }
+                self.jump(pc.into(), cycles.into());
+                self.replace_sreg(sreg);
+            }
+        }
+        true
+    }
+
     /// Polls a bit, and passes over the further polls that must read the same.
     #[inline(always)]
     pub fn await_io_bit(&mut self, address: u8, mask: u8, set: bool) {
@@ -57,28 +88,6 @@ impl Burst<'_> {
             self.cycle += spare_cycles / POLL_CYCLES * POLL_CYCLES;
         }
         self.skip_if(arrived, 1);
-    }
-
-    /// Closes a delay loop, and passes over all the turns but one that fit before the deadline.
-    #[inline(always)]
-    pub fn delay_branch(&mut self, index: u16, target: u16) {
-        if self.flags.0 & ZERO != 0 {
-            return self.advance(1, 1);
-        }
-        self.jump(target.into(), 2);
-        let delay = &self.program.delay_loops[usize::from(index)];
-        // One more decrement must really run, since the flags are those of the last one that did.
-        let spare_cycles = self.deadline.saturating_sub(self.cycle + u64::from(delay.lead_cycles) + 1);
-        if spare_cycles < delay.period_cycles.into() {
-            return;
-        }
-        let count = delay.counter.iter().rfold(0, |count, &r| count << 8 | u32::from(self.register(r)));
-        let fitting_turns = u32::try_from(spare_cycles).unwrap_or(u32::MAX) / delay.period_cycles;
-        let turns = fitting_turns.min(count.saturating_sub(1));
-        for (&d, byte) in delay.counter.iter().zip((count - turns).to_le_bytes()) {
-            self.set_register(d, byte);
-        }
-        self.cycle += u64::from(turns * delay.period_cycles);
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::schedule::NEVER;
 use super::{Io, Request, timer, usart, usi, with_bits};
-use crate::chip::{ExternalRegister, Port, Register, Unit, UsartRegister, UsiRegister};
+use crate::chip::{ExternalRegister, Port, Register, TimerRegister, Unit, UsartRegister, UsiRegister};
 
 impl Io {
     /// Reads the register at a data address, at CPU cycle `now`.
@@ -78,6 +78,27 @@ impl Io {
             _ => self.read(address, now),
         };
         self.write(address, with_bits(others, mask, set), now)
+    }
+
+    /// The value of a register that only a write can change, and that ignores a write of the same value.
+    #[inline]
+    pub fn setting(&self, address: u8) -> Option<u8> {
+        match self.chip.registers[usize::from(address)] {
+            Register::Output(port) => Some(self.context.pins.port(port)),
+            Register::Ddr(port) => Some(self.context.pins.ddr(port)),
+            Register::Timer(index, TimerRegister::ControlA) => {
+                Some(self.units.timers[usize::from(index)].control_a)
+            }
+            _ => None,
+        }
+    }
+
+    /// The pins that `bits` stand for, if the register is a PORT or a DDR.
+    pub fn pins_under(&self, address: u8, bits: u8) -> Option<u32> {
+        match self.chip.registers[usize::from(address)] {
+            Register::Output(port) | Register::Ddr(port) => Some(u32::from(bits) << port.shift()),
+            _ => None,
+        }
     }
 
     /// Reads a register, and tells until when reading it again gives the same, events aside.

@@ -2,6 +2,7 @@
 
 mod access;
 mod adc;
+mod beat;
 mod bits;
 mod clock;
 mod context;
@@ -272,8 +273,8 @@ impl Io {
         if context.pins.concerns(Listener::External, changed) {
             units.external.on_edge(changed, context);
         }
-        for (timer, listener) in units.timers.iter_mut().zip(Listener::TIMERS) {
-            if context.pins.concerns(listener, changed) {
+        for timer in &mut units.timers {
+            if timer.is_concerned(changed, context) {
                 timer.on_edge(changed, context);
             }
         }

@@ -18,11 +18,13 @@ pub(super) enum Listener {
     Usi,
     /// Whoever waits in `run_until_high`.
     Caller,
+    /// A timer's capture unit, whatever its interrupt is set to. With that enabled the timer listens too.
+    Capture,
 }
 
 impl Listener {
     pub const TIMERS: [Self; 3] = [Self::Timer0, Self::Timer1, Self::Timer2];
-    const COUNT: usize = Self::Caller as usize + 1;
+    const COUNT: usize = Self::Capture as usize + 1;
 }
 
 /// Pins whose direction or value a peripheral has taken from DDR or PORT.
@@ -68,6 +70,8 @@ pub(crate) struct Pins {
     levels: u32,
     listened: [u32; Listener::COUNT],
     any_listened: u32,
+    /// The same without [`Listener::Capture`].
+    alerting: u32,
     pub recorded: u32,
     pub log: Vec<Outputs>,
 }
@@ -86,6 +90,7 @@ impl Pins {
             levels: reset_pin,
             listened: [0; Listener::COUNT],
             any_listened: reset_pin,
+            alerting: reset_pin,
             recorded: 0,
             log: Vec::new(),
         }
@@ -98,6 +103,12 @@ impl Pins {
 
     pub fn outputs(&self, cycle: u64) -> Outputs {
         Outputs { cycle, high: self.driven_high, low: self.driven_low }
+    }
+
+    /// Whether a change of any of `pins` could raise an interrupt or move an event.
+    #[inline]
+    pub fn has_listener(&self, pins: u32) -> bool {
+        self.alerting & pins != 0
     }
 
     pub(super) fn reset(&mut self) {
@@ -163,7 +174,9 @@ impl Pins {
     pub(super) fn listen(&mut self, listener: Listener, pins: u32) -> u32 {
         let before = std::mem::replace(&mut self.listened[listener as usize], pins);
         if before != pins {
-            self.any_listened = self.listened.iter().fold(self.reset_pin, |all, pins| all | pins);
+            let [others @ .., capture] = self.listened;
+            self.alerting = others.iter().fold(self.reset_pin, |all, pins| all | pins);
+            self.any_listened = self.alerting | capture;
         }
         before
     }
@@ -171,7 +184,8 @@ impl Pins {
     /// Makes every peripheral deaf.
     pub(super) fn silence_peripherals(&mut self) {
         let awaited = self.listened[Listener::Caller as usize];
-        (self.listened, self.any_listened) = ([0; Listener::COUNT], self.reset_pin);
+        (self.listened, self.any_listened, self.alerting) =
+            ([0; Listener::COUNT], self.reset_pin, self.reset_pin);
         self.listen(Listener::Caller, awaited);
     }
 

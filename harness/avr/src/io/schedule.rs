@@ -78,6 +78,13 @@ impl Schedule {
         }
     }
 
+    /// When the first event but `event` is due.
+    pub fn due_apart_from(&self, event: Event) -> u64 {
+        let mut due = self.due;
+        due[event as usize] = NEVER;
+        due.into_iter().fold(NEVER, u64::min)
+    }
+
     fn search(&mut self) {
         let (mut first, mut first_due, mut others_due) = (Event::Request, NEVER, NEVER);
         for (event, due) in Event::ALL.into_iter().zip(self.due) {

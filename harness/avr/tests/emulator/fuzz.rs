@@ -12,6 +12,7 @@ use segcheck_avr::{Chip, Drive, Firmware, Mcu, Pin};
 
 use crate::firmware_files::small_elf;
 use crate::random_program::*;
+use crate::repeating_program;
 use crate::shortcuts::assert_same_as_plain;
 use crate::support::{CLOCK_HZ, build};
 
@@ -88,7 +89,7 @@ fn random_flash_runs_or_halts() {
         let words: Vec<u16> = (0..random.random_range(1..=1024)).map(|_| random.random()).collect();
         let firmware = build::firmware_of(&words, chip);
         exercise(&firmware, random);
-        assert_same_as_plain("random flash", &firmware, 5_000, |_| {});
+        _ = assert_same_as_plain("random flash", &firmware, 5_000, |_| {});
     });
 }
 
@@ -97,9 +98,30 @@ fn random_register_writes_under_random_edges_run_as_they_do_step_by_step() {
     fuzz(1_000, |random, chip| {
         let firmware = build::firmware_of(&register_abuse(random, chip), chip);
         exercise(&firmware, random);
-        assert_same_as_plain("register abuse", &firmware, 30_000, |mcu| {
+        _ = assert_same_as_plain("register abuse", &firmware, 30_000, |mcu| {
             disturb(mcu, chip, &mut random.clone(), 30_000)
         });
+    });
+}
+
+#[test]
+fn remembered_routines_run_as_they_do_step_by_step() {
+    fuzz(300, |random, _| {
+        let firmware =
+            build::firmware_of(&repeating_program::routines(random.random()), build::chip("atmega328p"));
+        assert_eq!(assert_same_as_plain("routines", &firmware, 150_000, |_| {}), Ok(()));
+    });
+}
+
+#[test]
+fn delays_under_a_quick_timer_run_as_they_do_step_by_step() {
+    fuzz(300, |random, _| {
+        let program = repeating_program::delays_under_a_timer(random.random());
+        let firmware = build::firmware_of(&program, build::chip("atmega328p"));
+        assert_eq!(
+            assert_same_as_plain("delays", &firmware, random.random_range(90_000..100_000), |_| {}),
+            Ok(())
+        );
     });
 }
 

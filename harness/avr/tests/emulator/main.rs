@@ -6,5 +6,6 @@ mod fuzz;
 mod halts;
 mod peripherals;
 mod random_program;
+mod repeating_program;
 mod shortcuts;
 mod support;

@@ -2,7 +2,7 @@
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
-use segcheck_avr::{Drive, Firmware, Mcu};
+use segcheck_avr::{Drive, Firmware, Halt, Mcu};
 
 use crate::random_program::*;
 use crate::support::{CLOCK_HZ, build, images, traffic};
@@ -15,7 +15,13 @@ const PIND: u16 = 0x09;
 const FLAG_ADDRESS: u16 = 0x400;
 
 /// Runs both ways in steps of random length, and compares all state and every change of an output.
-pub fn assert_same_as_plain(name: &str, firmware: &Firmware, cycles: u64, stimulate: impl Fn(&mut Mcu)) {
+/// Gives the halt, if both end in one.
+pub fn assert_same_as_plain(
+    name: &str,
+    firmware: &Firmware,
+    cycles: u64,
+    stimulate: impl Fn(&mut Mcu),
+) -> Result<(), Halt> {
     let mut fast = Mcu::new(firmware, CLOCK_HZ);
     stimulate(&mut fast);
     fast.record_outputs(u32::MAX);
@@ -29,6 +35,7 @@ pub fn assert_same_as_plain(name: &str, firmware: &Firmware, cycles: u64, stimul
         assert_eq!(fast.cpu_state(), plain.cpu_state(), "{name} at cycle {until}");
         assert!(fast.drain_outputs().eq(plain.drain_outputs()), "{name}: outputs before cycle {until}");
     }
+    fast.run_until(cycles)
 }
 
 /// An ATmega328P program that waits in every way there is a shortcut for, between random pieces, under
@@ -125,25 +132,25 @@ fn waiting_loops_under_interrupts_run_as_they_do_step_by_step() {
     let chip = build::chip("atmega328p");
     for seed in 0..150 {
         let firmware = build::firmware_of(&waiting_program(seed), chip);
-        assert_eq!(Mcu::new(&firmware, CLOCK_HZ).run_until(400_000), Ok(()), "seed {seed}");
         assert_same_as_plain(&format!("seed {seed}"), &firmware, 400_000 + seed, |mcu| {
             for edge in 0..100 {
                 mcu.drive(edge * 4_001, chip.pins.rx, if edge % 2 == 0 { Drive::High } else { Drive::Low });
             }
-        });
+        })
+        .unwrap();
     }
 }
 
 fn assert_images_same_as_plain(images: Vec<(String, Firmware)>) {
     for (name, firmware) in images {
         let pins = &firmware.chip().pins;
-        assert_eq!(Mcu::new(&firmware, CLOCK_HZ).run_until(1_000_000), Ok(()), "{name}");
         assert_same_as_plain(&name, &firmware, 16_000_000, |mcu| {
             traffic::idle_buses(mcu, pins);
             for (slot, &byte) in (0..400).zip(b"v1234z\x40wA".iter().cycle()) {
                 traffic::uart_byte(mcu, pins, 1_000_000 + slot * 30_011, byte);
             }
-        });
+        })
+        .unwrap();
     }
 }
 

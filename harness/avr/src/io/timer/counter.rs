@@ -108,6 +108,21 @@ impl Counter {
         }
     }
 
+    /// Counts until `flag` is set, clears it, and gives the ticks. `None` if a period goes by without.
+    pub fn advance_to_flag(&mut self, flag: TimerFlag) -> Option<u64> {
+        let mut ticks = 0;
+        for _ in 0..3 {
+            let step = u64::from(self.quiet_ticks(flag.mask())) + 1;
+            self.advance(step);
+            ticks += step;
+            if self.flags & flag.mask() != 0 {
+                self.flags &= !flag.mask();
+                return Some(ticks);
+            }
+        }
+        None
+    }
+
     fn period_ticks(&self) -> u64 {
         let top = u64::from(self.top());
         if self.waveform.is_dual_slope() { (2 * top).max(2) } else { top + 1 }

@@ -38,7 +38,7 @@ pub(super) struct Timer {
     /// The vectors for each set of flags.
     vectors: [u32; 16],
     counter: Counter,
-    control_a: u8,
+    pub control_a: u8,
     control_b: u8,
     /// The flags whose interrupts are enabled.
     enabled: u8,
@@ -113,6 +113,19 @@ impl Timer {
         self.raise_interrupts(context);
     }
 
+    /// When `flag` is next set and how often, if nothing else shows of this timer and all its periods are alike.
+    pub fn beat(&self, flag: TimerFlag) -> Option<(u64, u64)> {
+        let Source::Prescaler(shift) = self.source else { return None };
+        if self.enabled != flag.mask() || self.drives_pins() {
+            return None;
+        }
+        let mut counter = self.counter.clone();
+        let first_ticks = counter.advance_to_flag(flag)?;
+        let after_first = counter.clone();
+        let period_ticks = counter.advance_to_flag(flag).filter(|_| counter == after_first)?;
+        Some((self.cycle_after(0) + ((first_ticks - 1) << shift), period_ticks << shift))
+    }
+
     pub fn read_flags(&mut self, context: &mut Context) -> u8 {
         self.catch_up(context.now);
         context.changes_at(self.cycle_after(self.counter.quiet_ticks(!self.counter.flags)));
@@ -131,7 +144,10 @@ impl Timer {
 
     pub fn write_mask(&mut self, value: u8, context: &mut Context) {
         self.catch_up(context.now);
-        self.enabled = gather(value, &self.wiring.flag_bits);
+        let before = std::mem::replace(&mut self.enabled, gather(value, &self.wiring.flag_bits));
+        if (before ^ self.enabled) & TimerFlag::Capture.mask() != 0 {
+            self.select_source(context);
+        }
         self.refresh(context);
     }
 
@@ -188,9 +204,19 @@ impl Timer {
             _ => Source::Prescaler([3, 5, 6, 7, 8, 10][select - 2]),
         };
         let clock_pin = self.wiring.clock_pin.filter(|_| matches!(self.source, Source::Pin { .. }));
-        let capture_pin = self.wiring.capture_pin.filter(|_| self.captures(context));
-        let pins = clock_pin.map_or(0, Pin::mask) | capture_pin.map_or(0, Pin::mask);
+        let mut pins = clock_pin.map_or(0, Pin::mask);
+        if let Some(pin) = self.wiring.capture_pin {
+            let captured = if self.captures(context) { pin.mask() } else { 0 };
+            context.pins.listen(Listener::Capture, captured);
+            pins |= if self.enabled & TimerFlag::Capture.mask() != 0 { captured } else { 0 };
+        }
         context.pins.listen(Listener::TIMERS[self.index], pins);
+    }
+
+    #[inline]
+    pub fn is_concerned(&self, changed: u32, context: &Context) -> bool {
+        context.pins.concerns(Listener::TIMERS[self.index], changed)
+            || (self.wiring.capture_pin.is_some() && context.pins.concerns(Listener::Capture, changed))
     }
 }
 
