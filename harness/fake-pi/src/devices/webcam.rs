@@ -1,0 +1,159 @@
+//! A UVC webcam at 30 frames a second, with V4L2's queue: a frame needs a free buffer, and then waits in it.
+//!
+//! A frame is drawn only when it is taken from the queue. One from before the display was last touched is given
+//! the last picture that was drawn, so a reader that keeps a stale frame sees the wrong thing.
+
+use std::collections::VecDeque;
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+use std::time::{Duration, Instant};
+
+use image::codecs::jpeg::JpegEncoder;
+use segcheck_vision::reader::Frame;
+
+use super::controls::Controls;
+use super::{Fields, Ioctl};
+use crate::display::Display;
+use crate::files::{Files, WEBCAM};
+use crate::seccomp::monotonic_now;
+
+const FPS: u32 = 30;
+const INTERVAL: Duration = Duration::from_nanos(1_000_000_000 / FPS as u64);
+const YUYV: u32 = u32::from_le_bytes(*b"YUYV");
+const FORMATS: [u32; 2] = [u32::from_le_bytes(*b"MJPG"), YUYV];
+const BUFFERS: u32 = 4;
+/// Buffers lie this far apart in the node's file, which the reader maps.
+const BUFFER_SPACING: u32 = 1 << 17;
+const DISCRETE: u32 = 1;
+
+pub(crate) struct Webcam {
+    memory: File,
+    size: [u32; 2],
+    format: u32,
+    controls: Controls,
+    /// Each queued buffer, and when it was queued.
+    queue: VecDeque<(u32, Instant)>,
+    /// When the last frame's exposure ended, while the stream is on.
+    last_end: Option<Instant>,
+    last_read: Instant,
+    last_picture: Frame,
+}
+
+impl Webcam {
+    pub fn new(files: &Files, size: [u32; 2]) -> Self {
+        let memory = File::options().write(true).open(files.real(WEBCAM)).unwrap();
+        memory.set_len((BUFFERS * BUFFER_SPACING).into()).unwrap();
+        Self {
+            memory,
+            size,
+            format: FORMATS[0],
+            controls: Controls::new(),
+            queue: VecDeque::new(),
+            last_end: None,
+            last_read: Instant::now(),
+            last_picture: Frame::new(size[0], size[1]),
+        }
+    }
+
+    pub fn is_being_read(&self) -> bool {
+        self.last_read.elapsed() < BUFFERS * INTERVAL
+    }
+
+    pub fn ioctl(
+        &mut self,
+        ioctl: &Ioctl,
+        display: &mut Display,
+        is_stalled: bool,
+        due: &mut Option<Instant>,
+    ) -> Result<(), i32> {
+        let (mut fields, [width, height]) = (ioctl.fields()?, self.size);
+        let frame_bytes = 2 * width * height;
+        let (b'V', command) = ioctl.command() else { return Err(libc::ENOTTY) };
+        match (command, fields.u32(0)) {
+            // QUERYCAP: it captures, and streams.
+            (0, _) => {
+                fields.0.fill(0);
+                fields.set(0, b"uvcvideo");
+                fields.set(16, b"Fake webcam");
+                fields.set_u32s(84, &[0x8400_0001, 0x0400_0001]);
+            }
+            // ENUM_FMT, ENUM_FRAMESIZES, ENUM_FRAMEINTERVALS
+            (2, index) => fields.set_u32s(44, &[*FORMATS.get(index as usize).ok_or(libc::EINVAL)?]),
+            (74, 0) => fields.set_u32s(8, &[DISCRETE, width, height]),
+            (75, 0) => fields.set_u32s(16, &[DISCRETE, 1, FPS]),
+            // G_FMT, S_FMT: progressive sRGB.
+            (4 | 5, _) => {
+                if command == 5 && FORMATS.contains(&fields.u32(16)) {
+                    self.format = fields.u32(16);
+                }
+                fields.set_u32s(8, &[width, height, self.format, 1, 2 * width, frame_bytes, 8]);
+            }
+            // G_PARM, S_PARM
+            (21 | 22, _) => fields.set_u32s(4, &[0x1000, 0, 1, FPS]),
+            // REQBUFS, STREAMOFF
+            (8 | 19, count) => {
+                (self.queue, self.last_end) = (VecDeque::new(), None);
+                fields.set_u32s(0, &[count.min(BUFFERS)]);
+            }
+            // QUERYBUF
+            (9, index @ ..BUFFERS) => fields.set_u32s(64, &[index * BUFFER_SPACING, 0, frame_bytes]),
+            // QBUF
+            (15, index @ ..BUFFERS) if self.queue.iter().all(|queued| queued.0 != index) => {
+                self.queue.push_back((index, Instant::now()));
+            }
+            // DQBUF
+            (17, _) if is_stalled => *due = None,
+            (17, _) => *due = Some(self.dequeue(&mut fields, display)?),
+            // STREAMON
+            (18, _) => self.last_end = Some(Instant::now()),
+            // G_EXT_CTRLS, S_EXT_CTRLS, QUERY_EXT_CTRL
+            (71, _) => self.controls.access(ioctl, &fields, false)?,
+            (72, _) => {
+                display.touch();
+                self.controls.access(ioctl, &fields, true)?;
+            }
+            (103, _) => Controls::describe(&mut fields)?,
+            _ => return Err(libc::EINVAL),
+        }
+        ioctl.give_back(&fields)
+    }
+
+    /// Fills the oldest buffer, and says when it arrives. A frame is stamped when its exposure ends, and then
+    /// takes one interval to cross the cable.
+    fn dequeue(&mut self, buffer: &mut Fields, display: &mut Display) -> Result<Instant, i32> {
+        let (last_end, (index, queued)) = self.last_end.zip(self.queue.pop_front()).ok_or(libc::EINVAL)?;
+        let missed = queued.saturating_duration_since(last_end).as_nanos() / INTERVAL.as_nanos();
+        let end = last_end + INTERVAL * (missed as u32 + 1);
+        let exposure = self.controls.exposure().min(INTERVAL);
+        if end - exposure >= display.touched {
+            self.last_picture = display.photograph(exposure, end);
+        }
+        let bytes = if self.format == YUYV { yuyv(&self.last_picture) } else { jpeg(&self.last_picture) };
+        self.memory.write_all_at(&bytes, (index * BUFFER_SPACING).into()).unwrap();
+        let (clock, now) = (monotonic_now(), Instant::now());
+        let stamp = clock + end.saturating_duration_since(now) - now.saturating_duration_since(end);
+        buffer.set_u32s(0, &[index, 1, bytes.len() as u32, 0x2001, 1]);
+        buffer.set(24, [stamp.as_secs(), stamp.subsec_micros().into()].map(u64::to_le_bytes).as_flattened());
+        (self.last_end, self.last_read) = (Some(end), now);
+        Ok(end + INTERVAL)
+    }
+}
+
+/// Studio-range BT.601, with one colour for two pixels.
+fn yuyv(frame: &Frame) -> Vec<u8> {
+    let pair = |&[r0, g0, b0, r1, g1, b1]: &[u8; 6]| {
+        let [r0, g0, b0, r1, g1, b1] = [r0, g0, b0, r1, g1, b1].map(i32::from);
+        let luma = |r: i32, g: i32, b: i32| (((66 * r + 129 * g + 25 * b + 128) >> 8) + 16) as u8;
+        let chroma = |r: i32, g: i32, b: i32| {
+            (((r * (r0 + r1) + g * (g0 + g1) + b * (b0 + b1) + 256) >> 9) + 128) as u8
+        };
+        [luma(r0, g0, b0), chroma(-38, -74, 112), luma(r1, g1, b1), chroma(112, -94, -18)]
+    };
+    frame.as_raw().as_chunks().0.iter().flat_map(pair).collect()
+}
+
+fn jpeg(frame: &Frame) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    JpegEncoder::new_with_quality(&mut bytes, 90).encode_image(frame).unwrap();
+    bytes
+}

@@ -1,0 +1,124 @@
+//! A Raspberry Pi for tests: any command runs against fake kernel devices that are wired to the emulated display
+//! and camera, in real time.
+//!
+//! The UART is a pty. SPI, I2C, GPIO and V4L2 are plain files whose `ioctl`s arrive here by seccomp user
+//! notification, as do all `open`s, so the command needs no change and never reaches a real device. The fakes
+//! are one reading of the kernel's interface, and prove nothing about real timing.
+//!
+//! ```no_run
+//! use segcheck_fake_pi::{FakePi, Model, Trouble, Unit};
+//!
+//! let pi = FakePi::new(Model::Pi4, Unit::reference("s7s"));
+//! let run = || pi.output(std::process::Command::new("segcheck").args(["send", "31", "look"]));
+//! assert!(run().status.success());
+//! pi.cause(Trouble::CameraCovered);
+//! assert_eq!(run().status.code(), Some(3));
+//! ```
+
+#![cfg(target_os = "linux")]
+
+mod devices;
+mod display;
+mod files;
+mod machine;
+mod seccomp;
+mod supervisor;
+
+use std::path::PathBuf;
+use std::process::{Child, Command, Output, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard, mpsc};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+pub use display::Unit;
+pub use files::Model;
+use machine::Machine;
+pub use machine::Trouble;
+use segcheck_emulator::EmulatedRig;
+use segcheck_rig::Link;
+
+/// A machine with a display on its bench. The display keeps its state from one command to the next.
+pub struct FakePi(Arc<Mutex<Machine>>);
+
+impl FakePi {
+    /// A machine that is set up as the manual says, with a calibration for its built-in rig file.
+    pub fn new(model: Model, unit: Unit) -> Self {
+        Self(Arc::new(Mutex::new(Machine::new(model, unit))))
+    }
+
+    /// Starts `command` on this machine, with `SEGCHECK_RIG` set to [`rig_file`](Self::rig_file).
+    pub fn spawn(&self, command: &mut Command) -> Child {
+        command.env("SEGCHECK_RIG", self.rig_file()).env("XDG_STATE_HOME", self.path("/state"));
+        let (tell, told) = mpsc::channel();
+        let machine = self.0.clone();
+        thread::spawn(move || told.recv().map(|listener| supervisor::serve(&listener, &machine)));
+        // A filter holds for the thread that installs it, and for the processes that this thread starts.
+        let start = move || {
+            tell.send(seccomp::Listener::install().expect("seccomp user notification is available")).unwrap();
+            command.spawn().expect("the command starts")
+        };
+        thread::scope(|scope| scope.spawn(start).join().unwrap())
+    }
+
+    /// Runs `command` on this machine to its end.
+    pub fn output(&self, command: &mut Command) -> Output {
+        self.spawn(command.stdout(Stdio::piped()).stderr(Stdio::piped())).wait_with_output().unwrap()
+    }
+
+    /// The model's built-in rig file, but with a flash command, and with frames from a command, so that it
+    /// needs no `camera` feature. It has the built-in one's name, and so its calibration.
+    pub fn rig_file(&self) -> PathBuf {
+        self.machine().files.rig_file()
+    }
+
+    /// Where a file of this machine really is, to be changed or removed: `/dev/spidev0.0`,
+    /// `/boot/firmware/config.txt`. Calibrations are in `/state`.
+    pub fn path(&self, path: &str) -> PathBuf {
+        self.machine().files.real(path)
+    }
+
+    /// Makes something go wrong, from now on.
+    pub fn cause(&self, trouble: Trouble) {
+        self.machine().cause(trouble);
+    }
+
+    /// Ends every [`Trouble`] but an unplugged adapter.
+    pub fn mend(&self) {
+        self.machine().mend();
+    }
+
+    /// Puts another unit in the jig.
+    pub fn swap(&self, unit: Unit) {
+        self.machine().display.swap(unit);
+    }
+
+    /// Works on the display directly, behind the kernel's back.
+    pub fn with_display<T>(&self, work: impl FnOnce(&mut EmulatedRig) -> T) -> T {
+        work(self.machine().display.touch())
+    }
+
+    /// Every write that has gone out on a bus, at the rate that was really on the wire.
+    pub fn traffic(&self) -> Vec<(Link, Vec<u8>)> {
+        self.machine().display.traffic.clone()
+    }
+
+    /// Waits for a write, past or future, for which `is_it` holds.
+    pub fn await_write(&self, is_it: impl Fn(Link, &[u8]) -> bool) {
+        let start = Instant::now();
+        while !self.machine().display.traffic.iter().any(|(link, bytes)| is_it(*link, bytes)) {
+            assert!(start.elapsed() < Duration::from_secs(600), "the write never came");
+            thread::sleep(Duration::from_millis(10));
+        }
+    }
+
+    /// Replaces `old` in a text file of this machine.
+    pub fn edit(&self, path: &str, old: &str, new: &str) {
+        let text = fs::read_to_string(self.path(path)).unwrap();
+        assert!(text.contains(old), "`{old}` is not in {path}");
+        fs::write(self.path(path), text.replace(old, new)).unwrap();
+    }
+
+    fn machine(&self) -> MutexGuard<'_, Machine> {
+        self.0.lock().unwrap()
+    }
+}
