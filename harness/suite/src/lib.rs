@@ -24,7 +24,7 @@ mod twins;
 use std::sync::Arc;
 
 use segcheck_rig::{Deadlines, Rig};
-use segcheck_spec::Protocol;
+use segcheck_spec::{Protocol, Settings};
 
 use bench::Bench;
 pub use bench::Stop;
@@ -42,6 +42,9 @@ pub fn recover(
     deadlines: Deadlines,
 ) -> (Result<u64, Stop>, Box<dyn Rig>) {
     let bench = Bench::new(rig, protocol, deadlines, Arc::default());
-    let restored = if bench.knowledge.buses.is_empty() { Err(Stop::Lost) } else { bench.restore() };
+    let factory = bench.protocol.factory_state().settings;
+    let rates = bench.protocol.baud_rates().into_iter();
+    let likely: Vec<_> = rates.map(|rate| Settings { baud: Some(rate.baud), ..factory }).collect();
+    let restored = if bench.knowledge.buses.is_empty() { Err(Stop::Lost) } else { bench.restore(&likely) };
     (restored.map(|()| bench.eeprom_writes()), bench.into_rig())
 }

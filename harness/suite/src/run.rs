@@ -36,7 +36,7 @@ pub fn run(rig: Box<dyn Rig>, protocol: Arc<dyn Protocol>, options: &Options) ->
     let mut ended = run.all_stages(&mut bench);
     if !bench.forks && !bench.knowledge.buses.is_empty() {
         // After a fault this is only an attempt, and a display that was never found has its finding.
-        let restored = bench.restore();
+        let restored = bench.restore(&[]);
         ended = ended.and(restored);
     }
     (run.report(&bench, ended), bench.into_rig())

@@ -1,6 +1,7 @@
 //! A rig and a model together. Every trial starts from a known state: a copy of one where the rig can be
 //! forked, and otherwise one that is made again, by recovery if the last trial failed.
 
+mod blind;
 mod knowledge;
 mod recovery;
 mod scaffold;

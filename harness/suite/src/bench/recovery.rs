@@ -29,11 +29,17 @@ impl Bench {
         Ok(())
     }
 
-    /// Leaves the display blank, with factory settings and at full brightness, all of them stored.
-    pub(crate) fn restore(&self) -> Result<(), Stop> {
+    /// Leaves the display blank, with factory settings and at full brightness, all of them stored. If the rig
+    /// fails, they are sent unconfirmed, to the display's last known settings and to `also_likely`.
+    pub(crate) fn restore(&self, also_likely: &[Settings]) -> Result<(), Stop> {
         let mut unit = lock(&self.unit);
         let wanted = Settings { brightness: self.brightest(), ..self.protocol.factory_state().settings };
-        self.recover(&mut unit, wanted)?;
+        let likely = [&[unit.state.settings, unit.earlier], also_likely].concat();
+        let recovered = self.recover(&mut unit, wanted);
+        if let Err(Stop::Fault(_)) = recovered {
+            self.restore_blindly(&mut unit, &likely, wanted);
+        }
+        recovered?;
         self.play(&mut unit, &self.blanking(self.knowledge.primary()), self.knowledge.patient)?;
         Ok(unit.rig.wait(Duration::from_millis(self.knowledge.patient.waits.store_ms.into()))?)
     }
@@ -87,7 +93,7 @@ impl Bench {
 
     /// Each distinct way to talk to a display that has one of `candidates`. SPI, which has no setting, and
     /// I2C, which says when it is wrong, come before UART, where a wrong guess garbles bytes into commands.
-    fn routes(&self, candidates: impl IntoIterator<Item = Settings>) -> Vec<Route> {
+    pub(super) fn routes(&self, candidates: impl IntoIterator<Item = Settings>) -> Vec<Route> {
         let candidates: Vec<_> = candidates.into_iter().collect();
         let mut routes: Vec<Route> = Vec::new();
         for bus in [Bus::Spi, Bus::I2c, Bus::Uart].into_iter().filter(|&bus| self.knowledge.has(bus)) {
