@@ -6,6 +6,7 @@ use segcheck_spec::Bus;
 use segcheck_vision::reader::{Camera, Frame, Reader};
 
 use super::stage::Stage;
+use super::wiring::stays_on;
 use super::{Bench, calibrate};
 use crate::checklist::Problem;
 use crate::{Checklist, Setup};
@@ -96,9 +97,9 @@ impl Trial<'_> {
         for exposure in [*range.end(), (*range.end() / 8).max(*range.start())] {
             self.camera.set_exposure(exposure).map_err(camera_failed)?;
             self.stage.show(bus, Leds::NONE)?;
-            let (dark, dark_again) = (self.frame()?, self.frame()?);
+            let (dark, dark_again) = (frame(self.camera)?, frame(self.camera)?);
             self.stage.show(bus, lit)?;
-            let lit = self.frame()?;
+            let lit = frame(self.camera)?;
             if changed_pixels(&dark_again, &lit) > FEWEST_PIXELS + 4 * changed_pixels(&dark, &dark_again) {
                 return Ok(Some([dark_again, lit]));
             }
@@ -106,25 +107,24 @@ impl Trial<'_> {
         Ok(None)
     }
 
-    /// A display that has restarted no longer shows a pattern that no firmware would start with.
+    /// A display that is off is dark.
     fn power(&mut self, bus: Bus, checks: &mut Checklist) -> Result<(), Problem> {
         if !self.stage.wiring.has_power() {
             let what = "the rig cannot restart the display, so no stored setting is checked";
             checks.caveat("power", Problem::new(what, "add [power] to the rig file"));
             return Ok(());
         }
-        let pattern = Leds::from_digits(&[0x36, 0x49].repeat(4)) & self.setup.board.layout.leds();
-        let Some([dark, before]) = self.lights(bus, pattern)? else {
+        let Some([dark, before]) = self.lights(bus, self.setup.board.layout.leds())? else {
             return Err(Problem::new("the display has stopped answering", "look for a loose wire"));
         };
-        self.stage.wiring.power_cycle()?;
+        let off = self.stage.wiring.power_cycle_with(|| frame(self.camera));
         self.stage.wiring.wait_for_boot();
-        if changed_pixels(&before, &self.frame()?) * 4 > changed_pixels(&dark, &before) {
-            checks.good("power", "a power cycle restarts the display");
-        } else {
-            let fix = "check the wire; an idle bus line can keep the chip powered, so use its reset pin, or \
-                       isolate the buses while it is off";
-            checks.problem("power", Problem::new("the display kept its picture through a power cycle", fix));
+        match off.and_then(|frame| frame) {
+            Ok(off) if changed_pixels(&before, &off) * 2 > changed_pixels(&dark, &before) => {
+                checks.good("power", "a power cycle restarts the display");
+            }
+            Ok(_) => checks.problem("power", stays_on("keeps its picture")),
+            Err(problem) => checks.problem("power", problem),
         }
         Ok(())
     }
@@ -144,13 +144,13 @@ impl Trial<'_> {
         }
         Ok(())
     }
+}
 
-    /// With no calibration the camera's lag is unknown, so more frames pass than any is likely to need.
-    fn frame(&mut self) -> Result<Frame, Problem> {
-        self.camera.discard_pending().map_err(camera_failed)?;
-        (0..5).try_for_each(|_| self.camera.skip_frame()).map_err(camera_failed)?;
-        self.camera.next_frame().map_err(camera_failed)
-    }
+/// With no calibration the camera's lag is unknown, so more frames pass than any is likely to need.
+fn frame(camera: &mut dyn Camera) -> Result<Frame, Problem> {
+    camera.discard_pending().map_err(camera_failed)?;
+    (0..5).try_for_each(|_| camera.skip_frame()).map_err(camera_failed)?;
+    camera.next_frame().map_err(camera_failed)
 }
 
 fn camera_failed(error: impl ToString) -> Problem {

@@ -4,16 +4,19 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use image::codecs::jpeg::JpegEncoder;
-use segcheck_face::Led;
+use segcheck_face::{Led, Leds};
 use segcheck_rig::{Abilities, Delivery, Description, Light, Link, Rig, RigFault, Sight};
 use segcheck_vision::reader::{Camera, ReadError, Reader};
 
+use super::wiring::stays_on;
 use super::{Bench, calibrate};
 use crate::checklist::Problem;
 use crate::{Setup, Severity};
 
 /// Half of the 10% by which one brightness is called dimmer than another.
 const LIGHT_RESOLUTION: f32 = 0.05;
+/// Fewer LEDs than this could stay lit with the chip in reset, by a fault of the unit.
+const FEWEST_TELLING_LEDS: usize = 5;
 const PICTURE_QUALITY: u8 = 85;
 
 struct LinuxRig {
@@ -24,6 +27,8 @@ struct LinuxRig {
     description: Description,
     caveats: Vec<String>,
     opened: Instant,
+    /// The camera has seen a power cycle put the LEDs out.
+    was_seen_off: bool,
 }
 
 pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Rig>, RigFault> {
@@ -47,6 +52,7 @@ pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Rig>, RigFault> {
         description,
         caveats: checks.with(Severity::Caveat).map(|check| check.found.clone()).collect(),
         opened: Instant::now(),
+        was_seen_off: false,
     };
     rig.bench.wiring.start()?;
     if setup.flashes_on_open {
@@ -85,7 +91,17 @@ impl Rig for LinuxRig {
     }
 
     fn power_cycle(&mut self) -> Result<(), RigFault> {
-        Ok(self.bench.wiring.power_cycle()?)
+        let needs_no_look = self.was_seen_off || self.bench.wiring.hears_the_display();
+        let lit = if needs_no_look || self.reader.is_err() { Leds::NONE } else { self.look()?.lit };
+        let (Ok(reader), true) = (&mut self.reader, lit.len() >= FEWEST_TELLING_LEDS) else {
+            return Ok(self.bench.wiring.power_cycle()?);
+        };
+        let look = self.bench.wiring.power_cycle_with(|| reader.look(self.bench.camera.as_mut()))?;
+        if (look.map_err(RigFault::new)?.lit & lit).len() * 2 > lit.len() {
+            return Err(stays_on("keeps its picture").into());
+        }
+        self.was_seen_off = true;
+        Ok(())
     }
 
     fn look(&mut self) -> Result<Sight, RigFault> {

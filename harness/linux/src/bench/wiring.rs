@@ -21,6 +21,8 @@ pub(super) struct Wiring {
     boot_time: Duration,
     /// The I2C lines were seen free with the display off, and no transfer has gone through since.
     jam_is_the_displays: bool,
+    /// The I2C address that was last acknowledged.
+    answered_at: Option<u8>,
 }
 
 impl Wiring {
@@ -36,7 +38,15 @@ impl Wiring {
         i2c.iter().flatten().for_each(|i2c| i2c.describe(checks));
         power.iter().flatten().for_each(|power| checks.good("power", power.describe()));
         let boot_time = Duration::from_millis(setup.board.deadlines.ready_ms.into());
-        Some(Self { uart: uart?, spi: spi?, i2c: i2c?, power: power?, boot_time, jam_is_the_displays: false })
+        Some(Self {
+            uart: uart?,
+            spi: spi?,
+            i2c: i2c?,
+            power: power?,
+            boot_time,
+            jam_is_the_displays: false,
+            answered_at: None,
+        })
     }
 
     pub(super) fn has_power(&self) -> bool {
@@ -77,8 +87,17 @@ impl Wiring {
         thread::sleep(self.boot_time);
     }
 
-    /// Also the experiment that tells whose fault a jam is: a line that is low with the unit off is the rig's.
     pub(super) fn power_cycle(&mut self) -> Result<(), Problem> {
+        self.power_cycle_with(|| ())
+    }
+
+    /// Whether a power cycle finds out by itself if the display has gone off, from its silence on I2C.
+    pub(super) fn hears_the_display(&self) -> bool {
+        self.answered_at.is_some()
+    }
+
+    /// Does `while_off` before the power comes back.
+    pub(super) fn power_cycle_with<T>(&mut self, while_off: impl FnOnce() -> T) -> Result<T, Problem> {
         let Some(power) = &mut self.power else {
             return Err(Problem::new("this rig cannot restart the display", "add [power] to the rig file"));
         };
@@ -86,18 +105,12 @@ impl Wiring {
         power.set(false)?;
         feeding_uart.inspect(|uart| uart.hold_low(true));
         thread::sleep(power.off_time());
-        let is_stuck = self.i2c.as_mut().map_or(Ok(false), I2c::is_stuck);
+        let is_quiet = self.i2c.as_mut().map_or(Ok(()), |i2c| check_quiet(i2c, self.answered_at));
+        let result = while_off();
         // Before the power: some firmware takes a low RX at start-up for an order to reset its settings.
         feeding_uart.inspect(|uart| uart.hold_low(false));
         power.set(true)?;
-        if !is_stuck? {
-            return Ok(());
-        }
-        Err(Problem::new(
-            "an I2C line is stuck low with the display off",
-            "look for a short or a missing pull-up; a chip with no supply also drags the lines down, so \
-             restart it by its reset pin, or isolate the buses while it is off",
-        ))
+        is_quiet.map(|()| result)
     }
 
     /// Runs a programmer, which may need the serial port and the reset line, and restarts the display.
@@ -128,6 +141,7 @@ impl Wiring {
         match delivery {
             Delivery::Jammed if !self.jam_is_the_displays => self.explain_jam()?,
             Delivery::Jammed => {}
+            Delivery::Sent => (self.jam_is_the_displays, self.answered_at) = (false, Some(address)),
             _ => self.jam_is_the_displays = false,
         }
         Ok(delivery)
@@ -145,6 +159,30 @@ impl Wiring {
         self.jam_is_the_displays = true;
         Ok(())
     }
+}
+
+/// The experiment that tells whose fault a jam is: a line that is low with the unit off is the rig's.
+fn check_quiet(i2c: &mut I2c, answered_at: Option<u8>) -> Result<(), Problem> {
+    if i2c.is_stuck()? {
+        return Err(Problem::new(
+            "an I2C line is stuck low with the display off",
+            "look for a short or a missing pull-up; a chip with no supply also drags the lines down, so \
+             restart it by its reset pin, or isolate the buses while it is off",
+        ));
+    }
+    match answered_at.map(|address| i2c.read(address, &mut [0])).transpose()? {
+        Some(Delivery::Sent) => Err(stays_on("answers on I2C")),
+        _ => Ok(()),
+    }
+}
+
+/// A display that never restarts would pass every check of what it stores.
+pub(super) fn stays_on(sign_of_life: &str) -> Problem {
+    Problem::new(
+        format!("the display {sign_of_life} while it should be off, so a power cycle does not restart it"),
+        "check the wire; an idle bus line can keep the chip powered, so use its reset pin, or isolate the \
+         buses while it is off",
+    )
 }
 
 fn wired<T>(part: &mut Option<T>, bus: Bus) -> Result<&mut T, Problem> {

@@ -21,6 +21,7 @@ use crate::file::CameraTable;
 
 /// USB drops a packet now and then. This many broken frames in a row are a fault.
 const MOST_BROKEN_FRAMES: usize = 5;
+const KEEPS_DAMAGED_FRAMES: &str = "/sys/module/uvcvideo/parameters/nodrop";
 
 type Job = Box<dyn FnOnce(&mut nokhwa::Camera) + Send>;
 
@@ -65,6 +66,12 @@ impl Webcam {
         let settings = [vec!["manual exposure".to_owned()], manual.settings].concat();
         checks.good("camera controls", settings.join(", "));
         manual.caveats.into_iter().for_each(|caveat| checks.caveat("camera controls", caveat));
+        // nokhwa drops a buffer's error flag and length, so a damaged frame would pass for a whole one.
+        if node::text(KEEPS_DAMAGED_FRAMES).is_some_and(|value| value != "0") {
+            let what = "the webcam's driver passes on damaged frames, which can hold part of an old picture";
+            let fix = "put `options uvcvideo nodrop=0` in /etc/modprobe.d/segcheck.conf, and reboot";
+            checks.caveat("camera", Problem::new(what, fix));
+        }
         Ok(Self {
             jobs: Ok(jobs),
             closed,
