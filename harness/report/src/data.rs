@@ -56,6 +56,9 @@ pub struct Report {
     pub judgement: Judgement,
     /// The rig fault that ended the run, if one did.
     pub error: Option<String>,
+    /// The display was too broken for every planned case to run, or the rig failed.
+    #[serde(default)]
+    pub ended_early: bool,
     /// The likely cause, when nearly everything fails.
     pub hint: Option<String>,
     /// The version of segcheck that made it.

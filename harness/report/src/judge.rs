@@ -211,6 +211,9 @@ impl Report {
             }
         }
         reasons.extend(self.judgement.baseline.iter().flat_map(Diff::regressions));
+        if self.ended_early && reasons.is_empty() {
+            reasons.push("A waived defect kept the other cases from running.".to_owned());
+        }
         reasons
     }
 }

@@ -25,6 +25,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &
         format: Report::FORMAT,
         verdict: Verdict::Error,
         error: None,
+        ended_early: true,
         hint: None,
         caveats: Vec::new(),
         segcheck_version: env!("CARGO_PKG_VERSION").into(),

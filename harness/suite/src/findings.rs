@@ -47,6 +47,7 @@ pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
     let musts = findings.iter().filter(|finding| finding.level == Level::Must).count();
     if musts > MOST_BELIEVABLE_FINDINGS && ledger.failed_cases * 3 > ledger.cases {
         findings.truncate(1);
+        report.ended_early = true;
         report.hint = Some(WRONG_DEVICE_HINT.into());
     }
     report.cases = ledger.cases;

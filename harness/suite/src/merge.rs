@@ -35,6 +35,7 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
         ledger.add(part);
         outcome.add_measurements(report.limits.clone(), report.observations.clone());
         whole.caveats.extend(report.caveats.clone());
+        whole.ended_early |= report.ended_early;
         whole.eeprom_writes += report.eeprom_writes;
         whole.device_seconds += report.device_seconds;
         whole.error = whole.error.take().or(report.error.clone());

@@ -7,10 +7,11 @@ use segcheck_report::Profile;
 use segcheck_rig::Deadlines;
 use segcheck_spec::{Bus, Clause};
 
-use crate::bench::{Bench, Stop};
+use crate::bench::Bench;
 
-/// A bench run starts nothing new after this many commands that write EEPROM, and so stays under 500.
-const BENCH_EEPROM_WRITES: u64 = 440;
+/// A bench run starts no trial after this many commands that write EEPROM. That leaves enough under 500 for
+/// the trial in hand, and to restore the display.
+pub(crate) const BENCH_EEPROM_WRITES: u64 = 460;
 
 /// What to run.
 #[derive(Clone)]
@@ -82,13 +83,6 @@ impl Options {
     /// How many ops may be played to shorten one failure.
     pub(crate) fn shrink_budget(&self) -> usize {
         if self.profile == Profile::Full { 12_000 } else { 150 }
-    }
-
-    pub(crate) fn check_eeprom_budget(&self, bench: &Bench) -> Result<(), Stop> {
-        match self.profile == Profile::Bench && bench.eeprom_writes() >= BENCH_EEPROM_WRITES {
-            true => Err(Stop::WornOut),
-            false => Ok(()),
-        }
     }
 
     /// Why `clause` would have had no case.

@@ -16,7 +16,7 @@ use crate::findings::conclude;
 use crate::ledger::Failure;
 use crate::limits::{self, Sweep};
 use crate::op::hex;
-use crate::options::Options;
+use crate::options::{BENCH_EEPROM_WRITES, Options};
 use crate::outcome::Outcome;
 use crate::{observations, survey};
 
@@ -32,6 +32,9 @@ enum Job<'a> {
 /// factory settings. The report has still to be judged.
 pub fn run(rig: Box<dyn Rig>, protocol: Arc<dyn Protocol>, options: &Options) -> (Report, Box<dyn Rig>) {
     let mut bench = Bench::new(rig, protocol, options.deadlines, options.interrupt.clone());
+    if options.profile == Profile::Bench {
+        bench.most_eeprom_writes = BENCH_EEPROM_WRITES;
+    }
     let mut run = Run { options, outcome: Outcome::default(), groups: 0, possible: BTreeMap::new() };
     let mut ended = run.all_stages(&mut bench);
     if !bench.forks && !bench.knowledge.buses.is_empty() {
@@ -150,6 +153,7 @@ impl Run<'_> {
         let has_ended_early = ended.is_err() || self.possible.is_empty();
         let mut report = Report {
             error: error.map(|stop| stop.to_string()),
+            ended_early: has_ended_early,
             hint: self.outcome.hint,
             caveats: bench.ask_rig(|rig| rig.caveats()),
             shard: options.shard.map(|(index, count)| Shard {

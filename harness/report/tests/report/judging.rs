@@ -131,3 +131,11 @@ fn the_suggested_waivers_pass_a_strict_run_once_they_have_reasons() {
     assert!(waivers(&suggested).unwrap_err().cause.starts_with("`reason` is empty"));
     assert_eq!(judged(report, &suggested.replace("\"\"", "'known'")).verdict, Verdict::Pass);
 }
+
+#[test]
+fn no_waiver_passes_a_run_that_its_defect_ended_early() {
+    let (mut report, excuse) = (with_findings(&[1]), waiver("clear.points", ""));
+    assert_eq!(judged(report.clone(), &excuse).verdict, Verdict::Pass);
+    report.ended_early = true;
+    assert_eq!(judged(report, &excuse).verdict, Verdict::Fail);
+}

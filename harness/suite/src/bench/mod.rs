@@ -85,6 +85,10 @@ pub(crate) struct Bench {
     pub description: Description,
     /// Trials run on copies, so they may run in parallel and cannot harm the display.
     pub forks: bool,
+    /// A trial that passes has not checked enough to vouch for the state that it leaves.
+    is_wary: bool,
+    /// No trial starts after this many commands that write EEPROM.
+    pub most_eeprom_writes: u64,
     /// Recovery can tell when it has worked. It cannot on a display that shows nothing recognisable.
     recoverable: bool,
     unit: Arc<Mutex<Unit>>,
@@ -104,6 +108,8 @@ impl Bench {
         Self {
             knowledge: Knowledge::assumed(&*protocol, &description.abilities.buses, deadlines),
             forks: rig.fork().is_some(),
+            is_wary: false,
+            most_eeprom_writes: u64::MAX,
             recoverable: true,
             unit: Arc::new(Mutex::new(Unit {
                 rig,
@@ -123,6 +129,11 @@ impl Bench {
     pub(crate) fn into_rig(self) -> Box<dyn Rig> {
         let unit = Arc::into_inner(self.unit).expect("a view lasts only for one diagnosis");
         unit.into_inner().unwrap_or_else(PoisonError::into_inner).rig
+    }
+
+    /// A view for experiments, which send a suspect command and then check only one thing.
+    pub(crate) fn wary(&self) -> Self {
+        Self { is_wary: true, ..self.clone() }
     }
 
     /// A view on which every wait is as long as its deadline, for a defect that takes time to show.
@@ -225,8 +236,12 @@ impl Bench {
             return Err(Stop::Interrupted);
         }
         if !self.forks {
+            if self.eeprom_writes() >= self.most_eeprom_writes {
+                return Err(Stop::WornOut);
+            }
             let mut unit = lock(&self.unit);
             self.reach(&mut unit, start)?;
+            unit.in_doubt |= self.is_wary;
             return work(&mut unit);
         }
         let fork = |unit: &Mutex<Unit>| {
@@ -257,7 +272,7 @@ impl Bench {
 
     /// Brings a display that cannot be forked to `start`.
     fn reach(&self, unit: &mut Unit, start: &Start) -> Result<(), Stop> {
-        if unit.in_doubt {
+        if unit.in_doubt && !self.confirms(unit)? {
             self.recover(unit, start.settings)?;
         }
         let settings =

@@ -44,6 +44,22 @@ impl Bench {
         Ok(unit.rig.wait(Duration::from_millis(self.knowledge.patient.waits.store_ms.into()))?)
     }
 
+    /// Whether the display has the settings that the model has, by one look and one measurement.
+    pub(super) fn confirms(&self, unit: &mut Unit) -> Result<bool, Stop> {
+        let bus = self.knowledge.steadiest();
+        let light = self.light_check(&unit.state, bus);
+        if light.is_empty() && self.brightest().is_some() {
+            return Ok(false);
+        }
+        let mut ops = [self.resync(bus), self.blanking(bus)].concat();
+        for &bus in &self.knowledge.buses {
+            ops.extend(self.probe(&self.after(&unit.state, &ops), bus));
+        }
+        unit.in_doubt =
+            !self.play(unit, &[ops, vec![Op::Look], light].concat(), self.knowledge.quick)?.passed();
+        Ok(!unit.in_doubt)
+    }
+
     /// Brings the display to `wanted`, and confirms that on every bus that can be made to work.
     pub(super) fn recover(&self, unit: &mut Unit, wanted: Settings) -> Result<(), Stop> {
         if self.recoverable {

@@ -60,7 +60,7 @@ impl<'a> Runner<'a> {
         {
             return Ok(());
         }
-        self.options.check_eeprom_budget(bench)?;
+
         let ops = case.ops(bench, &before);
         let trial = match case.is_patient {
             true => bench.trial(case.start, &ops, bench.knowledge.patient)?,

@@ -37,7 +37,6 @@ pub(crate) fn run_sequence(
     let (start, mut ops) = (bench.blank_start(), generate(bench, options, number));
     ledger.cases += 1;
     for round in 0..ROUNDS {
-        options.check_eeprom_budget(bench)?;
         let whole =
             [ops.clone(), bench.full_inspection(start.settings(), &bench.after(&bench.blank_state(), &ops))]
                 .concat();

@@ -54,6 +54,7 @@ pub(crate) fn diagnose(
     subject: &[Op],
     cycles_power: bool,
 ) -> Result<Diagnosis, Stop> {
+    let bench = &bench.wary();
     let suspects = (0..subject.len()).filter(|&index| matches!(subject[index], Op::Send(..) | Op::Power));
     let suspects: Vec<_> = suspects.collect();
     let mut diagnosis = Diagnosis { charges: Vec::new(), clears_the_rest: true };
@@ -92,7 +93,7 @@ pub(crate) fn diagnose_sequence(
     mismatch: &Mismatch,
     budget: usize,
 ) -> Result<Vec<Charge>, Stop> {
-    let blank = bench.blank_start();
+    let (bench, blank) = (&bench.wary(), bench.blank_start());
     let whole = [bench.ops_to(start), ops.to_vec()].concat();
     // A light check means nothing without the picture that it measures.
     let checks =

@@ -61,6 +61,7 @@ pub(crate) fn present(
     lead: &str,
     budget: usize,
 ) -> Result<(BTreeSet<Bus>, Demonstration), Stop> {
+    let bench = &bench.wary();
     let (start, whole) = (bench.blank_start(), [exhibit.setup.clone(), exhibit.core.clone()].concat());
     let fails = |exhibit: &Exhibit, setup: &[Op], core: &[Op]| {
         let trial = bench.fair_trial(&start, &[setup, core].concat())?;

@@ -76,10 +76,16 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
 
 impl Sweep {
     pub(crate) fn run(self, bench: &Bench, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
-        if options.check_eeprom_budget(bench).is_err() {
-            limits.not_measured.push("the last sweeps: recovery used up the EEPROM budget".into());
-            return Ok(());
+        match self.measure(bench, options, limits) {
+            Err(Stop::WornOut) => {
+                limits.not_measured.push("the last sweeps: the EEPROM budget was used up".into())
+            }
+            other => other?,
         }
+        Ok(())
+    }
+
+    fn measure(self, bench: &Bench, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
         let trials = if options.profile == Profile::Full { 4 } else { 3 };
         match self {
             Self::BaudWindow(baud) => limits.uart.push(uart::window(bench, baud, trials)?),
