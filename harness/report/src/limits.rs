@@ -133,6 +133,8 @@ pub struct Timings {
     pub store_ms: Option<u32>,
     /// From a setting until another, and characters straight after that, are obeyed.
     pub after_setting_ms: Option<u32>,
+    /// From a byte on one bus until a byte on another cannot overtake it.
+    pub before_bus_change_ms: Option<u32>,
     /// How often the LEDs are refreshed at full brightness.
     pub refresh_hz: Option<f64>,
 }
@@ -145,6 +147,7 @@ impl Timings {
             ("change is shown", self.show_ms),
             ("setting is stored", self.store_ms),
             ("ready after a setting", self.after_setting_ms),
+            ("ready for another bus", self.before_bus_change_ms),
         ];
         waits.into_iter().filter_map(|(name, wait_ms)| Some((name, wait_ms?)))
     }

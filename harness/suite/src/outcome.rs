@@ -36,6 +36,7 @@ impl Outcome {
         ours.show_ms = ours.show_ms.or(theirs.show_ms);
         ours.store_ms = ours.store_ms.or(theirs.store_ms);
         ours.after_setting_ms = ours.after_setting_ms.or(theirs.after_setting_ms);
+        ours.before_bus_change_ms = ours.before_bus_change_ms.or(theirs.before_bus_change_ms);
         ours.refresh_hz = ours.refresh_hz.or(theirs.refresh_hz);
         self.observations.extend(observations);
         self.observations.sort_by(|one, other| (&one.clause, &one.steps).cmp(&(&other.clause, &other.steps)));

@@ -96,6 +96,17 @@ fn a_planted_defect_is_one_finding(#[case] variant: &str, #[case] clause: &str) 
     assert_eq!(broken_musts(&report), [clause]);
 }
 
+/// A run that is recorded cannot copy its rig, and so must recover the unit as it would a real one.
+#[test]
+#[ignore = "needs the vendors' firmware"]
+fn vendor_2012_has_the_same_defects_on_a_unit_that_must_be_recovered() {
+    let (folder, flags) = (Folder::new(), "--readback pins --profile bench --firmware a.hex");
+    let copied = report_of(folder.copy("a.hex", vendor_image("s7s-2012.hex")), flags, 1);
+    let recovered = report_of(&folder, &format!("{flags} --record recording"), 1);
+    assert_eq!(broken_musts(&recovered), broken_musts(&copied));
+    assert!(recovered["eeprom_writes"].as_u64().unwrap() < 500 && recovered["ended_early"] == false);
+}
+
 #[test]
 #[ignore = "needs the vendors' firmware"]
 fn vendor_2012_has_three_defects_that_their_steps_show() {

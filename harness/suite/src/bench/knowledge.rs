@@ -15,12 +15,14 @@ pub(crate) struct Pace {
     pub gap_us: u32,
     /// The pause after a command that stores a setting.
     pub pause_ms: u32,
+    /// The pause before a change of bus, without which bytes may overtake those of the last.
+    pub bus_change_ms: u32,
 }
 
 impl Pace {
     /// The pace of functional cases, waiting as long as `waits` says.
     pub(crate) const fn functional(waits: Deadlines) -> Self {
-        Self { waits, gap_us: 1000, pause_ms: 50 }
+        Self { waits, gap_us: 1000, pause_ms: 50, bus_change_ms: 0 }
     }
 
     /// The same at the gap of `segcheck send`, so that steps need not state it.

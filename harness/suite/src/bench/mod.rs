@@ -293,6 +293,10 @@ impl Bench {
         let played = session.play(ops);
         self.eeprom_writes.fetch_add(session.stores, Relaxed);
         (unit.unsaved, unit.state) = (session.unsaved, session.state);
+        // The next ops may be on another bus.
+        if pace.bus_change_ms > 0 && played.as_ref().is_ok_and(Trial::ends_in_bytes) {
+            unit.rig.wait(Duration::from_millis(pace.bus_change_ms.into()))?;
+        }
         self.device_us.fetch_add(unit.rig.elapsed().saturating_sub(started).as_micros() as u64, Relaxed);
         let is_unchecked = |op: &Op| matches!(op, Op::Peek | Op::Raw(Step::Bytes(_)));
         unit.in_doubt |= !played.as_ref().is_ok_and(Trial::passed) || ops.iter().any(is_unchecked);

@@ -159,6 +159,7 @@ impl<'a> Session<'a> {
         if !self.transfer.is_empty() {
             return Ok(());
         }
+        self.pause_before(bus)?;
         if !std::mem::replace(&mut self.gap_chosen, true) {
             self.step(Step::GapUs(self.pace.gap_us))?;
         }
@@ -171,13 +172,21 @@ impl<'a> Session<'a> {
                 Step::Address(address)
             }
             // Naming the bus again is how steps part two transfers.
-            _ if self.bus == Some(bus) && !matches!(self.trial.steps.last(), Some(Step::Bytes(_))) => {
+            _ if self.bus == Some(bus) && !self.trial.ends_in_bytes() => {
                 return Ok(());
             }
             _ => Step::Bus(bus),
         };
         self.bus = Some(bus);
         self.step(step).map(drop)
+    }
+
+    /// Lets the display take in what has just come on another bus.
+    fn pause_before(&mut self, bus: Bus) -> Result<(), Halt> {
+        if self.bus != Some(bus) && self.pace.bus_change_ms > 0 && self.trial.ends_in_bytes() {
+            self.step(Step::WaitMs(self.pace.bus_change_ms))?;
+        }
+        Ok(())
     }
 
     fn flush(&mut self) -> Result<(), Halt> {
@@ -203,7 +212,10 @@ impl<'a> Session<'a> {
                 self.transfer.extend(bytes);
                 return Ok(());
             }
-            Step::Baud(_) => (self.bus, self.chosen_baud) = (Some(Bus::Uart), self.state.settings.baud),
+            Step::Baud(_) => {
+                self.pause_before(Bus::Uart)?;
+                (self.bus, self.chosen_baud) = (Some(Bus::Uart), self.state.settings.baud);
+            }
             Step::SpiHz(_) => self.bus = Some(Bus::Spi),
             Step::GapUs(_) => self.gap_chosen = true,
             Step::Restart => self.protocol.power_cycle(&mut self.state),

@@ -68,6 +68,10 @@ impl Trial {
         self.failure.is_none()
     }
 
+    pub(super) fn ends_in_bytes(&self) -> bool {
+        matches!(self.steps.last(), Some(Step::Bytes(_)))
+    }
+
     pub(crate) fn mismatch(&self) -> Option<&Mismatch> {
         self.failure.as_ref().map(|(_, mismatch)| mismatch)
     }

@@ -38,7 +38,9 @@ pub(crate) fn edge_cases<'a>(
         });
         cases.collect()
     };
-    bench.protocol.families().into_iter().map(cases).collect()
+    let groups = bench.protocol.families().into_iter().map(cases);
+    // In one group, a real unit is spared the diagnosis of a defect that several families meet.
+    if profile == Profile::Bench { vec![groups.flatten().collect()] } else { groups.collect() }
 }
 
 /// Every other case, in groups that run in order and may run side by side.

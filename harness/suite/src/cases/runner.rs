@@ -113,10 +113,21 @@ impl<'a> Runner<'a> {
         {
             return Ok(None);
         }
+        let is_sparing = self.options.profile == Profile::Bench;
+        if let Some(command) =
+            only_command(case).filter(|command| is_sparing && self.has_misframed_data(command))
+        {
+            self.culprits.push((command.clone(), kind.1));
+            let failure = undemonstrated(common::DATA_BYTES.id, command, hex(&command[1..]), case, bench);
+            self.ledger.failures.push(failure);
+            return Ok(None);
+        }
         if let Some(broken) = self.follow_precedent(case, before, kind, &symptom, mismatch.wrong_leds()) {
             return Ok(broken);
         }
-        let mut diagnosis = diagnosis::diagnose(bench, case.start, &commands_of(case), case.cycles_power)?;
+        let cycles_power = case.cycles_power && (!is_sparing || ops.contains(&Op::Power));
+        let mut diagnosis = diagnosis::diagnose(bench, case.start, &commands_of(case), cycles_power)?;
+        diagnosis.clears_the_rest &= cycles_power == case.cycles_power;
         let is_traced = !diagnosis.charges.is_empty();
         if !is_traced {
             diagnosis.charges = diagnosis::diagnose_sequence(
@@ -149,6 +160,15 @@ impl<'a> Runner<'a> {
             self.ledger.failures.push(failure(bench, self.options, charge, is_alone)?);
         }
         Ok(diagnosis.clears_the_rest.then_some(broken))
+    }
+
+    /// Whether the data of `command` has already been seen to be taken for a command.
+    fn has_misframed_data(&self, command: &Command) -> bool {
+        let data = hex(&command[1..]);
+        self.ledger
+            .failures
+            .iter()
+            .any(|failure| failure.clause == common::DATA_BYTES.id && failure.symptom == data)
     }
 
     /// Blames `case` as the last failure of its kind was blamed, if that is safe.

@@ -35,6 +35,7 @@ fn waiting(pace: Pace, change: impl FnOnce(&mut Deadlines)) -> Pace {
 
 pub(super) fn survey(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome) -> Result<(), Stop> {
     survey_showing(bench, deadlines, outcome)?;
+    survey_changing_bus(bench, outcome)?;
     if bench.description.abilities.power {
         survey_starting(bench, outcome)?;
     }
@@ -75,6 +76,38 @@ fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome
         bench.knowledge.patient.waits.show_ms = needed_ms * 2;
     }
     bench.knowledge.quick.waits.show_ms = needed_ms;
+    Ok(())
+}
+
+/// Nothing promises that bytes on two buses keep their order: a firmware may poll one and take interrupts from
+/// another. This finds the pause that keeps it, which may be as long as a change may take to show.
+fn survey_changing_bus(bench: &mut Bench, outcome: &mut Outcome) -> Result<(), Stop> {
+    const CHANGES: usize = 48;
+    let (buses, probes, usual) = (&bench.knowledge.buses, &bench.knowledge.probes, bench.knowledge.quick);
+    if buses.len() < 2 {
+        return Ok(());
+    }
+    let mut ops = Vec::new();
+    for turn in 0..CHANGES {
+        // Forwards and then backwards, so that each bus follows each other one.
+        let bus = buses[if turn < CHANGES / 2 { turn } else { CHANGES - turn } % buses.len()];
+        ops.extend(send(bus, bench.protocol.characters(&[probes[turn % probes.len()]])));
+        ops.extend((turn % 4 == 3).then_some(Op::Look));
+    }
+    // Half the usual gap leaves a margin.
+    let works_after = |bus_change_ms| {
+        let pace = Pace { bus_change_ms, gap_us: usual.gap_us / 2, ..usual };
+        Ok::<_, Stop>(bench.trial(&bench.blank_start(), &ops, pace)?.passed())
+    };
+    let longest_ms = bench.knowledge.patient.waits.show_ms;
+    let needed_ms = match works_after(0)? {
+        true => 0,
+        false if works_after(longest_ms)? => shortest_wait(longest_ms, works_after)?,
+        false => return Ok(()),
+    };
+    outcome.limits.timings.before_bus_change_ms = Some(needed_ms);
+    bench.knowledge.quick.bus_change_ms = (needed_ms * 2).min(longest_ms);
+    bench.knowledge.patient.bus_change_ms = bench.knowledge.quick.bus_change_ms;
     Ok(())
 }
 
