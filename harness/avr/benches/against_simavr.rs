@@ -13,7 +13,7 @@ use segcheck_avr::{Firmware, Mcu};
 use support::simavr::Job;
 use support::{CLOCK_HZ, build, images, traffic};
 
-const SECONDS: u64 = 2;
+const SECONDS: u64 = 10;
 const CYCLES: u64 = SECONDS * CLOCK_HZ as u64;
 const ROUNDS: usize = 3;
 /// Clear, then four characters, a byte every 5 ms.
@@ -32,13 +32,18 @@ fn main() {
     for (name, firmware) in vendor.chain(reference).chain([("compute.c".to_owned(), compute)]) {
         if name.contains(&filter) {
             let rounds: Vec<_> =
-                (0..ROUNDS).map(|_| [time_segcheck(&firmware), time_simavr(&firmware)]).collect();
+                (0..ROUNDS).map(|_| [time_afresh(&firmware), time_simavr(&firmware)]).collect();
             let speed = |side: usize| {
                 SECONDS as f64 / rounds.iter().map(|round| round[side]).min().unwrap().as_secs_f64()
             };
             println!("{name:<30} {:>9.1} {:>9.1} {:>7.1}", speed(0), speed(1), speed(0) / speed(1));
         }
     }
+}
+
+/// A new thread remembers nothing of earlier rounds.
+fn time_afresh(firmware: &Firmware) -> Duration {
+    std::thread::scope(|scope| scope.spawn(|| time_segcheck(firmware)).join().unwrap())
 }
 
 fn time_segcheck(firmware: &Firmware) -> Duration {

@@ -4,6 +4,7 @@ use elf::endian::AnyEndian;
 use elf::{ElfBytes, ParseError, abi};
 
 use super::image::Image;
+use crate::Chip;
 
 /// Loads each segment at its physical address, which for `.data` is its copy in flash.
 /// The error is a phrase about the file.
@@ -16,7 +17,7 @@ pub(super) fn load(bytes: &[u8], image: &mut Image) -> Result<(), String> {
     if file.ehdr.e_type != abi::ET_EXEC {
         return Err("is an object file that has not been linked".to_owned());
     }
-    if let Some(device) = device_name(&file).filter(|device| !same_chip(device, image.chip.name)) {
+    if let Some(device) = device_name(&file).filter(|device| !runs_on(device, image.chip)) {
         return Err(format!("was built for the {device}, and the board has an {}", image.chip.name));
     }
     for segment in file.segments().iter().flat_map(|segments| segments.iter()) {
@@ -44,7 +45,13 @@ fn device_name<'a>(file: &ElfBytes<'a, AnyEndian>) -> Option<&'a str> {
     str::from_utf8(name).ok().filter(|name| name.chars().all(|letter| letter.is_ascii_alphanumeric()))
 }
 
-/// Letters after the number mark a revision or a low-power version, which runs the same code.
-fn same_chip(a: &str, b: &str) -> bool {
-    a.trim_end_matches(char::is_alphabetic) == b.trim_end_matches(char::is_alphabetic)
+/// Whether code built for `device` runs on `chip`: the same chip, or one of its family with less memory.
+/// Letters after the number mark a revision or a low-power version.
+fn runs_on(device: &str, chip: &Chip) -> bool {
+    let is_device = |name: &str| {
+        name.trim_end_matches(char::is_alphabetic) == device.trim_end_matches(char::is_alphabetic)
+    };
+    Chip::all().iter().any(|other| {
+        is_device(other.name) && other.vectors == chip.vectors && other.flash_bytes <= chip.flash_bytes
+    })
 }

@@ -9,14 +9,19 @@ const UNKNOWN_KIND: &str = "is neither an Intel HEX nor an ELF file";
 
 pub(super) fn load(name: &str, bytes: &[u8], image: &mut Image) -> Result<(), InputError> {
     let text = decode_text(bytes).map_err(|_| InputError::new(name, UNKNOWN_KIND))?;
-    match text.trim_start().chars().next() {
-        None => return Err(InputError::new(name, "is empty")),
-        Some(':') => {}
-        Some(_) => return Err(InputError::new(name, UNKNOWN_KIND)),
+    // Editors add blanks, serial dumps add zeros, and some tools add comments.
+    let lines =
+        text.lines().map(|line| line.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0'));
+    let is_record = |line: &str| !line.is_empty() && !line.starts_with([';', '#']) && !line.starts_with("//");
+    let mut records = (1..).zip(lines).filter(|&(_, line)| is_record(line)).peekable();
+    match records.peek() {
+        None if text.trim().is_empty() => return Err(InputError::new(name, "is empty")),
+        Some((_, line)) if line.starts_with(':') => {}
+        _ => return Err(InputError::new(name, UNKNOWN_KIND)),
     }
     let mut base = 0;
     let mut ended = false;
-    for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty()) {
+    for (number, line) in records {
         let located = |cause| InputError { file: name.to_owned(), line: Some(number), cause };
         let record = Record::from_record_string(line).map_err(|error| located(explain(error, line)))?;
         // People join an application and a bootloader with `cat`, so an end record may not be the last.

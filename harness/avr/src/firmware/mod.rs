@@ -38,16 +38,18 @@ impl Firmware {
     /// EEPROM contents are loaded. Fuses, lock bits and signatures are skipped, as they are when a
     /// board is flashed.
     pub fn parse(name: &str, bytes: &[u8], chip: &'static Chip) -> Result<Self, InputError> {
+        // Nothing but its name tells an EEPROM's HEX file from a program's.
+        if Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("eep")) {
+            return Err(InputError::new(name, "holds EEPROM contents; the program is the .hex or .elf file"));
+        }
         let mut image = Image::new(chip);
         if bytes.starts_with(b"\x7fELF") {
             elf::load(bytes, &mut image).map_err(|cause| InputError::new(name, cause))?;
         } else {
             hex::load(name, bytes, &mut image)?;
         }
+        image.check_start().map_err(|cause| InputError::new(name, cause))?;
         let (flash, eeprom) = image.into_memories();
-        if flash.is_empty() {
-            return Err(InputError::new(name, "holds no program"));
-        }
         Ok(Self(Arc::new(Contents { chip, eeprom, program: Program::new(chip, flash) })))
     }
 

@@ -7,7 +7,7 @@ use segcheck_avr::{Chip, CpuState, Firmware, Mcu};
 
 use crate::random_program::Writer;
 use crate::support::simavr::Job;
-use crate::support::{CLOCK_HZ, build};
+use crate::support::{CLOCK_HZ, build, traffic};
 
 /// A state in the form that the driver writes.
 fn record_of(state: &CpuState) -> Vec<u8> {
@@ -86,6 +86,31 @@ fn interrupts_and_the_eeprom_give_the_same_results() {
         // In 100,000 cycles: overflows every 2048, matches every 1000, then the byte from the EEPROM.
         assert_eq!(ram[..3], [48, 100, 0x5a], "{}", chip.name);
         assert_eq!(theirs[theirs.len() - ram.len()..][..3], ram[..3], "{}", chip.name);
+    }
+}
+
+#[test]
+#[ignore = "needs avr-gcc and libsimavr"]
+fn each_interrupt_reaches_its_own_handler_on_every_chip() {
+    const CYCLES: u64 = 2_000_000;
+    const GAP_CYCLES: u64 = 50_000;
+    for &chip in Chip::all() {
+        let firmware = build::compiled("vectors.c", chip, &["-Os"]);
+        let job = Job {
+            firmware: &firmware,
+            cycles: CYCLES,
+            state_every_cycles: CYCLES,
+            uart: (&[0xff], GAP_CYCLES),
+        };
+        let theirs = job.run().states;
+        let mut mcu = Mcu::new(&firmware, CLOCK_HZ);
+        traffic::idle_buses(&mut mcu, &chip.pins);
+        (1..CYCLES / GAP_CYCLES)
+            .for_each(|slot| traffic::uart_byte(&mut mcu, &chip.pins, slot * GAP_CYCLES, 0xff));
+        mcu.run_until(CYCLES).unwrap();
+        let ram = mcu.cpu_state().ram;
+        assert_eq!(ram[..12], [10, 0xff, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10], "{}", chip.name);
+        assert_eq!(theirs[theirs.len() - ram.len()..][..12], ram[..12], "simavr's {}", chip.name);
     }
 }
 

@@ -1,9 +1,11 @@
 //! Firmware files as tools write them and as people damage them.
 
+use std::process::Command;
+
 use segcheck_avr::{Firmware, Mcu};
 
 use crate::support::CLOCK_HZ;
-use crate::support::build::{chip, compile, hex_of};
+use crate::support::build::{chip, compile, hex_of, run};
 
 const CLEAN: &str = ":020000000AC034\n:02000400FFCF2C\n:00000001FF\n";
 const FLASH: [u8; 6] = [0x0a, 0xc0, 0xff, 0xff, 0xff, 0xcf];
@@ -31,6 +33,7 @@ fn hex_reads_the_same_however_it_was_saved() {
         CLEAN.trim_end().to_owned(),
         format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")),
         format!("\n{}", CLEAN.replace('\n', " \n\n\t")),
+        format!("# built by make\n{CLEAN}; ATmega328P\n\0\0\0"),
         ":02000400FFCF2C\n:020000000AC034\n:0400000300007E007B\n:00000001FF\n".to_owned(),
         ":020000000AC034\n:00000001FF\n:02000400FFCF2C\n:00000001FF\n".to_owned(),
     ] {
@@ -53,6 +56,8 @@ fn each_kind_of_bad_file_gets_its_own_message() {
         ("", "f: is empty"),
         ("int main;", "f: is neither an Intel HEX nor an ELF file"),
         (":00000001FF", "f: holds no program"),
+        ("S00600004844521B", "f: is neither an Intel HEX nor an ELF file"),
+        (&CLEAN[16..], "f: starts at 0x4, as a bootloader does; the application at address 0 is missing"),
         (&CLEAN[..16], "f: is truncated: it has no end-of-file record"),
         (&CLEAN[..27], "f: line 2: the record is truncated"),
         (
@@ -71,6 +76,17 @@ fn each_kind_of_bad_file_gets_its_own_message() {
 }
 
 #[test]
+fn an_eeprom_file_and_an_atmegas_program_on_an_attiny_are_refused() {
+    let message =
+        |name, words| Firmware::parse(name, hex_of(words).as_bytes(), chip("attiny4313")).unwrap_err().cause;
+    assert_eq!(message("main.EEP", &[0x0201]), "holds EEPROM contents; the program is the .hex or .elf file");
+    assert_eq!(
+        message("main.hex", &[0x940c, 0x0034]),
+        "was built for a larger AVR: it starts with `jmp`, which the board's attiny4313 lacks"
+    );
+}
+
+#[test]
 fn an_elf_file_must_be_whole_and_for_an_avr() {
     assert_eq!(parse(small_elf(83)).unwrap().flash(), [0xff, 0xcf]);
     assert_eq!(parse(small_elf(40)).unwrap_err(), "f: is an ELF file for an ARM processor, not for an AVR");
@@ -81,8 +97,14 @@ fn an_elf_file_must_be_whole_and_for_an_avr() {
 
 #[test]
 #[ignore = "needs avr-gcc"]
-fn an_elf_file_brings_its_data_and_its_eeprom_and_may_have_fuses() {
-    let firmware = parse(compile("sections.c", chip("atmega328p"), &["-Os"])).unwrap();
+fn an_elf_file_and_the_hex_made_of_it_bring_data_and_eeprom_and_may_have_other_sections() {
+    let elf = compile("sections.c", chip("atmega328p"), &["-Os", "-g", "-Wl,--section-start=.mmcu=0x910000"]);
+    let folder = tempfile::tempdir().unwrap();
+    let [elf_path, hex_path] = ["f.elf", "f.hex"].map(|name| folder.path().join(name));
+    std::fs::write(&elf_path, &elf).unwrap();
+    run(Command::new("avr-objcopy").args(["-O", "ihex"]).args([&elf_path, &hex_path]));
+    let (firmware, from_hex) = (parse(elf).unwrap(), Firmware::read(&hex_path, chip("atmega328p")).unwrap());
+    assert_eq!((firmware.flash(), firmware.eeprom()), (from_hex.flash(), from_hex.eeprom()));
     assert_eq!(firmware.eeprom(), [7, 8]);
     let mut mcu = Mcu::new(&firmware, CLOCK_HZ);
     mcu.run_until(1_000).unwrap();
@@ -91,7 +113,15 @@ fn an_elf_file_brings_its_data_and_its_eeprom_and_may_have_fuses() {
 
 #[test]
 #[ignore = "needs avr-gcc"]
-fn an_elf_file_for_another_avr_is_refused() {
-    let message = parse(compile("sections.c", chip("attiny4313"), &["-Os"])).unwrap_err();
-    assert_eq!(message, "f: was built for the attiny4313, and the board has an atmega328p");
+fn an_elf_file_for_another_avr_is_refused_unless_that_is_a_smaller_one_of_the_family() {
+    let refusal = |built_for, board| {
+        let elf = compile("sections.c", chip(built_for), &["-Os"]);
+        Firmware::parse("f", &elf, chip(board)).err().map(|error| error.cause)
+    };
+    assert_eq!(
+        refusal("attiny4313", "atmega328p").unwrap(),
+        "was built for the attiny4313, and the board has an atmega328p"
+    );
+    assert!(refusal("atmega328p", "atmega168").is_some());
+    assert_eq!(refusal("atmega168", "atmega328p"), None);
 }

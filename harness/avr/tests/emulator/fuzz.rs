@@ -86,7 +86,8 @@ fn exercise(firmware: &Firmware, random: &mut Pcg32) {
 #[test]
 fn random_flash_runs_or_halts() {
     fuzz(1_000, |random, chip| {
-        let words: Vec<u16> = (0..random.random_range(1..=1024)).map(|_| random.random()).collect();
+        let words: Vec<u16> =
+            [NOP].into_iter().chain((0..random.random_range(1..1024)).map(|_| random.random())).collect();
         let firmware = build::firmware_of(&words, chip);
         exercise(&firmware, random);
         _ = assert_same_as_plain("random flash", &firmware, 5_000, |_| {});
@@ -125,13 +126,25 @@ fn delays_under_a_quick_timer_run_as_they_do_step_by_step() {
     });
 }
 
-#[test]
-fn a_damaged_file_is_read_or_refused_in_one_line() {
-    let hex = build::hex_of(&[0x1234; 20]).replace(":00000001", ":02000004008179\n:0100010022DC\n:00000001");
-    let samples = [hex.into_bytes(), small_elf(83)];
-    fuzz(10_000, |random, chip| {
-        let mut bytes = samples.choose(random).unwrap().clone();
-        for _ in 0..random.random_range(1..5) {
+/// Records of every type with right checksums, which random damage would hardly ever leave.
+fn random_records(random: &mut Pcg32) -> Vec<u8> {
+    let mut text = String::new();
+    for _ in 0..random.random_range(1..8) {
+        let kind = random.random_range(0..9_u8).saturating_sub(3);
+        let count = *[0, 2, 2, 4, 16, 255].choose(random).unwrap();
+        let mut byte = || *[0, 0, 0, 0x7f, 0x81, 0xff, random.random()].choose(random).unwrap();
+        let mut record = vec![count, byte(), byte(), kind];
+        record.extend((0..count).map(|_| byte()));
+        record.push(record.iter().fold(0_u8, |sum, &byte| sum.wrapping_sub(byte)));
+        text += &format!(":{}\n", record.iter().map(|byte| format!("{byte:02X}")).collect::<String>());
+    }
+    (text + ":00000001FF").into_bytes()
+}
+
+fn damage_files(sample: impl Fn(&mut Pcg32) -> Vec<u8> + RefUnwindSafe) {
+    fuzz(5_000, |random, chip| {
+        let mut bytes = sample(random);
+        for _ in 0..random.random_range(0..5) {
             let at = random.random_range(0..bytes.len());
             match random.random_range(0..8) {
                 0 => bytes.truncate(at + 1),
@@ -146,4 +159,21 @@ fn a_damaged_file_is_read_or_refused_in_one_line() {
             Err(error) => assert_eq!(error.to_string().lines().count(), 1),
         }
     });
+}
+
+#[test]
+fn a_damaged_hex_file_is_read_or_refused_in_one_line() {
+    damage_files(random_records);
+}
+
+#[test]
+fn a_damaged_elf_file_is_read_or_refused_in_one_line() {
+    damage_files(|_| small_elf(83));
+}
+
+#[test]
+#[ignore = "needs avr-gcc"]
+fn a_damaged_elf_file_with_every_section_is_read_or_refused_in_one_line() {
+    let elf = build::compile("sections.c", build::chip("atmega328p"), &["-Os", "-s"]);
+    damage_files(|_| elf.clone());
 }

@@ -7,6 +7,8 @@
 FUSES = {LFUSE_DEFAULT, HFUSE_DEFAULT, EFUSE_DEFAULT};
 LOCKBITS = LOCKBITS_DEFAULT;
 
+const char for_simavr[] __attribute__((section(".mmcu"))) = "atmega";
+
 uint8_t EEMEM stored[2] = {7, 8};
 volatile uint8_t initialised[2] = {42, 0};
 
