@@ -159,8 +159,8 @@ fn within(scene: &Scene, layout: Layout, corners: [Point; 4]) -> Vec<Candidate> 
     };
     let starts = starts.into_iter().map(|geometry| Candidate::new(&layer, geometry)).collect();
     let rough =
-        distinct(starts, 8).into_iter().map(|start| climb(start.geometry, &whole_moves(), &[0.06], judge));
-    distinct(rough.collect(), 3).into_iter().map(|start| polish(start.geometry, judge)).collect()
+        distinct(starts, 16).into_iter().map(|start| climb(start.geometry, &whole_moves(), &[0.06], judge));
+    distinct(rough.collect(), 4).into_iter().map(|start| polish(start.geometry, judge)).collect()
 }
 
 /// Geometries with this stroke whose outer corners are `corners`.

@@ -7,12 +7,15 @@ use super::palette::{Emission, Palette};
 use super::sample::{Face, Sample};
 use super::{Doubt, PhotoReading, strays};
 use crate::State;
+use crate::colour::median;
 
 use crate::fit::{self, Probe, Scene, details};
 use crate::geometry::{BARS, Geometry, Shape, is_level};
 
 /// A bar with this part of the best bar's score is among the clearest.
 const CLEAR_SCORE: f32 = 0.6;
+/// A lit bar stands out by at least this part of what the others do.
+const FAINTEST_RIDGE: f32 = 0.1;
 /// In digits lower than this, a bar is thinner than two pixels.
 const THIN_BARS_BELOW_PX: f32 = 16.0;
 
@@ -33,28 +36,41 @@ pub(super) fn read(picture: &RgbImage, scene: &Scene, bars_at: &Geometry) -> Pho
     }
     let digit_level = |position: u8| palette.digit_level(&BARS.map(|segment| face.bar(position, segment)));
     let digit_levels: Vec<f32> = (0..geometry.layout().digits).map(digit_level).collect();
-    for segment in BARS {
-        let row: Vec<Sample> =
-            (0..geometry.layout().digits).map(|position| face.bar(position, segment)).collect();
-        let is_thin = is_level(segment) && geometry.unit_px() < THIN_BARS_BELOW_PX;
-        let shortfall = if is_thin { palette.shortfall(&row) } else { 0.0 };
-        for (position, sample) in (0..).zip(&row) {
-            reading.record(
-                Led::Digit(position, segment),
-                palette.bar(sample, digit_levels[usize::from(position)], shortfall),
-            );
-        }
-    }
-    for position in 0..geometry.layout().digits {
+    read_bars(face, &palette, &digit_levels, &mut reading);
+    doubt_edges(face, &probe, &palette, &mut reading);
+    for (position, &digit_level) in (0..).zip(&digit_levels) {
         let point = Led::Digit(position, Segment::Point);
-        reading.record(point, mark(face, &palette, geometry.shape, point));
+        reading.record(point, palette.dot(&face.dots(point)[0], digit_level));
     }
     for after in 1..geometry.layout().digits {
         look_in_gap(face, &probe, &palette, after, &mut reading);
     }
-    let stray = strays::doubt(face, &palette, &mut reading);
+    let stray = strays::doubt(face, &palette, &reading);
     reading.doubt = reading.doubt.or(stray);
     reading
+}
+
+fn read_bars(face: Face, palette: &Palette, digit_levels: &[f32], reading: &mut PhotoReading) {
+    for segment in BARS {
+        let row: Vec<Sample> =
+            (0..face.geometry.layout().digits).map(|position| face.bar(position, segment)).collect();
+        let is_thin = is_level(segment) && face.geometry.unit_px() < THIN_BARS_BELOW_PX;
+        let shortfall = if is_thin { palette.shortfall(&row) } else { 0.0 };
+        for ((position, sample), &digit_level) in (0..).zip(&row).zip(digit_levels) {
+            reading.record(Led::Digit(position, segment), palette.bar(sample, digit_level, shortfall));
+        }
+    }
+}
+
+/// The edge of a bright bezel can have a lit bar's colour, but it stands out to one side only.
+fn doubt_edges(face: Face, probe: &Probe, palette: &Palette, reading: &mut PhotoReading) {
+    let lit = probe.shape.bars().filter(|&(at, bar)| reading.lit.contains(Led::Digit(at, bar)));
+    let least = FAINTEST_RIDGE * median(lit.clone().map(|(at, bar)| probe.contrast(at, bar))).unwrap_or(0.0);
+    let is_edge = |&(at, bar): &(u8, Segment)| {
+        probe.contrast(at, bar) < least && palette.level(face.bar(at, bar).sides[1]) > 0.5
+    };
+    reading.unsure |= lit.filter(is_edge).map(|(at, bar)| Led::Digit(at, bar)).collect();
+    reading.lit = reading.lit - reading.unsure;
 }
 
 fn learn_palette(face: Face, probe: &Probe) -> Palette {
@@ -70,7 +86,7 @@ fn learn_palette(face: Face, probe: &Probe) -> Palette {
 /// A mark is lit only if all its dots are, and unsure if only one of them is.
 fn mark(face: Face, palette: &Palette, shape: Shape, led: Led) -> State {
     let dots = Face { geometry: &Geometry { shape, ..*face.geometry }, ..face }.dots(led);
-    let count = |state: State| dots.iter().filter(|dot| palette.dot(dot) == state).count();
+    let count = |state: State| dots.iter().filter(|dot| palette.dot(dot, 1.0) == state).count();
     match (count(State::Lit), count(State::Dark)) {
         (lit, _) if lit == dots.len() => State::Lit,
         (0, 1..) => State::Dark,

@@ -18,10 +18,14 @@ pub use reading::{Doubt, PhotoReading};
 
 /// A fit with this part of the best one's score is read too, in case the best leaves light unexplained.
 const CONTENDER: f32 = 0.7;
-/// A fit this close to the chosen one must read the same.
-const RIVAL: f32 = 0.96;
+/// A fit this close to the chosen one must read the same, unless it misses bars.
+const RIVAL: f32 = 0.94;
 /// Of two fits that are about as good, the one that spells characters is more likely.
 const NO_CHARACTER: f32 = 0.92;
+
+/// What a fit gains if each of its bars can be seen. Unlit ones add little to its score, but are not
+/// there by chance.
+const ALL_BARS_SEEN: f32 = 0.25;
 
 /// Reads a display of `digits` digits from one picture.
 ///
@@ -41,7 +45,8 @@ pub fn read_photo(
         } else if reading.lit.is_empty() && !site.is_in_view(&reading) {
             reading.doubt = reading.doubt.or(Some(Doubt::NoDisplay));
         }
-        (candidate.score * if reading.is_characters() { 1.0 } else { NO_CHARACTER }, reading)
+        let convention = if reading.is_characters() { 1.0 } else { NO_CHARACTER };
+        (candidate.score * convention * (1.0 + ALL_BARS_SEEN * site.share_seen(&reading)), reading)
     };
     let (contenders, rest) =
         candidates.split_at(candidates.partition_point(|fit| fit.score >= CONTENDER * candidates[0].score));
@@ -66,7 +71,10 @@ fn choose(mut ranked: Vec<(f32, PhotoReading)>) -> Option<PhotoReading> {
     };
     let (rank, mut chosen) = ranked.remove(ranked.iter().position(explains).unwrap_or(0));
     let is_rival = |(other_rank, other): &(f32, PhotoReading)| {
-        *other_rank >= RIVAL * rank && !other.is_unsure() && !other.says_the_same(&chosen)
+        *other_rank >= RIVAL * rank
+            && !other.is_unsure()
+            && other.lit_bars() >= chosen.lit_bars()
+            && !other.says_the_same(&chosen)
     };
     if ranked.iter().any(is_rival) {
         chosen.doubt = chosen.doubt.or(Some(Doubt::Ambiguous));

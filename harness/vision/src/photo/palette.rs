@@ -51,13 +51,15 @@ impl Palette {
         let mut palette =
             first.regrouped(bars, |bar| (bar.core - lit).length() <= FIRST_SPLIT * (glow - lit).length());
         for _ in 0..2 {
-            palette = palette.regrouped(bars, |bar| palette.level(bar.core) > 0.5);
+            palette = palette.regrouped(bars, |bar| palette.level(bar.core) > 0.5 && palette.rise(bar) > 0.1);
         }
         palette
     }
 
     fn regrouped(self, bars: &[Sample], is_lit: impl Fn(&Sample) -> bool) -> Self {
-        let (lit, dark): (Vec<&Sample>, Vec<&Sample>) = bars.iter().partition(|bar| is_lit(bar));
+        let (lit, mut dark): (Vec<&Sample>, Vec<&Sample>) = bars.iter().partition(|bar| is_lit(bar));
+        // What is bright all around is no part of the face.
+        dark.retain(|bar| self.level(bar.beside()) < 0.6);
         let core = |group: &[&Sample]| Colour::median(group.iter().map(|bar| bar.core));
         let glow = Colour::median(lit.iter().map(|bar| bar.beside())).unwrap_or(self.glow);
         let colours =
@@ -101,6 +103,7 @@ impl Palette {
     pub fn is_coloured(&self, white: f32) -> bool {
         let differs = self.has_dark_bars && self.lit.hue_distance(self.dark) > 0.17;
         self.lit.saturation() > 0.55
+            || self.tint > 0.45 * white
             || self.tint - self.lit.chroma() > 0.15 * white
             || differs && self.lit.chroma() > 0.2 * white && self.lit.saturation() > self.dark.saturation()
     }
@@ -160,7 +163,7 @@ impl Palette {
     /// Decides by colour, but is unsure if the ends of the bar disagree, or if it is bright without
     /// standing out (glare), or dim and yet stands out as lit bars do (a weak LED).
     pub fn bar(&self, sample: &Sample, digit_level: f32, shortfall: f32) -> State {
-        let levels = Levels { lit: digit_level, ..self.levels(sample) };
+        let levels = self.levels(sample, digit_level);
         let state = decide(self.level(sample.core) + shortfall, levels);
         let rise = self.rise(sample);
         let rises_as_if_lit = rise - self.dark_rise > 0.6 * (self.lit_rise - self.dark_rise).max(0.8);
@@ -178,8 +181,8 @@ impl Palette {
         }
     }
 
-    pub fn dot(&self, sample: &Sample) -> State {
-        let levels = self.levels(sample);
+    pub fn dot(&self, sample: &Sample, digit_level: f32) -> State {
+        let levels = self.levels(sample, digit_level);
         match decide(self.level(sample.core), levels) {
             _ if self.is_print(sample) => State::Dark,
             // However small, a dot as bright as burnt-out bars would fill the LED's own channel.
@@ -196,10 +199,10 @@ impl Palette {
         }
     }
 
-    /// Glow that falls beside an LED falls on it too, and raises what it measures when dark.
-    fn levels(&self, sample: &Sample) -> Levels {
-        let dark = self.level(sample.beside()).clamp(0.0, 0.5);
-        Levels { dark, lit: 1.0, noise: NOISE / (self.lit - self.dark).length() }
+    /// Glow or glare that falls beside an LED falls on it too, and raises what it measures when dark.
+    fn levels(&self, sample: &Sample, lit: f32) -> Levels {
+        let dark = (self.level(sample.beside()) + 0.7 * self.dark_rise).clamp(0.0, 0.5);
+        Levels { dark, lit, noise: NOISE / (self.lit - self.dark).length() }
     }
 }
 

@@ -10,8 +10,8 @@ use crate::geometry::{BARS, Point};
 
 /// Unlit bars that stand out by less than this cannot be seen.
 const FAINTEST_UNLIT: f32 = 0.01;
-/// So many LEDs do not fall into place by chance.
-const MANY_LEDS: usize = 6;
+/// So many bars do not fall into place by chance.
+const MANY_BARS: usize = 6;
 /// A lone stroke any thicker than this may as well be one bar of a digit twice the size.
 const THICKEST_LONE_STROKE: f32 = 0.18;
 
@@ -82,7 +82,8 @@ impl Site<'_> {
     }
 
     /// Clutter can match a few bars, but not on a dark face, and not among unlit eights. Print can
-    /// match many, but it has no colour and seldom spells anything.
+    /// match many, but it has no colour and seldom spells anything. And a few bars
+    /// that spell nothing fit digits of other sizes too.
     fn doubt(self, reading: &PhotoReading) -> Option<Doubt> {
         let (geometry, lit_bars) = (&reading.geometry, reading.lit_bars());
         let digits = usize::from(geometry.layout().digits);
@@ -91,17 +92,27 @@ impl Site<'_> {
             return (self.blanks_seen(reading) < digits).then_some(Doubt::NoDisplay);
         };
         let unlit_seen = self.unlit_seen(reading).count();
-        if unlit_seen >= 2 && 3 * unlit_seen >= 2 * (BARS.len() * digits - lit_bars) {
+        // The less is lit, the more of the rest must show.
+        let unlit_hidden = BARS.len() * digits - lit_bars - unlit_seen;
+        if unlit_seen >= 2 && unlit_hidden < lit_bars.min(1 + unlit_seen / 4) {
             return None;
         }
-        let stands_alone =
-            lit_bars >= MANY_LEDS || self.face_light(reading) < 0.5 * lit || self.blanks_seen(reading) > 0;
-        let may_be_print = !reading.is_coloured && (lit_bars < MANY_LEDS || !reading.is_characters());
-        if !stands_alone || may_be_print {
-            Some(Doubt::NoDisplay)
-        } else {
-            (lit_bars <= 2 && geometry.shape.stroke > THICKEST_LONE_STROKE).then_some(Doubt::Ambiguous)
-        }
+        let is_on_a_face = self.face_light(reading) < 0.5 * lit || self.blanks_seen(reading) > 0;
+        let signs = [is_on_a_face, reading.is_coloured, reading.is_characters()];
+        let is_display = match signs.into_iter().filter(|&sign| sign).count() {
+            _ if lit_bars < MANY_BARS => is_on_a_face && reading.is_coloured,
+            1 => is_on_a_face && lit_bars >= 2 * MANY_BARS,
+            count => count >= 2,
+        };
+        let has_no_scale = lit_bars <= 2 && geometry.shape.stroke > THICKEST_LONE_STROKE;
+        let is_loose = lit_bars == 1 || has_no_scale || (lit_bars < MANY_BARS && !reading.is_characters());
+        if is_display { is_loose.then_some(Doubt::Ambiguous) } else { Some(Doubt::NoDisplay) }
+    }
+
+    /// The part of all bars that can be seen, lit or not.
+    pub fn share_seen(self, reading: &PhotoReading) -> f32 {
+        (reading.lit_bars() + self.unlit_seen(reading).count()) as f32
+            / reading.geometry.shape.bars().count() as f32
     }
 
     /// The position of each dark bar that can be seen.
@@ -121,9 +132,12 @@ impl Site<'_> {
         digits.filter(|bars| 2 * bars.len() > BARS.len()).count()
     }
 
+    /// The darker half of the face, since glow and the bezel brighten much of it.
     fn face_light(self, reading: &PhotoReading) -> f32 {
         let quads = reading.geometry.background().quads;
-        median(quads.iter().map(|quad| Colour::at(self.picture, quad[0]).light())).unwrap_or(0.0)
+        let lights = quads.iter().map(|quad| Colour::at(self.picture, quad[0]).light());
+        let middle = median(lights.clone()).unwrap_or(0.0);
+        median(lights.filter(|&light| light <= middle)).unwrap_or(0.0)
     }
 }
 

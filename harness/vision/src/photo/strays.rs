@@ -13,7 +13,7 @@ const GRID_STEP: f32 = 0.03;
 /// How far light may spread past the edge of a lit LED.
 const SPREAD: f32 = 0.06;
 
-pub(super) fn doubt(face: Face, palette: &Palette, reading: &mut PhotoReading) -> Option<Doubt> {
+pub(super) fn doubt(face: Face, palette: &Palette, reading: &PhotoReading) -> Option<Doubt> {
     let shape = &reading.geometry.shape;
     // About the area of one dot.
     let allowed = 0.6 * shape.stroke.max(0.1).powi(2);
@@ -24,6 +24,10 @@ pub(super) fn doubt(face: Face, palette: &Palette, reading: &mut PhotoReading) -
     if worst > allowed {
         return Some(Doubt::StrayLight);
     }
+    // One bar could be a lamp, but beside a row that ends in a blank it is more likely a minus sign.
+    let masks = shape.layout.masks(reading.lit);
+    let telling_bars =
+        if reading.is_coloured && (masks[0] == 0 || masks[masks.len() - 1] == 0) { 1 } else { 2 };
     // Where the next digit would be is known only roughly.
     let mut beyond = [-1, shape.layout.digits as i8].into_iter().flat_map(|position| {
         [0.0, -0.08, 0.08, -0.16, 0.16].map(|nudge| {
@@ -33,7 +37,9 @@ pub(super) fn doubt(face: Face, palette: &Palette, reading: &mut PhotoReading) -
         })
     });
     beyond
-        .any(|geometry| starts_with_digit(Face { geometry: &geometry, ..face }, palette))
+        .any(|geometry| {
+            bars_lit_in_first_digit(Face { geometry: &geometry, ..face }, palette) >= telling_bars
+        })
         .then_some(Doubt::MoreDigits)
 }
 
@@ -75,8 +81,7 @@ fn stray_area(face: Face, palette: &Palette, lit: &[Patch], position: u8) -> f32
     places.filter(is_stray).count() as f32 * GRID_STEP * GRID_STEP
 }
 
-/// Whether the first digit has some lit bars.
-fn starts_with_digit(face: Face, palette: &Palette) -> bool {
+fn bars_lit_in_first_digit(face: Face, palette: &Palette) -> usize {
     let is_lit = |&&segment: &&Segment| {
         let sample = face.bar(0, segment);
         is_in_picture(
@@ -87,5 +92,5 @@ fn starts_with_digit(face: Face, palette: &Palette) -> bool {
             && palette.is_lit_colour(sample.core)
             && palette.level(sample.sides[1]) < 0.5
     };
-    BARS.iter().filter(is_lit).count() >= 2
+    BARS.iter().filter(is_lit).count()
 }

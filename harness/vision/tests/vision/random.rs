@@ -7,10 +7,11 @@ use imageproc::rect::Rect;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
-use segcheck_face::{Layout, Led, Leds};
-use segcheck_vision::decode_picture;
+use segcheck_face::{Layout, Led, Leds, spell};
+use segcheck_vision::{Point, decode_picture, read_photo};
 
 use crate::drawn::Drawing;
+use crate::photographs::Outcome;
 
 /// The masks of 0 to 9.
 pub const NUMERALS: [u8; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
@@ -72,7 +73,7 @@ pub fn drawing(seed: u64) -> Drawing {
 }
 
 /// The corners of the drawing as someone might point them out.
-pub fn rough_corners(seed: u64) -> [[f32; 2]; 4] {
+pub fn rough_corners(seed: u64) -> [Point; 4] {
     let (drawing, mut random) = (drawing(seed), Pcg32::seed_from_u64(seed.rotate_left(32)));
     drawing
         .corners()
@@ -107,4 +108,21 @@ pub fn picture(seed: u64) -> RgbImage {
     let mut jpeg = Vec::new();
     JpegEncoder::new_with_quality(&mut jpeg, random.random_range(50..=95)).encode_image(&picture).unwrap();
     decode_picture("drawing", &jpeg).unwrap()
+}
+
+/// Reads the `picture` of a seed. Every LED must be right, but without corners the blank digits may
+/// be at either end.
+pub fn read(seed: u64, picture: &RgbImage, corners: Option<[Point; 4]>) -> Outcome {
+    let Drawing { layout, lit, .. } = drawing(seed);
+    let trimmed = |lit: Leds, text: String| {
+        let masks: Vec<u8> = layout.masks(lit).into_iter().filter(|&mask| mask != 0).collect();
+        (masks, if corners.is_some() { text } else { text.trim_matches('_').to_owned() })
+    };
+    match read_photo(picture, layout.digits, corners) {
+        Ok(reading) if !reading.is_unsure() => {
+            let agrees = trimmed(reading.lit, reading.text()) == trimmed(lit, spell(layout, lit));
+            if agrees { Outcome::Right } else { Outcome::Wrong }
+        }
+        _ => Outcome::Unsure,
+    }
 }

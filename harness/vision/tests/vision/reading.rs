@@ -1,13 +1,158 @@
 //! Reading pictures with no calibration.
 
-use segcheck_face::{Layout, Leds};
-use segcheck_vision::read_photo;
+use image::{Rgb, RgbImage, imageops};
+use segcheck_face::{Layout, Led, Leds, MAX_DIGITS, segment_mask};
+use segcheck_vision::{Doubt, NotFound, Point, fit, read_photo};
 
 use crate::drawn::Drawing;
+use crate::photographs::{self, Outcome};
+use crate::random::{self, COLOURS, NUMERALS};
+
+fn showing(masks: &[u8]) -> Drawing {
+    Drawing::new(Layout::plain(masks.len() as u8), Leds::from_digits(masks))
+}
+
+/// The text, if the reader is sure of it.
+fn text(drawing: &Drawing, corners: Option<[Point; 4]>) -> Option<String> {
+    let reading = read_photo(&drawing.picture(), drawing.layout.digits, corners).ok()?;
+    (!reading.is_unsure()).then(|| reading.text())
+}
+
+#[track_caller]
+fn assert_reads(drawing: &Drawing, expected: &str) {
+    for corners in [None, Some(drawing.corners())] {
+        assert_eq!(text(drawing, corners).as_deref(), Some(expected), "{corners:?} {drawing:?}");
+    }
+}
 
 #[test]
-fn a_plain_display_is_read() {
-    let lit = Leds::from_digits(&[0x06, 0xdb, 0x4f]);
-    let reading = read_photo(&Drawing::new(Layout::plain(3), lit).picture(), 3, None).unwrap();
-    assert_eq!((reading.text().as_str(), reading.is_unsure()), ("12.3", false));
+fn one_to_nine_digits_are_read() {
+    for digits in 1..=MAX_DIGITS {
+        assert_reads(&showing(&NUMERALS[10 - digits..]), &"0123456789"[10 - digits..]);
+    }
+}
+
+#[test]
+fn every_colour_is_read_and_so_is_a_burnt_out_core() {
+    let drawing = showing(&[0x5b, 0xe6, 0x06]);
+    for led in COLOURS {
+        assert_reads(&Drawing { led, ..drawing }, "24.1");
+    }
+    assert_reads(&Drawing { led: [25.0, 1.2, 1.2], glow: 0.2, ..drawing }, "24.1");
+}
+
+#[test]
+fn the_colon_and_the_apostrophe_are_found() {
+    let digits = Leds::from_digits(&NUMERALS[2..6]);
+    for (mark, expected) in [(Led::Colon, "23:45"), (Led::Apostrophe, "234'5")] {
+        assert_reads(&Drawing::new(Layout::CLOCK, digits.with(mark, true)), expected);
+    }
+}
+
+#[test]
+fn patterns_that_spell_nothing_are_read_segment_by_segment() {
+    let drawing = showing(&[0x49, 0x36, 0xa4, 0x5a]);
+    let reading = read_photo(&drawing.picture(), 4, None).unwrap();
+    assert_eq!((reading.lit, reading.is_unsure()), (drawing.lit, false));
+}
+
+#[test]
+fn unlit_segments_place_blanks_and_half_high_patterns() {
+    assert_reads(&showing(&[0, 0x5b, 0x6d, 0]), "_25_");
+    assert_reads(&showing(&[segment_mask("ABFG"); 3]), "°°°");
+    assert_reads(&showing(&[segment_mask("CDEG"); 3]), "ooo");
+}
+
+#[test]
+fn a_half_high_pattern_is_unsure_where_no_unlit_segment_shows() {
+    let drawing = showing(&[segment_mask("ABFG"); 3]);
+    assert_eq!(text(&Drawing { unlit: drawing.face, ..drawing }, None), None);
+}
+
+#[test]
+fn pale_leds_are_told_from_bright_unlit_segments() {
+    assert_reads(&Drawing { led: [0.7, 0.3, 0.03], unlit: 0.2, ..showing(&[0x4f, 0x6d]) }, "35");
+}
+
+#[test]
+fn a_digit_that_the_exposure_caught_less_of_is_read() {
+    assert_reads(&Drawing { ripple: 0.65, ..showing(&[0x4f, 0x6d, 0x66, 0x5b]) }, "3542");
+}
+
+#[test]
+fn an_unlit_display_is_never_read_as_eights() {
+    assert_reads(&Drawing { bezel: [0.8; 3], ..showing(&[0; 4]) }, "____");
+    for unlit in [0.2, 0.5, 0.8] {
+        let read = text(&Drawing { unlit, ..showing(&[0; 4]) }, None);
+        assert!(read.as_deref().is_none_or(|text| text == "____"), "{read:?}");
+    }
+}
+
+#[test]
+fn too_small_a_digit_count_is_noticed() {
+    let reading = read_photo(&showing(&NUMERALS[2..7]).picture(), 4, None).unwrap();
+    assert_eq!(reading.doubt, Some(Doubt::MoreDigits));
+}
+
+#[test]
+fn a_small_display_is_found_in_a_large_picture() {
+    let mut picture = RgbImage::from_fn(640, 480, |x, y| Rgb([(x / 4) as u8, (y / 3) as u8, 90]));
+    imageops::replace(&mut picture, &showing(&[0x4f, 0xe6, 0x07]).picture(), 380, 310);
+    let reading = read_photo(&picture, 3, None).unwrap();
+    assert_eq!((reading.text().as_str(), reading.is_unsure()), ("34.7", false));
+}
+
+#[test]
+fn pictures_of_nothing_give_no_sure_reading() {
+    for (width, height) in [(0, 0), (1, 1), (2, 300), (3000, 3), (40, 30)] {
+        for grey in [0, 128, 255] {
+            let reading = read_photo(&RgbImage::from_pixel(width, height, Rgb([grey; 3])), 4, None);
+            assert!(reading.ok().is_none_or(|reading| reading.is_unsure()), "{width} x {height} of {grey}");
+        }
+    }
+}
+
+#[test]
+fn corners_that_hold_no_display_are_refused() {
+    let drawing = showing(&[0x4f, 0x66]);
+    let ([a, b, c, d], picture) = (drawing.corners(), drawing.picture());
+    for corners in [[a, d, c, b], [a, c, b, d], [a; 4], [a, b, c, [f32::NAN; 2]]] {
+        assert_eq!(read_photo(&picture, 2, Some(corners)).unwrap_err(), NotFound::Corners);
+    }
+    assert_eq!(read_photo(&picture, 10, None).unwrap_err(), NotFound::Layout);
+}
+
+#[test]
+fn the_fit_of_a_lamp_test_finds_each_led_to_within_a_third_of_a_stroke() {
+    let lamp_test = Drawing::new(Layout::CLOCK, Layout::CLOCK.leds());
+    let drawing = Drawing { turn_degrees: 6.0, recede: 0.03, colon_room: 0.15, height_px: 60.0, ..lamp_test };
+    let geometry = fit(&drawing.picture(), Layout::CLOCK, None).unwrap();
+    for led in drawing.lit.iter() {
+        let ([x, y], [true_x, true_y]) = (geometry.centre(led), drawing.centre(led));
+        assert!((x - true_x).hypot(y - true_y) < drawing.stroke * drawing.height_px / 3.0, "{led}");
+    }
+}
+
+#[test]
+fn random_displays_with_rough_corners_are_mostly_read_and_never_wrong() {
+    let outcomes: Vec<_> = (0..24)
+        .map(|seed| random::read(seed, &random::picture(seed), Some(random::rough_corners(seed))))
+        .collect();
+    let right = outcomes.iter().filter(|&&outcome| outcome == Outcome::Right).count();
+    assert!(right >= 20 && !outcomes.contains(&Outcome::Wrong), "{outcomes:?}");
+}
+
+#[test]
+#[ignore = "needs SEGCHECK_PHOTOS"]
+fn photos_are_read_as_well_as_required() {
+    let photos =
+        photographs::load(std::env::var_os("SEGCHECK_PHOTOS").expect("SEGCHECK_PHOTOS is not set").as_ref());
+    let outcomes: Vec<_> = photos.iter().map(|photo| (photo.corners.is_some(), photo.read())).collect();
+    for (has_corners, least_percent) in [(true, 97), (false, 85)] {
+        let kind: Vec<_> = outcomes.iter().filter(|outcome| outcome.0 == has_corners).collect();
+        let right = kind.iter().filter(|outcome| outcome.1 == Outcome::Right).count();
+        assert!(100 * right >= least_percent * kind.len(), "{right} of {} are right", kind.len());
+    }
+    let wrong = outcomes.iter().filter(|outcome| outcome.1 == Outcome::Wrong).count();
+    assert!(100 * wrong <= photos.len(), "{wrong} are wrong");
 }

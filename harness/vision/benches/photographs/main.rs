@@ -1,14 +1,29 @@
-//! Reads the photographs in `SEGCHECK_PHOTOS`, as they are and spoiled in several ways, beside ssocr.
+//! Reads the photographs in `SEGCHECK_PHOTOS` beside ssocr, then spoiled copies of them, then drawings of
+//! random displays. An argument of `photos`, `spoiled` or `drawings` runs that part alone.
 
-#[path = "../tests/vision/photographs.rs"]
+mod changes;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/vision/drawn.rs"]
+mod drawn;
+#[path = "../../tests/vision/photographs.rs"]
 mod photographs;
+#[path = "../../tests/vision/random.rs"]
+mod random;
 
 use std::collections::BTreeMap;
-use std::process::{Command, ExitCode};
+use std::ops::Range;
+use std::process::Command;
 use std::time::Duration;
 
+use changes::Change;
 use cpu_time::ThreadTime;
-use photographs::{Change, Outcome, Photo};
+use photographs::{Outcome, Photo};
+
+/// The reader was developed on the seeds below 1000.
+const DRAWING_SEEDS: Range<u64> = 1000..1300;
+const HEADING: &str = "right unsure wrong   right";
+
+type Sets<'a> = BTreeMap<&'a str, Vec<&'a Photo>>;
 
 /// How many were right, unsure and wrong.
 #[derive(Clone, Copy, Default)]
@@ -30,17 +45,30 @@ impl std::fmt::Display for Tally {
     }
 }
 
-fn main() -> ExitCode {
-    let Some(folder) = std::env::var_os("SEGCHECK_PHOTOS") else {
-        eprintln!("skipped: set SEGCHECK_PHOTOS to a folder of photographs with a manifest.csv");
-        return ExitCode::SUCCESS;
-    };
-    let photos = photographs::load(folder.as_ref());
-    let mut sets = BTreeMap::<&str, Vec<&Photo>>::new();
-    photos.iter().for_each(|photo| sets.entry(&photo.set).or_default().push(photo));
+fn main() {
+    let parts: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wants = |part: &str| parts.is_empty() || parts.iter().any(|word| word == part);
+    match std::env::var_os("SEGCHECK_PHOTOS") {
+        Some(folder) => {
+            let (photos, mut sets) = (photographs::load(folder.as_ref()), Sets::new());
+            photos.iter().for_each(|photo| sets.entry(&photo.set).or_default().push(photo));
+            if wants("photos") {
+                beside_ssocr(&sets);
+            }
+            if wants("spoiled") {
+                spoiled(&sets);
+            }
+        }
+        None => eprintln!("no photographs: set SEGCHECK_PHOTOS to a folder with a manifest.csv"),
+    }
+    if wants("drawings") {
+        drawings();
+    }
+}
 
-    println!("{:22} right unsure wrong   right  slowest | ssocr, its best setting for the set", "");
-    for (name, set) in &sets {
+fn beside_ssocr(sets: &Sets) {
+    println!("{:22} {HEADING}  slowest | ssocr, its best setting for the set", "");
+    for (name, set) in sets {
         let mut slowest = Duration::ZERO;
         let timed = |photo: &&Photo| {
             let start = ThreadTime::now();
@@ -52,17 +80,35 @@ fn main() -> ExitCode {
         let peer = best_of_ssocr(set).map_or("not installed".into(), |tally| tally.to_string());
         println!("{name:22} {tally} {:5} ms | {peer}", slowest.as_millis());
     }
+}
+
+fn spoiled(sets: &Sets) {
     for change in Change::ALL {
-        println!("\n{change:?}");
+        println!("\n{:22} {HEADING}", format!("{change:?}"));
         let mut all = Vec::new();
-        for (name, set) in &sets {
+        for (name, set) in sets {
             let outcomes: Vec<Outcome> = set.iter().map(|photo| change.apply(photo).read()).collect();
             println!("{name:22} {}", outcomes.iter().copied().collect::<Tally>());
             all.extend(outcomes);
         }
         println!("{:22} {}", "all", all.into_iter().collect::<Tally>());
     }
-    ExitCode::SUCCESS
+}
+
+fn drawings() {
+    let read = |seed: u64| {
+        let picture = random::picture(seed);
+        [None, Some(random::rough_corners(seed))].map(|corners| random::read(seed, &picture, corners))
+    };
+    let outcomes: Vec<(u64, [Outcome; 2])> = DRAWING_SEEDS.map(|seed| (seed, read(seed))).collect();
+    println!("\n{:22} {HEADING}", "Drawings");
+    for (parity, kind) in [(0, "numbers"), (1, "patterns")] {
+        for (mode, given) in ["digit count", "corners"].into_iter().enumerate() {
+            let of_kind = outcomes.iter().filter(|(seed, _)| seed % 2 == parity);
+            let tally: Tally = of_kind.map(|(_, outcomes)| outcomes[mode]).collect();
+            println!("{:22} {tally}", format!("{kind}, {given}"));
+        }
+    }
 }
 
 /// ssocr has no setting that suits every picture, so it is given the best of sixteen for each set.
