@@ -26,7 +26,8 @@ impl I2c7Seg {
         if last == 0 {
             return Vec::new();
         }
-        let landings: [(_, &[u8]); 7] = [
+        let landings: [(_, &[u8]); 8] = [
+            (None, &[RAW | last, 0xff]),
             (None, &[write, write]),
             (None, &[POSITION | last, write]),
             (Some(&clauses::CURSOR_HOME), &[RAW | last, 0xff, POSITION | last, FROM_HOME | write]),

@@ -1,0 +1,10 @@
+//! The golden models against their documents, and against what the suite assumes of any protocol.
+
+mod contract;
+mod i2c_7seg;
+mod pages;
+mod random_bytes;
+mod s7s;
+mod s7s_2010;
+mod support;
+mod twidisplay;
