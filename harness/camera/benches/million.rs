@@ -8,14 +8,27 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let mut given = std::env::args().filter_map(|argument| argument.parse().ok());
-    let [first_seed, cameras, looks] = [1000, 600, 50].map(|usual: u64| given.next().unwrap_or(usual));
+    let [first_seed, cameras, looks] = [1000, 300, 100].map(|usual: u64| given.next().unwrap_or(usual));
     let mut tally = trial::Tally::default();
-    for seed in first_seed..first_seed + cameras {
+    for (done, seed) in (first_seed..first_seed + cameras).enumerate() {
         tally.try_camera(seed, looks as usize);
         tally.troubles.drain(..).for_each(|trouble| eprintln!("{trouble}"));
+        if (done + 1) % 10 == 0 || done as u64 + 1 == cameras {
+            let percent = 100.0 * tally.unsure as f64 / tally.leds as f64;
+            let (leds, wrong, unsure) = (tally.leds, tally.wrong, tally.unsure);
+            println!("{} cameras, {leds} LEDs: {wrong} wrong, {unsure} unsure ({percent:.3}%)", done + 1);
+        }
     }
-    let unsure_percent = 100.0 * tally.unsure as f64 / tally.leds as f64;
-    println!("{} LEDs: {} wrong, {} unsure ({unsure_percent:.3}%)", tally.leds, tally.wrong, tally.unsure);
-    println!("{} of {cameras} cameras said that they cannot read the dimmest level", tally.limited_cameras);
-    if tally.wrong == 0 && unsure_percent < 0.1 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    let mut duties = tally.dimmest_duties;
+    duties.sort_by(f32::total_cmp);
+    if let Some(worst) = duties.last() {
+        println!(
+            "{} cameras read LEDs that are on {:.1}% of the time; half read {:.1}%, and all {:.1}%",
+            duties.partition_point(|&duty| duty <= trial::DIMMEST_DUTY),
+            100.0 * trial::DIMMEST_DUTY,
+            100.0 * duties[duties.len() / 2],
+            100.0 * worst
+        );
+    }
+    if tally.wrong == 0 && tally.unsure * 1000 < tally.leds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -2,7 +2,7 @@ use segcheck_camera::{Multiplexed, Settings};
 use segcheck_face::{Layout, Leds};
 use segcheck_vision::reader::ReadError;
 
-use crate::trial::Tally;
+use crate::trial::{DIMMEST_DUTY, Tally};
 use crate::{Bench, LED, Timed, pattern, steady, webcam};
 
 fn both_benches() -> [Bench; 2] {
@@ -29,6 +29,18 @@ fn a_dark_display_a_full_one_and_each_led_alone_read_right() {
         for shown in all.iter().map(Leds::from).flat_map(|one| [one, all - one]).chain([Leds::NONE, all]) {
             assert_eq!(bench.look(steady(shown)), Ok(shown));
         }
+    }
+}
+
+#[test]
+fn a_clear_picture_of_a_unit_in_its_place_takes_one_frame_and_no_search() {
+    let bench = Bench::new(&Settings::default());
+    for shown in Layout::CLOCK.leds().iter().map(Leds::from).chain([pattern()]) {
+        let Bench { mut camera, mut reader } = bench.clone();
+        let mut display = Timed(0, |us| if us % 1000 < 200 { shown } else { Leds::NONE });
+        reader.look(&mut camera.watch(&mut display)).unwrap();
+        assert_eq!(display.0, 25_000_000, "{shown:?}");
+        assert_eq!(reader.geometry(), bench.reader.geometry(), "{shown:?}");
     }
 }
 
@@ -88,6 +100,6 @@ fn an_led_that_blinks_during_a_measurement_is_named_as_changing() {
 fn harsh_cameras_read_random_patterns_right() {
     let mut tally = Tally::default();
     (0..16).for_each(|seed| tally.try_camera(seed, 12));
-    assert!(tally.leds > 5000 && tally.limited_cameras < 16);
+    assert!(tally.leds > 5000 && tally.dimmest_duties.contains(&DIMMEST_DUTY));
     assert!(tally.wrong == 0 && tally.unsure * 1000 < tally.leds, "{}", tally.troubles.join("\n"));
 }

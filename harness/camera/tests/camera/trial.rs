@@ -6,8 +6,8 @@ use segcheck_camera::{EmulatedCamera, FULL_DUTY, Multiplexed, Placement, Setting
 use segcheck_face::{Layout, Leds};
 use segcheck_vision::reader::{ReadError, Reader};
 
-const LOOKS_A_UNIT: usize = 10;
-const DIMMEST_DUTY: f32 = 0.008;
+const LOOKS_A_UNIT: usize = 20;
+pub const DIMMEST_DUTY: f32 = 0.008;
 
 /// A view that is refused and a rig fault leave all their LEDs unsure.
 #[derive(Debug, Default)]
@@ -15,8 +15,9 @@ pub struct Tally {
     pub leds: usize,
     pub wrong: usize,
     pub unsure: usize,
-    /// Cameras whose calibration says that it cannot read the dimmest level. They are shown what it can read.
-    pub limited_cameras: usize,
+    /// For each camera, the least share of the time for which an LED was lit. It is more than [`DIMMEST_DUTY`]
+    /// where the calibration has a caveat that it cannot read that.
+    pub dimmest_duties: Vec<f32>,
     /// A line for each look that was not right.
     pub troubles: Vec<String>,
 }
@@ -26,7 +27,7 @@ fn between_by_ratio(rng: &mut Pcg32, least: f32, most: f32) -> f32 {
 }
 
 impl Tally {
-    /// Calibrates one camera, and then puts a new unit carelessly in the jig for every ten looks.
+    /// Calibrates one camera, and then puts a new unit carelessly in the jig for every twenty looks.
     pub fn try_camera(&mut self, seed: u64, looks: usize) {
         let rng = &mut Pcg32::seed_from_u64(!seed);
         let layout =
@@ -41,8 +42,9 @@ impl Tally {
                 return self.troubles.push(format!("camera {seed}: {error}"));
             }
         };
-        self.limited_cameras += usize::from(reader.calibration().caveat().is_some());
-        let dimmest_duty = DIMMEST_DUTY.max(reader.calibration().faintest() * FULL_DUTY);
+        let faintest_duty = reader.calibration().faintest() * FULL_DUTY;
+        let dimmest_duty = reader.calibration().caveat().map_or(DIMMEST_DUTY, |_| faintest_duty);
+        self.dimmest_duties.push(dimmest_duty);
         for look in 0..looks {
             if look % LOOKS_A_UNIT == 0 {
                 camera.place(Placement::harsh(rng.random()));

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use image::codecs::jpeg::JpegEncoder;
-use segcheck_camera::{EmulatedCamera, Scene, Settings};
+use segcheck_camera::{EmulatedCamera, Multiplexed, Placement, Scene, Settings};
 use segcheck_face::{Layout, Leds};
 use segcheck_rig::{Light, RigFault, Sight};
 use segcheck_vision::reader::{ReadError, Reader};
@@ -23,8 +23,13 @@ pub(crate) struct CalibratedCamera {
 
 impl CalibratedCamera {
     fn new(settings: &Settings, layout: Layout) -> Result<Self, RigFault> {
-        let camera = EmulatedCamera::new(settings, layout).map_err(RigFault::new)?;
-        let reader = Reader::new(camera.calibrate().map_err(RigFault::new)?);
+        let mut camera = EmulatedCamera::new(settings, layout).map_err(RigFault::new)?;
+        let mut reader = Reader::new(camera.calibrate().map_err(RigFault::new)?);
+        if settings.placement != Placement::default() {
+            // Finding the unit once, before it has power, spares every fork of the rig the search. If that
+            // fails, the first real look tries again and reports it.
+            _ = reader.look(&mut camera.watch(&mut Multiplexed::new(Leds::NONE, 0.0, 1.0)));
+        }
         Ok(Self { camera, reader })
     }
 

@@ -68,6 +68,8 @@ pub(super) struct Record {
     pub burnt: Option<Burnt>,
     /// The contrast that each LED gives in a millisecond at full brightness.
     pub full: [Vec<f32>; 2],
+    /// How much brighter one edge of each bar was than the other, as a share of its contrast.
+    pub leans: Vec<f32>,
     /// The share of full brightness below which each LED reads dark.
     pub floors: Vec<f32>,
     /// The places in the list of the LEDs that were unlike their kind.
@@ -144,7 +146,7 @@ impl Record {
     fn is_complete(&self) -> bool {
         let count = self.geometry.layout().leds().len();
         let unlit = self.baselines.iter().flat_map(|baseline| &baseline.unlit);
-        unlit.chain(&self.full).chain([&self.floors]).all(|list| list.len() == count)
+        unlit.chain(&self.full).chain([&self.floors, &self.leans]).all(|list| list.len() == count)
             && self.burnt.iter().all(|burnt| burnt.room.len() == count && burnt.full.len() == count)
             && (1..=MOST_LANDMARKS).contains(&self.landmarks.len())
             && self.baselines.iter().all(|baseline| baseline.profiles.len() == self.landmarks.len())
@@ -179,6 +181,7 @@ impl Record {
             && within(CONTRASTS_PER_MS, self.full.iter().flatten())
             && within(1e-4..=HIGHEST_FLOOR, &self.floors)
             && within(0.001..=0.5, &[width_px, dot_px, blur_px].map(|px| px / self.geometry.height_px()))
+            && within(-1.0..=1.0, &self.leans)
             && within(0.5..=4.0, [&self.gamma])
             && self.frame_px.iter().all(|side| (16..=16_384).contains(side))
             && self.lag_frames <= MOST_LAG_FRAMES

@@ -17,6 +17,7 @@ use super::error::names;
 use super::glance::{Depth, Glance, STRONG, WEAK};
 use super::levels::unlit_bias;
 use super::picture::Plane;
+use super::probe::Probe;
 use super::shutter::{Shutter, WHOLE_REFRESH_MS, within_range};
 use super::spot::{Axis, Kind};
 use super::stack::Stack;
@@ -99,6 +100,7 @@ impl LampTest {
         let (clearest, mut suspects) = full_levels(&contrasts(&lamp), &aim);
         check_evenness(&clearest, &suspects, &aim)?;
         let full = [STRONG, WEAK].map(|band| full_levels(&contrasts(&survey.lamp(band)), &aim).0);
+        let leans = leans(&lamp, &clearest, &aim);
 
         let long_ms = within_range(dark.camera, survey.longest_ms(&aim.spots));
         let short_ms = within_range(dark.camera, short_exposure_ms(&full[STRONG]).min(long_ms));
@@ -131,6 +133,7 @@ impl LampTest {
             measuring_ms,
             burnt,
             full,
+            leans,
             floors,
             suspects,
         };
@@ -188,6 +191,15 @@ fn full_levels(contrasts: &[f32], aim: &Aim) -> (Vec<f32>, Vec<usize>) {
     };
     let suspects = (0..seen.len()).filter(|&slot| !is_like(slot)).collect();
     ((0..seen.len()).map(|slot| if is_like(slot) { seen[slot] } else { usual[slot] }).collect(), suspects)
+}
+
+/// No fit puts every probe in the very middle of its bar.
+fn leans(lamp: &Plane, full: &[f32], aim: &Aim) -> Vec<f32> {
+    let lean = |(probe, full): (&Probe, &f32)| {
+        let [.., first_edge, second_edge] = probe.weights.means(lamp);
+        ((second_edge - first_edge) / full).clamp(-1.0, 1.0)
+    };
+    aim.probes.iter().zip(full).map(lean).collect()
 }
 
 /// A few faulty LEDs can be told from the rest. Many cannot, and nor can a whole kind that is missing.

@@ -10,6 +10,7 @@ pub(super) trait Picture {
     fn pixel(&self, index: usize) -> f32;
 
     /// The light between pixels. The edge of the picture goes on for ever.
+    #[inline(always)]
     fn at(&self, point: Point) -> f32 {
         let [a, b, c, d] = neighbours(point, self.size());
         (self.pixel(a.0) * a.1 + self.pixel(b.0) * b.1) + (self.pixel(c.0) * c.1 + self.pixel(d.0) * d.1)
@@ -41,6 +42,7 @@ impl Picture for Plane {
         self.size
     }
 
+    #[inline(always)]
     fn pixel(&self, index: usize) -> f32 {
         self.lights[index]
     }

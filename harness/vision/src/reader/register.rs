@@ -17,6 +17,8 @@ const BAR_WEIGHT: f32 = 1.5;
 /// A place this far from the best is a rival, and must score less than this share of it.
 const RIVAL_STROKES: f32 = 1.7;
 const RIVAL_SHARE: f32 = 0.95;
+/// How many places are climbed from.
+const STARTS: usize = 4;
 
 /// The shift to the right and down, and how far the turn moves the ends of the row, all in strokes.
 type Place = [f32; 3];
@@ -42,13 +44,21 @@ impl Search<'_> {
         let bar_scale = BAR_WEIGHT / largest(coarse.iter().map(|(_, bars, _)| *bars)).max(usual_step);
         let edge_scale = 1.0 / largest(coarse.iter().map(|(_, _, edges)| *edges)).max(0.3);
         let total = |(place, bars, edges): (Place, f32, f32)| (bars * bar_scale + edges * edge_scale, place);
-        let best_of = |is_allowed: &dyn Fn(Place) -> bool| {
-            let allowed = coarse.iter().copied().filter(|(place, ..)| is_allowed(*place)).map(total);
-            allowed.max_by(|a, b| a.0.total_cmp(&b.0))
-        };
-        let (_, start) = best_of(&|_| true)?;
-        let (best, place) = climb(start, |place| total(scores(place)).0);
-        let (rival, _) = best_of(&|other| (other[0] - place[0]).hypot(other[1] - place[1]) > RIVAL_STROKES)?;
+        let mut coarse: Vec<_> = coarse.into_iter().map(total).collect();
+        coarse.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // A few lit bars fit in several places, and the grid may happen to favour a wrong one.
+        let mut starts: Vec<Place> = Vec::new();
+        for (_, place) in coarse {
+            if starts.len() < STARTS && starts.iter().all(|start| are_rivals(*start, place)) {
+                starts.push(place);
+            }
+        }
+        let mut tops: Vec<_> =
+            starts.into_iter().map(|start| climb(start, |place| total(scores(place)).0)).collect();
+        tops.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let &(best, place) = tops.first()?;
+        let rival =
+            largest(tops.iter().filter(|(_, other)| are_rivals(place, *other)).map(|(score, _)| *score));
         let pose = self.pose(place);
         let landmark_pose = if self.edges(pose) >= self.edges(Pose::UNMOVED) { pose } else { Pose::UNMOVED };
         let is_within_reach = place[0].hypot(place[1]) <= REACH_STROKES;
@@ -100,6 +110,10 @@ impl Search<'_> {
         }
         product / squares
     }
+}
+
+fn are_rivals(a: Place, b: Place) -> bool {
+    (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2]) > RIVAL_STROKES
 }
 
 /// Walks uphill from `start` in ever smaller steps, and gives the score and place of the top.

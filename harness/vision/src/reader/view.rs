@@ -1,6 +1,7 @@
 //! Whether the camera still sees what was calibrated.
 
-use super::glance::{Glance, STRONG};
+use super::calibration::DIMMEST_SHARE;
+use super::glance::{Glance, STRONG, WEAK};
 use super::landmarks::Profile;
 use super::levels::Reading;
 use super::spot::Kind;
@@ -12,6 +13,8 @@ const LEAST_ROOM: f32 = 0.3;
 const LEAST_SHARPNESS: f32 = 0.68;
 /// How many landmarks must be gone before part of the view counts as hidden.
 const MISSING_LANDMARKS: usize = 3;
+/// The most of an LED's light that reaches a landmark as glow.
+const GLOW_SHARE: f32 = 0.15;
 /// How uneven the two edges of the bars may be, as a share of their contrast. Dim LEDs among unlit
 /// segments that show need a closer aim than bright ones.
 const MOST_LEAN: f32 = 0.35;
@@ -63,11 +66,13 @@ impl Reader {
         let baseline = self.baseline(exposure_ms);
         let (room, gain) = (baseline.room(glance), exposure_ms / baseline.exposure_ms);
         let noise_grey = baseline.noise_grey / (glance.frames as f32).sqrt();
+        let most_glow =
+            GLOW_SHARE * reading.brightest * largest(self.record().full[WEAK].iter().copied()) * exposure_ms;
         let (mut missing_landmarks, mut variance, mut near_squares) = (0, 0.0, 0.0);
         for (known, seen) in baseline.profiles.iter().zip(&glance.profiles) {
             let noise = noise_grey * seen.noise(&self.tone);
             // The LEDs' glow falls on the nearer side of an edge, and can fill up its step.
-            let glow = (seen.0[0] - room * known.0[0]).min(room * known.step() * 0.3).max(0.0);
+            let glow = (seen.0[0] - room * known.0[0]).min(most_glow).max(0.0);
             missing_landmarks += usize::from(seen.step() + glow + SIGMAS * noise < 0.4 * room * known.step());
             variance += (known.near_step() * noise).powi(2);
             near_squares += known.near_step().powi(2);
@@ -77,8 +82,9 @@ impl Reader {
         };
         let [darkest, brightest] =
             [0.1, 0.9].map(|share| quantile(glance.profiles.iter().map(|seen| seen.0[3]), share));
-        let is_dim =
-            reading.levels[STRONG].iter().any(|level| level.bias > 0.1 * reading.brightest.max(0.01));
+        let is_dim = reading.levels[STRONG]
+            .iter()
+            .any(|level| level.bias > 0.1 * reading.brightest.max(DIMMEST_SHARE));
         let clipped = |profiles: &[Profile]| profiles.iter().filter(|profile| profile.is_clipped()).count();
         View {
             room: room / gain,
@@ -101,10 +107,10 @@ impl Reader {
 
     /// Upright bars show a shift sideways; the level bars of each half, a shift up or down or a turn.
     fn lean(&self, glance: &Glance, reading: &Reading, exposure_ms: f32, noise_grey: f32) -> f32 {
-        let mut groups = [[0f32; 3]; 3];
+        let mut groups = [[0f32; 4]; 3];
         for bar in self.aim.spots.bars() {
             let is_right = bar.axis.centre[0] > self.aim.spots.centre[0];
-            let [lean, weight, variance] =
+            let [lean, calibrated, weight, variance] =
                 &mut groups[if bar.kind == Kind::Upright { 2 } else { usize::from(is_right) }];
             let sample = &glance.samples[STRONG][bar.slot];
             let noise = noise_grey * self.aim.probes[bar.slot].noise(sample, &self.tone);
@@ -112,9 +118,14 @@ impl Reader {
             let faint = 0.2 * reading.brightest * self.record().full[STRONG][bar.slot] * exposure_ms;
             let contrast = (sample.contrast() - faint.min(0.2) - 2.0 * noise).max(0.0);
             *lean += contrast * sample.lean;
+            *calibrated += contrast * sample.contrast() * self.record().leans[bar.slot];
             *weight += contrast * sample.contrast();
             *variance += 2.0 * (contrast * noise).powi(2);
         }
-        largest(groups.map(|[lean, weight, variance]| (lean.abs() - SIGMAS * variance.sqrt()) / weight))
+        // Bars may be centred, or as they were at calibration, or anywhere between.
+        largest(groups.map(|[lean, calibrated, weight, variance]| {
+            let excess = (lean - calibrated / 2.0).abs() - calibrated.abs() / 2.0;
+            (excess - SIGMAS * variance.sqrt()) / weight
+        }))
     }
 }
