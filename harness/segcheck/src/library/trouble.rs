@@ -21,6 +21,7 @@ impl fmt::Display for RigFault {
 
 impl std::error::Error for RigFault {}
 
+#[derive(Debug)]
 pub(super) enum Trouble {
     /// The test asked for something that cannot be had.
     Usage(String),

@@ -2,6 +2,8 @@
 
 mod check;
 mod shared_run;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
