@@ -93,11 +93,12 @@ fn a_test_starts_clean_after_one_that_panicked_in_mid_command() {
 }
 
 #[test]
-fn spi_limits_are_values_and_a_snapshot() {
-    let limits = Setup::new("s7s").limits(Bus::Spi);
-    assert!(limits.spi_hz(64, 0) >= Some(250_000));
-    assert_eq!((limits.spi_hz(5, 0), limits.i2c_hz(), limits.baud_window(9600)), (None, None, None));
+fn uart_limits_are_values_and_a_snapshot() {
+    let limits = Setup::new("s7s").limits(Bus::Uart);
+    let window = limits.baud_window(9600).unwrap();
+    assert!(window.contains(&9400) && window.contains(&9800) && !window.contains(&10_400), "{window:?}");
+    assert_eq!((limits.baud_window(9601), limits.i2c_hz(), limits.spi_hz(4, 0)), (None, None, None));
     insta::with_settings!({snapshot_path => "../../../../snapshots", prepend_module_to_snapshot => false}, {
-        assert_limits_snapshot!("s7s-spi-limits", limits, margin_percent = 10);
+        assert_limits_snapshot!("s7s-uart-limits", limits, margin_percent = 1);
     });
 }

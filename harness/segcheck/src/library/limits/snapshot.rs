@@ -20,6 +20,7 @@ impl Limits {
     ///
     /// The emulator is repeatable, so there the text must be the same. On hardware each limit that was
     /// measured must be in the snapshot, and within `margin_percent` of it, beside the step of its sweep.
+    /// One that was stored as `or better` may also be better, or be at this rig's own ceiling.
     pub fn matches_snapshot(&self, snapshot: &str, margin_percent: f64) -> bool {
         let stored = snapshot.trim().lines().map(str::trim).collect::<Vec<_>>().join("\n");
         if self.is_emulated {
@@ -39,9 +40,9 @@ fn is_near(figure: &Figure, line: &str, margin_percent: f64) -> bool {
     let Some(stored) = value.and_then(|value| value.parse::<u32>().ok()) else { return false };
     let gain =
         (f64::from(figure.value) - f64::from(stored)) * if figure.name.is_a_floor() { -1.0 } else { 1.0 };
-    // A stored bound is not contradicted by a better limit. A measured bound that falls short proves nothing.
-    let exceeds_a_bound = gain > 0.0 && figure.value > 0 && line.ends_with(OPEN_ENDED);
-    exceeds_a_bound || gain.abs() <= f64::from(stored) * (margin_percent + figure.step_percent) / 100.0
+    // Where the stored sweep met its rig's ceiling, so may this one, or it may find a limit beyond.
+    let keeps_a_bound = line.ends_with(OPEN_ENDED) && figure.value > 0 && (figure.is_open || gain > 0.0);
+    keeps_a_bound || gain.abs() <= f64::from(stored) * (margin_percent + figure.step_percent) / 100.0
 }
 
 /// Keeps [`Limits`] as an [insta](https://insta.rs) snapshot, with a margin on hardware.
@@ -52,8 +53,8 @@ fn is_near(figure: &Figure, line: &str, margin_percent: f64) -> bool {
 /// ```no_run
 /// use segcheck::{Bus, Setup, assert_limits_snapshot};
 ///
-/// let limits = Setup::new("s7s").limits(Bus::Spi);
-/// assert_limits_snapshot!(limits, margin_percent = 10.0);
+/// let limits = Setup::new("s7s").limits(Bus::Uart);
+/// assert_limits_snapshot!(limits, margin_percent = 2.0);
 /// ```
 #[macro_export]
 macro_rules! assert_limits_snapshot {
@@ -109,6 +110,7 @@ mod tests {
     #[case(SPI, 1_120_001, false, false)]
     #[case::a_low_ceiling_proves_nothing(SPI, 500_000, true, false)]
     #[case::beyond_a_stored_bound(Name::ByteRate, 9000, false, true)]
+    #[case::at_the_ceiling_of_each_rig(Name::ByteRate, 4000, true, true)]
     #[case::short_of_a_stored_bound(Name::ByteRate, 4000, false, false)]
     #[case::a_slower_sender_is_better(Name::SlowestSender(9600), 7000, false, true)]
     #[case::no_sender_works(Name::SlowestSender(9600), 0, false, false)]
