@@ -13,7 +13,7 @@ use crate::op::Op;
 
 const FINE_RATIO: f64 = 1.02;
 const STRIDE: u32 = 12;
-const I2C_BURST: usize = 16;
+const I2C_BURST: u32 = 16;
 const LONGEST_I2C_TRANSFER_BYTES: u32 = 256;
 
 /// Scans clocks from `lowest_hz` to `highest_hz`. `link` gives the link for a clock.
@@ -26,6 +26,18 @@ fn climb(
     let hz = |step: u32| (lowest_hz * FINE_RATIO.powi(step as i32)).round() as u32;
     let last = (highest_hz / lowest_hz).log(FINE_RATIO) as u32;
     scan(last, STRIDE, |step| bench.real_rate(link(hz(step))), |step| attempt(hz(step)))
+}
+
+/// One trial. A burst is often lost only if it meets the interrupt that refreshes the LEDs, so this sends many,
+/// at uneven moments, and looks once: a lost byte misplaces all that follow. They keep the functional pace on
+/// average.
+fn bursts(bench: &Bench, bus: Bus, bytes: u32, trial: u32) -> Vec<Op> {
+    let count = 64 / bytes.isqrt();
+    let burst = |number: u32| {
+        let text = payload::text(bench, bytes as usize, trial * count + number);
+        [Op::Raw(Step::WaitMs(bytes + (trial + number) % 3)), Op::Burst(bus, text)]
+    };
+    (0..count).flat_map(burst).chain([Op::Look]).collect()
 }
 
 fn coarse_step_percent() -> f64 {
@@ -45,8 +57,8 @@ pub(super) fn spi(bench: &Bench, burst: u32, gap_us: u32, trials: u32) -> Result
     let start = bench.blank_start();
     let attempt = |hz| {
         Passes::of(trials, |trial| {
-            let burst = Op::Burst(Bus::Spi, payload::text(bench, burst as usize, trial));
-            bench.passes(&start, &[Op::Raw(Step::SpiHz(hz)), Op::Raw(Step::GapUs(gap_us)), burst, Op::Look])
+            let pace = [Step::SpiHz(hz), Step::GapUs(gap_us)].map(Op::Raw);
+            bench.passes(&start, &[&pace[..], &bursts(bench, Bus::Spi, burst, trial)].concat())
         })
     };
     // The specified clock is one of the coarse steps.
@@ -68,8 +80,7 @@ pub(super) fn i2c(bench: &Bench, stretching: Stretching, trials: u32) -> Result<
     let start = bench.blank_start();
     let play = |hz, trial| {
         let pace = [Step::I2cHz(hz), Step::Stretching(stretching), Step::GapUs(0)].map(Op::Raw);
-        let burst = Op::Burst(Bus::I2c, payload::text(bench, I2C_BURST, trial));
-        bench.fair_trial(&start, &[&pace[..], &[burst, Op::Look]].concat())
+        bench.fair_trial(&start, &[&pace[..], &bursts(bench, Bus::I2c, I2C_BURST, trial)].concat())
     };
     let lowest_hz = f64::from(Player::DEFAULT_I2C_HZ) / FINE_RATIO.powi(9 * STRIDE as i32);
     let link = |hz| Link::I2c { address: 0, hz, stretching };
