@@ -8,6 +8,9 @@ use serde::de::DeserializeOwned;
 use crate::text::line_after;
 use crate::{InputError, decode_text, read_bytes};
 
+/// Each costs another parse.
+const MOST_MENDS: usize = 200;
+
 /// The text of a file, with the name to blame in errors.
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -43,14 +46,26 @@ impl Source {
         }
     }
 
-    /// Parses TOML whose `format`, if given, is at most `newest_format`.
+    /// Parses TOML whose `format`, if given, is at most `newest_format`. Keys and fixed words may be in any
+    /// letter case.
     pub fn toml<T: DeserializeOwned>(&self, newest_format: u32) -> Result<T, InputError> {
-        let located = |error: toml::de::Error| {
-            let line = error.span().map(|span| line_after(&self.text.as_bytes()[..span.start]));
-            self.error_on(line, with_suggestion(error.message().trim()))
-        };
-        self.check_format(toml::from_str(&self.text).map_err(located)?, newest_format)?;
-        toml::from_str(&self.text).map_err(located)
+        self.check_format(self.forgiving_toml()?, newest_format)?;
+        self.forgiving_toml()
+    }
+
+    fn forgiving_toml<T: DeserializeOwned>(&self) -> Result<T, InputError> {
+        let (mut text, mut mends) = (self.text.clone(), 0);
+        loop {
+            let error = match toml::from_str(&text) {
+                Ok(document) => return Ok(document),
+                Err(error) => error,
+            };
+            let Some(mended) = mend(&text, &error).filter(|_| mends < MOST_MENDS) else {
+                let line = error.span().map(|span| line_after(&text.as_bytes()[..span.start]));
+                return Err(self.error_on(line, with_suggestion(error.message().trim())));
+            };
+            (text, mends) = (mended, mends + 1);
+        }
     }
 
     /// Parses JSON whose `format`, if given, is at most `newest_format`.
@@ -86,6 +101,25 @@ impl Source {
             _ => Ok(()),
         }
     }
+}
+
+/// `text` without the slip that `error` is about, if it has only one meaning: a word in another letter case, or
+/// a no-break space from a web page. No offset moves, so later errors still name the right line.
+fn mend(text: &str, error: &toml::de::Error) -> Option<String> {
+    let span = error.span()?;
+    let mut quoted = error.message().split('`').skip(1).step_by(2);
+    let (range, old, new) = match quoted.next().filter(|_| error.message().starts_with("unknown ")) {
+        Some(word) => (span, word, quoted.find(|known| known.eq_ignore_ascii_case(word))?),
+        None => {
+            let line_start = text.get(..span.start)?.rfind('\n').map_or(0, |end| end + 1);
+            let line = text[line_start..].split(['\n', '"', '\'']).next()?;
+            (line_start..line_start + line.len(), "\u{a0}", "  ")
+        }
+    };
+    let mut mended = text.to_owned();
+    let part = text.get(range.clone())?.replace(old, new);
+    mended.replace_range(range, &part);
+    (mended != text).then_some(mended)
 }
 
 /// The one of `known` that is spelled most like `word`.
@@ -124,6 +158,21 @@ mod tests {
     fn an_unknown_key_is_refused_with_its_line_and_the_nearest_key() {
         let error = Source::new("a.toml", "format = 1\n\nclok_hz = 8\n").toml::<Sample>(1).unwrap_err();
         assert_eq!(error.to_string(), "a.toml: line 3: unknown key `clok_hz`; the nearest is `clock_hz`");
+    }
+
+    #[test]
+    fn letter_case_and_no_break_spaces_read_like_the_clean_text() {
+        #[derive(Debug, PartialEq, Deserialize)]
+        #[serde(deny_unknown_fields, rename_all = "lowercase")]
+        enum Logic {
+            High,
+            Low,
+        }
+        let sample = Source::new("a.toml", "format\u{a0}=\u{a0}1\nClock_Hz = 8\n").toml(1);
+        assert_eq!(sample.ok(), Some(Sample { format: 1, clock_hz: 8 }));
+        let levels: std::collections::BTreeMap<String, Logic> =
+            Source::new("", "HIGH = 'Low'\nb = 'HIGH'").toml(1).unwrap();
+        assert_eq!((&levels["HIGH"], &levels["b"]), (&Logic::Low, &Logic::High));
     }
 
     #[test]

@@ -217,7 +217,9 @@ impl Bench {
         let blanking = self.blanking(ops.iter().find_map(Op::bus).unwrap_or(self.knowledge.primary()));
         let opening =
             if ops.first() == Some(&Op::Power) || ops.starts_with(&blanking) { &[][..] } else { &blanking };
-        self.at(&self.blank_start(), |unit| {
+        // From the very state that `send` starts in, even a defect that hangs on timing shows again.
+        let booted = lock(&self.unit).fork().map_or_else(OnceLock::new, |unit| Mutex::new(unit).into());
+        self.at(&Start { saved: booted, ..self.blank_start() }, |unit| {
             unit.rig.record_wires();
             let mut trial = self.play(unit, &[opening, ops].concat(), pace)?;
             trial.evidence = Evidence { picture_jpeg: unit.rig.picture(), wires_vcd: unit.rig.wires() };
