@@ -1,4 +1,4 @@
-//! Every single fault, and good units under harsh cameras:
+//! Every single fault, and good units, under harsh cameras:
 //! `cargo bench --bench faults -- [BOARD [GOOD_UNITS [IMAGE]]]`.
 
 #[path = "../tests/station/units.rs"]
@@ -7,53 +7,72 @@ mod units;
 use std::process::ExitCode;
 
 use segcheck_station::{Quantity, Record, Verdict};
-use units::Product;
+use units::{Case, Product};
 
-const UNITS_PER_CAMERA: u64 = 50;
+const UNITS_PER_CAMERA: usize = 25;
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args().skip(1).filter(|argument| argument != "--bench");
     let board = arguments.next().unwrap_or_else(|| "s7s".into());
     let good_units = arguments.next().map_or(1000, |count| count.parse().unwrap());
-    let image = arguments.next().map(Into::into);
+    let mut product = Product::new(&board, arguments.next().map(Into::into));
 
-    let product = Product::new(&board, image.clone());
-    let (mut faulty, mut mistakes) = (Vec::new(), 0);
-    for (fault, cause) in [product.led_faults(), product.other_faults()].concat() {
-        let record = product.test_faulty(&fault);
-        if record.verdict != Verdict::Fail || record.causes() != [&cause] {
-            println!("{fault}: {:?} {:?}, and should be {cause:?}", record.verdict, record.causes());
-            mistakes += 1;
+    let faults = [product.led_faults(), product.other_faults()].concat();
+    let plain: Vec<_> = faults.iter().map(|case| (case, product.test_faulty(&case.0, None))).collect();
+    let mut is_right = report_faulty("default camera", plain);
+
+    // Each camera gets its share of the good units, and of the faults.
+    let (mut good, mut harsh) = (Vec::new(), Vec::new());
+    let cameras = usize::div_ceil(good_units, UNITS_PER_CAMERA);
+    for camera in 0..cameras {
+        product.setup.settings.camera = segcheck_camera::Settings::harsh(camera as u64);
+        good.extend(
+            (good.len()..good_units).take(UNITS_PER_CAMERA).map(|seed| product.test_good(seed as u64)),
+        );
+        let share = (0..).zip(&faults).skip(camera).step_by(cameras);
+        harsh.extend(share.map(|(seed, case)| (case, product.test_faulty(&case.0, Some(seed)))));
+    }
+    is_right &= report_faulty(&format!("{cameras} harsh cameras"), harsh);
+    is_right &= report_good(&good);
+    if is_right { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn report_faulty(cameras: &str, results: Vec<(&Case, Record)>) -> bool {
+    let mut right = results.len();
+    for ((fault, cause), record) in &results {
+        if record.verdict != Verdict::Fail || record.causes() != [cause] {
+            println!("  {fault}: {:?} {:?}, and should be {cause:?}", record.verdict, record.causes());
+            right -= 1;
         }
-        faulty.push(record);
     }
+    let records: Vec<_> = results.into_iter().map(|(_, record)| record).collect();
     println!(
-        "{} of {} faults failed with the right cause alone; {}",
-        faulty.len() - mistakes,
-        faulty.len(),
-        times(&faulty)
+        "{cameras}: {right} of {} faults failed with the right cause alone; {}",
+        records.len(),
+        times(&records)
     );
+    right == records.len()
+}
 
-    let mut good = Vec::new();
-    for first in (0..good_units).step_by(UNITS_PER_CAMERA as usize) {
-        let mut product = Product::new(&board, image.clone());
-        product.setup.settings.camera = segcheck_camera::Settings::harsh(first);
-        good.extend((first..good_units.min(first + UNITS_PER_CAMERA)).map(|seed| product.test_good(seed)));
+fn report_good(records: &[Record]) -> bool {
+    for (seed, record) in records.iter().enumerate().filter(|(_, record)| record.verdict != Verdict::Pass) {
+        println!("  good unit {seed}: {:?} {:?}", record.verdict, record.causes());
     }
-    for (seed, record) in good.iter().enumerate().filter(|(_, record)| record.verdict != Verdict::Pass) {
-        println!("good unit {seed}: {:?} {:?}", record.verdict, record.causes());
-        mistakes += 1;
-    }
-    let count = |is_counted: fn(&&Record) -> bool| good.iter().filter(is_counted).count();
-    let (passed, marginal) =
-        (count(|record| record.verdict == Verdict::Pass), count(|record| record.marginal));
-    println!("{passed} of {good_units} good units passed, {marginal} marginally; {}", times(&good));
+    let passed = records.iter().filter(|record| record.verdict == Verdict::Pass).count();
+    let marginal = records.iter().filter(|record| record.marginal).count();
+    println!("{passed} of {} good units passed, {marginal} marginally; {}", records.len(), times(records));
     for name in Quantity::ALL.map(Quantity::name) {
-        let measurements =
-            good.iter().flat_map(|record| &record.measurements).filter(|each| each.name == name);
-        println!("  {name}, %: {}", spread(measurements.map(|each| each.value)));
+        let measurements = records.iter().flat_map(|record| &record.measurements);
+        println!(
+            "  {name}, %: {}",
+            spread(measurements.filter(|each| each.name == name).map(|each| each.value))
+        );
     }
-    if mistakes == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if let Some(slowest) = records.iter().max_by_key(|record| record.rig_time_ms) {
+        let phases = slowest.phases.iter().map(|phase| format!("{} {}", phase.name, phase.duration_ms));
+        println!("  the slowest, ms: {}", phases.collect::<Vec<_>>().join(", "));
+    }
+    passed == records.len()
 }
 
 fn times(records: &[Record]) -> String {

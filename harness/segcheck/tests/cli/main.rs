@@ -7,4 +7,6 @@ mod manual;
 mod read;
 mod run;
 mod send;
+#[cfg(target_os = "linux")]
+mod station;
 mod support;

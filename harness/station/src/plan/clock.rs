@@ -6,7 +6,6 @@
 
 use segcheck_face::Leds;
 use segcheck_rig::{Link, RigFault};
-use segcheck_spec::Bus;
 
 use super::session::{GAP, Session, uart};
 use crate::Quantity;
@@ -16,22 +15,30 @@ use crate::Quantity;
 const WIDTHS_PERCENT: [f64; 3] = [12.0, 4.0, 2.0];
 const RATE_TOLERANCE: f64 = 0.002;
 
-pub(super) fn check(session: &mut Session) -> Result<(), RigFault> {
-    let mut error_percent = session.trim_percent;
+/// Measures the clock of a unit that answers at `trim_percent` off its rate, and says whether it fails.
+pub(super) fn fails(session: &mut Session, trim_percent: f64) -> Result<bool, RigFault> {
+    let baud = session.protocol.factory_state().settings.baud.unwrap_or_default();
+    let mut error_percent = trim_percent;
     for width in WIDTHS_PERCENT {
         let slowest = error_percent - width / 2.0;
-        error_percent = slowest + width * share_heard(session, slowest, width)?;
+        error_percent = slowest + width * share_heard(session, baud, trim_percent, slowest, width)?;
     }
-    if session.measured(Quantity::ClockError, error_percent) {
+    let fails = session.measured(Quantity::ClockError, error_percent);
+    if fails {
         session.fail("clock", if error_percent < 0.0 { "clock slow" } else { "clock fast" });
     }
-    Ok(())
+    Ok(fails)
 }
 
 /// Writes one digit at the edge for each of several clock errors, and gives the share that arrived.
-fn share_heard(session: &mut Session, slowest_percent: f64, width_percent: f64) -> Result<f64, RigFault> {
-    let (frames, usual) = (session.frames, session.link(Bus::Uart));
-    let baud = session.protocol.factory_state().settings.baud.unwrap_or_default();
+fn share_heard(
+    session: &mut Session,
+    baud: u32,
+    trim_percent: f64,
+    slowest_percent: f64,
+    width_percent: f64,
+) -> Result<f64, RigFault> {
+    let (frames, usual) = (session.frames, uart(baud, trim_percent));
     let characters = frames.probe.commands[frames.blank.commands.len()..].concat();
     let count = characters.len() as f64;
     session.send(usual, &frames.blank.commands)?;

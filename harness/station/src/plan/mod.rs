@@ -84,8 +84,7 @@ impl Plan {
                 frames: &frames,
                 record,
                 watch,
-                trim_percent: 0.0,
-                since_setting_ms: u32::MAX,
+                stored_at: start,
             })
         });
         record.rig_time_ms = rig.elapsed().saturating_sub(start).as_millis() as u32;
@@ -119,10 +118,16 @@ impl Plan {
 }
 
 fn test(session: &mut Session) -> Result<(), RigFault> {
-    if let Some(link) = bring_up(session)?
-        && !session.has_failed()
-    {
+    let Some(link) = bring_up(session)? else {
+        session.fail("dead", "no response on any bus");
+        return Ok(());
+    };
+    if !session.has_failed() {
         measure(session, link)?;
+    }
+    if !session.has_failed() {
+        // The probe reads FFFF, which an operator would take for a verdict.
+        session.send(link, &session.frames.all.commands)?;
     }
     // The operator may pull the unit out as soon as there is a verdict.
     session.let_settings_be_stored()
@@ -130,30 +135,34 @@ fn test(session: &mut Session) -> Result<(), RigFault> {
 
 /// Starts the unit and checks its wiring. One that has other than factory settings gets them, and starts again.
 fn bring_up(session: &mut Session) -> Result<Option<Link>, RigFault> {
-    for is_first_start in [true, false] {
-        let links: Vec<_> = session.plan.buses.iter().map(|&bus| session.link(bus)).collect();
-        if let Some(link) = session.stage(Stage::Boot, |session| session.wake(&links))? {
-            let check = |session: &mut Session| {
-                session.set_full_brightness(link)?;
-                wiring::check(session, is_first_start)
-            };
-            if session.stage(Stage::Wiring, check)? == Wiring::Judged {
-                return Ok(Some(link));
-            }
-        } else if !(is_first_start && recover(session, &links)?) {
-            break;
-        }
+    let links: Vec<_> = session.plan.buses.iter().map(|&bus| session.link(bus)).collect();
+    let check_wiring = |session: &mut Session, link, may_revive| {
+        session.stage(Stage::Wiring, |session| {
+            session.set_full_brightness(link)?;
+            wiring::check(session, may_revive)
+        })
+    };
+    let is_alive = match session.stage(Stage::Boot, |session| session.await_boot(&links))? {
+        Some(link) if check_wiring(session, link, true)? == Wiring::Judged => return Ok(Some(link)),
+        Some(_) => true,
+        None => session.stage(Stage::Boot, |session| recover(session, &links))?,
+    };
+    if !is_alive {
+        return Ok(None);
+    }
+    let restart = |session: &mut Session| {
         if session.rig.description().abilities.power {
             session.let_settings_be_stored()?;
             session.rig.power_cycle()?;
         }
-    }
-    session.fail("dead", "no response on any bus");
-    Ok(None)
+        session.wake(&links)
+    };
+    let link = session.stage(Stage::Boot, restart)?;
+    link.map(|link| check_wiring(session, link, false).map(|_| link)).transpose()
 }
 
-/// A unit that seems dead may be dimmed to nothing, or have the setting of a test that was cut off. A search
-/// of every rate and address would cost each dead unit many seconds, and is left to `segcheck recover`.
+/// A unit that seems dead may be slow, dimmed to nothing, or have the setting of a test that was cut off. A
+/// search of every rate and address would cost each dead unit many seconds, and is left to `segcheck recover`.
 fn recover(session: &mut Session, links: &[Link]) -> Result<bool, RigFault> {
     let change = Change::of(session.plan.stored_setting, session.protocol);
     let changed = change.as_ref().map(|change| change.link(session));
@@ -186,7 +195,7 @@ fn measure(session: &mut Session, link: Link) -> Result<(), RigFault> {
         None => result?,
     }
     if session.plan.measure_clock && !session.has_failed() {
-        session.stage(Stage::Clock, clock::check)?;
+        session.stage(Stage::Clock, |session| clock::fails(session, 0.0))?;
     }
     Ok(())
 }

@@ -25,10 +25,8 @@ pub(super) struct Session<'a> {
     pub(super) frames: &'a Frames,
     pub(super) record: &'a mut Record,
     pub(super) watch: &'a mut dyn FnMut(Progress),
-    /// What the unit's clock is thought to be off by, so that UART can still be spoken to it.
-    pub(super) trim_percent: f64,
-    /// The time that has surely passed since the last setting was sent.
-    pub(super) since_setting_ms: u32,
+    /// The rig's time by which the last setting that was sent will have been stored.
+    pub(super) stored_at: Duration,
 }
 
 impl Session<'_> {
@@ -49,7 +47,7 @@ impl Session<'_> {
 
     pub(super) fn link_with(&self, bus: Bus, settings: Settings) -> Link {
         match bus {
-            Bus::Uart => uart(settings.baud.unwrap_or_default(), self.trim_percent),
+            Bus::Uart => Link::Uart { baud: settings.baud.unwrap_or_default() },
             Bus::Spi => Link::Spi { hz: Player::DEFAULT_SPI_HZ },
             _ => Link::I2c {
                 address: settings.address.unwrap_or_default(),
@@ -67,7 +65,7 @@ impl Session<'_> {
             if self.protocol.is_whole(command)
                 && self.protocol.apply(&mut self.protocol.factory_state(), command).stores
             {
-                self.since_setting_ms = 0;
+                self.stored_at = self.rig.elapsed() + Duration::from_millis(self.deadlines.store_ms.into());
                 self.wait(PAUSE_AFTER_SETTING_MS)?;
             }
         }
@@ -75,13 +73,12 @@ impl Session<'_> {
     }
 
     pub(super) fn wait(&mut self, ms: u32) -> Result<(), RigFault> {
-        self.since_setting_ms = self.since_setting_ms.saturating_add(ms);
         self.rig.wait(Duration::from_millis(ms.into()))
     }
 
     /// Waits until power may be cut without losing a setting.
     pub(super) fn let_settings_be_stored(&mut self) -> Result<(), RigFault> {
-        self.wait(self.deadlines.store_ms.saturating_sub(self.since_setting_ms))
+        self.rig.wait(self.stored_at.saturating_sub(self.rig.elapsed()))
     }
 
     pub(super) fn look(&mut self, expected: Leds) -> Result<Seen, RigFault> {
@@ -117,15 +114,29 @@ impl Session<'_> {
         Ok(is_mostly_right(probe.lit) && is_mostly_right(leds - probe.lit))
     }
 
-    /// Tries each link in turn until a unit that has just got power answers, or is overdue on all of them.
-    pub(super) fn wake(&mut self, links: &[Link]) -> Result<Option<Link>, RigFault> {
-        let tries = self.deadlines.ready_ms.div_ceil(self.deadlines.show_ms.max(1)) as usize + links.len();
-        for &link in links.iter().cycle().take(tries) {
+    /// Tries the links in turn until a unit that has just got power answers on one, or should be ready.
+    pub(super) fn await_boot(&mut self, links: &[Link]) -> Result<Option<Link>, RigFault> {
+        let ready_at = self.rig.elapsed() + Duration::from_millis(self.deadlines.ready_ms.into());
+        for &link in links.iter().cycle() {
+            if self.rig.elapsed() >= ready_at {
+                break;
+            }
             if self.answers(link)? {
                 return Ok(Some(link));
             }
         }
         Ok(None)
+    }
+
+    /// The same, and then each link once more: a unit may take all the time that it is allowed.
+    pub(super) fn wake(&mut self, links: &[Link]) -> Result<Option<Link>, RigFault> {
+        let mut awake = self.await_boot(links)?;
+        for &link in links {
+            if awake.is_none() && self.answers(link)? {
+                awake = Some(link);
+            }
+        }
+        Ok(awake)
     }
 
     pub(super) fn set_full_brightness(&mut self, link: Link) -> Result<(), RigFault> {

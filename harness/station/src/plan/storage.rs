@@ -57,13 +57,28 @@ impl Change {
                 "the unit did not restart when the rig cut its power; check the switch",
             ));
         }
-        if session.wake(&[self.link(session)])?.is_none() {
+        if !self.is_in_force(session)? {
             match session.shows(session.link(self.bus), token)? {
                 true => session.fail("storage", format!("{} not stored", self.name)),
                 false => session.fail("dead", "no response after a power cycle"),
             }
         }
         Ok(())
+    }
+
+    /// Whether a unit that has just got power answers with the setting. One that answers another way has
+    /// booted, and need not be waited for. That is never the old baud rate: too slow a byte can be a command.
+    fn is_in_force(&self, session: &mut Session) -> Result<bool, RigFault> {
+        let changed = self.link(session);
+        let other =
+            session.plan.buses.iter().rev().find(|&&bus| bus != Bus::Uart).map(|&bus| session.link(bus));
+        match session.wake(&Vec::from_iter([changed].into_iter().chain(other)))? {
+            Some(link) if link != changed => {
+                session.send(link, &session.frames.blank.commands)?;
+                session.answers(changed)
+            }
+            link => Ok(link.is_some()),
+        }
     }
 
     /// Sends the factory's setting. It needs no camera, so it works after most rig faults too.

@@ -4,9 +4,10 @@
 use segcheck_rig::{Link, RigFault};
 use segcheck_spec::Bus;
 
+use super::clock;
 use super::diagnosis::{Defect, Seen, diagnose};
 use super::frames::Frame;
-use super::session::Session;
+use super::session::{Session, uart};
 use super::storage::factory_commands;
 
 /// A UART follows a sender within about 5%, so these reach a clock that is up to 12% off.
@@ -17,7 +18,7 @@ const TRIMS_PERCENT: [f64; 2] = [-7.0, 7.0];
 pub(super) enum Wiring {
     /// Whatever is wrong has been recorded.
     Judged,
-    /// A bus was silent only because of a setting, or of the clock. The unit needs a new start.
+    /// A bus was silent only because of a setting. The unit needs a new start.
     Revived,
 }
 
@@ -53,7 +54,13 @@ fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Resul
         return Ok(Wiring::Revived);
     }
     for bus in silent {
-        session.fail("bus", format!("{bus} dead"));
+        let is_the_clock = match (bus, live.first()) {
+            (Bus::Uart, Some(first)) => blames_clock(session, session.link(first.bus))?,
+            _ => false,
+        };
+        if !is_the_clock {
+            session.fail("bus", format!("{bus} dead"));
+        }
     }
     for answers in &mut live {
         answers.add(session, missed)?;
@@ -94,15 +101,17 @@ fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, Rig
             }
         }
     }
-    if silent.contains(&Bus::Uart) && session.plan.measure_clock {
-        for trim_percent in TRIMS_PERCENT {
-            session.trim_percent = trim_percent;
-            session.send(live, &session.frames.blank.commands)?;
-            if session.answers(session.link(Bus::Uart))? {
-                return Ok(true);
-            }
+    Ok(false)
+}
+
+/// Fails the clock, if a silent UART answers at another rate and that rate is out of limits.
+fn blames_clock(session: &mut Session, live: Link) -> Result<bool, RigFault> {
+    let baud = session.protocol.factory_state().settings.baud.unwrap_or_default();
+    for trim_percent in TRIMS_PERCENT {
+        session.send(live, &session.frames.blank.commands)?;
+        if session.plan.measure_clock && session.answers(uart(baud, trim_percent))? {
+            return clock::fails(session, trim_percent);
         }
-        session.trim_percent = 0.0;
     }
     Ok(false)
 }

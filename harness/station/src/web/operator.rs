@@ -32,6 +32,9 @@ struct Screen {
     pictures: u32,
     #[serde(skip)]
     picture: Option<Vec<u8>>,
+    /// The picture with every LED lit, which goes with a pass.
+    #[serde(skip)]
+    all_lit: Option<Vec<u8>>,
 }
 
 #[derive(Default)]
@@ -146,7 +149,10 @@ impl Shared {
             Progress::Looked(rig) => {
                 if let Some(jpeg) = rig.picture() {
                     self.change(|screen| {
-                        (screen.picture, screen.pictures) = (Some(jpeg), screen.pictures + 1)
+                        if screen.details["stage"] == Stage::Light.id() {
+                            screen.all_lit = Some(jpeg.clone());
+                        }
+                        (screen.picture, screen.pictures) = (Some(jpeg), screen.pictures + 1);
                     });
                 }
             }
@@ -161,6 +167,7 @@ impl Screen {
                 let Outcome { record, history, suspects_rig } = *outcome;
                 let (state, size) = (record.verdict.id(), frame_size(&record));
                 self.serial.clone_from(&record.serial);
+                self.picture = self.all_lit.take().or(self.picture.take());
                 let record = Record { frame: None, ..record };
                 (
                     state,

@@ -14,9 +14,10 @@ fn assert_passes_in_time(record: &Record) {
 
 fn assert_found(product: &Product, cases: impl IntoIterator<Item = Case>) {
     for (fault, cause) in cases {
-        let record = product.test_faulty(&fault);
+        let record = product.test_faulty(&fault, None);
         let board = &product.board.id;
         assert_eq!((record.verdict, record.causes().join("; ")), (Verdict::Fail, cause), "{board} {fault}");
+        assert!(record.rig_time_ms <= 3000, "{board} {fault}: {:?}", record.phases);
     }
 }
 
@@ -65,8 +66,19 @@ fn faults_of_several_parts_are_named_together() {
 }
 
 #[test]
+fn a_unit_that_answers_on_no_bus_is_dead() {
+    assert_found(&on_pins("s7s"), [("no-uart no-spi no-i2c".into(), "no response on any bus".into())]);
+}
+
+#[test]
+fn a_uart_that_is_deaf_at_its_own_rate_fails_under_any_limits() {
+    let record = with_plan(on_pins("s7s"), "limits.clock_error = {}").unwrap().test_faulty("+9", None);
+    assert_eq!(record.causes(), ["UART dead"]);
+}
+
+#[test]
 fn a_plan_changes_only_what_it_names() {
-    let test = |text| with_plan(on_pins("s7s"), text).unwrap().test_faulty("dim:1A:60");
+    let test = |text| with_plan(on_pins("s7s"), text).unwrap().test_faulty("dim:1A:60", None);
     let (lenient, usual) = (test("limits.dimmest_led = { min = 50, marginal_min = 70 }"), test("name = 'x'"));
     assert_eq!((lenient.verdict, lenient.marginal, lenient.measurements.len()), (Verdict::Pass, true, 4));
     assert_eq!((usual.verdict, usual.marginal), (Verdict::Fail, false));

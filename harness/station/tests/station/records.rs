@@ -1,6 +1,6 @@
 use std::ffi::OsStr;
 
-use segcheck_station::{Format, Location, Store};
+use segcheck_station::{Access, Format, Location, Store};
 
 use crate::{exported_json, record, store_with};
 
@@ -47,5 +47,23 @@ fn a_password_is_in_no_error_and_no_debug_output() {
     ] {
         let location = Location::parse(OsStr::new(url));
         assert!(!format!("{location:?}").contains("hunter2"), "{location:?}");
+    }
+}
+
+/// Nothing is bound here.
+#[test]
+fn records_are_served_beyond_loopback_only_with_a_token() {
+    let is_allowed = |address: &str, token: Option<&str>| {
+        Access::new(address.parse().unwrap(), token.map(Into::into)).is_ok()
+    };
+    for (address, is_loopback) in [
+        ("127.0.0.1:1", true),
+        ("[::1]:1", true),
+        ("0.0.0.0:1", false),
+        ("[::]:1", false),
+        ("192.0.2.1:1", false),
+    ] {
+        let tokens = [None, Some("short"), Some("sixteen-letters-or-more")];
+        assert_eq!(tokens.map(|token| is_allowed(address, token)), [is_loopback, false, true], "{address}");
     }
 }

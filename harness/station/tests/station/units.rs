@@ -46,8 +46,10 @@ impl Product {
         self.test(&mut setup.open().unwrap())
     }
 
-    pub fn test_faulty(&self, fault: &str) -> Record {
+    /// A unit that is otherwise perfect, or that varies by `seed` as good ones do.
+    pub fn test_faulty(&self, fault: &str, seed: Option<u64>) -> Record {
         let mut setup = self.setup.clone();
+        setup.unit_seed = seed;
         match fault.parse() {
             Ok(percent) => setup.settings.clock_error_percent = percent,
             Err(_) => {

@@ -1,0 +1,72 @@
+//! The commands `station` and `records`.
+
+mod access;
+mod browser;
+mod chromium;
+mod durability;
+mod formats;
+mod line;
+mod postgres;
+mod server;
+mod units;
+
+use std::io::Write;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+use crate::support::{Folder, Ran};
+
+/// A station that needs no camera, and so starts at once.
+const QUICK: &str = "station --db r.db --readback pins";
+const ANY_SERIAL: &str = "format = 1\nserial_pattern = '.*'";
+const HOSTILE_SERIALS: [&str; 7] =
+    ["<script>", "=1+1", "'; --", "$(x)", "ユニット1", "../../x", "\"><img src=x onerror=alert(1)>"];
+
+/// A process that ends with its test.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().ok();
+        self.0.wait().ok();
+    }
+}
+
+/// The binary with the words of `line`, and none of the developer's own settings.
+fn command(folder: &Folder, line: &str) -> Command {
+    let mut command = folder.command(line.split_whitespace());
+    command.env_remove("SEGCHECK_LINE").env_remove("SEGCHECK_TOKEN").env_remove("PGPASSWORD");
+    command
+}
+
+fn run(folder: &Folder, line: &str) -> Ran {
+    Ran::of(&mut command(folder, line))
+}
+
+/// Runs a station in terminal mode on these scans.
+fn scan_all(command: &mut Command, scans: impl AsRef<[u8]>) -> Ran {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(scans.as_ref()).unwrap();
+    Ran::of(command.arg("--terminal").stdin(Stdio::from(file.reopen().unwrap())))
+}
+
+fn records(folder: &Folder, database: &str) -> Vec<Value> {
+    let export = run(folder, &format!("records --db {database} export --format json")).exits(0);
+    serde_json::from_str(&export.stdout).unwrap()
+}
+
+fn column<'a>(records: &'a [Value], key: &str) -> Vec<&'a str> {
+    records.iter().map(|record| record[key].as_str().unwrap()).collect()
+}
+
+/// The limit is only there to end a test that would hang.
+#[track_caller]
+fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_so() {
+        assert!(start.elapsed() < Duration::from_secs(180), "waited in vain until {what}");
+        std::thread::sleep(Duration::from_millis(100));
+    }
+}

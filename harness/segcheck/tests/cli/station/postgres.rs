@@ -1,0 +1,61 @@
+//! A PostgreSQL server of the test's own, from Debian's package. It listens only on a socket in its folder.
+
+use std::fs;
+use std::os::unix::fs::{MetadataExt, chown};
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use super::server::encoded;
+use crate::support::Ran;
+
+pub const PASSWORD: &str = "hunter2-of-the-line";
+
+pub struct Postgres(TempDir);
+
+impl Postgres {
+    pub fn new() -> Self {
+        let server = Self(TempDir::new().unwrap());
+        let folder = server.0.path();
+        // PostgreSQL refuses to run as root.
+        if folder.metadata().unwrap().uid() == 0 {
+            let id = |flag| Ran::of(Command::new("id").args([flag, "postgres"])).stdout.trim().parse().ok();
+            chown(folder, id("-u"), id("-g")).unwrap();
+        }
+        fs::write(folder.join("password"), PASSWORD).unwrap();
+        let options = "-D data -U line --pwfile password -A scram-sha-256 -E UTF8 --no-locale --no-sync";
+        Ran::of(server.tool("initdb").args(options.split(' '))).exits(0);
+        server.start();
+        server
+    }
+
+    pub fn url(&self, password: &str) -> String {
+        format!("postgres://line:{password}@{}/postgres", encoded(self.0.path().to_str().unwrap()))
+    }
+
+    pub fn start(&self) {
+        let options = format!("-c listen_addresses= -k '{}'", self.0.path().display());
+        Ran::of(self.tool("pg_ctl").args(["start", "-D", "data", "-l", "log", "-o", &options])).exits(0);
+    }
+
+    /// As a power cut would: with no last checkpoint and no word to its clients.
+    pub fn stop(&self) -> Ran {
+        Ran::of(self.tool("pg_ctl").args(["stop", "-D", "data", "-m", "immediate"]))
+    }
+
+    fn tool(&self, name: &str) -> Command {
+        let versions = fs::read_dir("/usr/lib/postgresql").expect("PostgreSQL is not installed");
+        let tools = versions.map(|version| version.unwrap().path().join("bin").join(name));
+        let mut command = Command::new(tools.filter(|tool| tool.exists()).max().unwrap());
+        let owner = self.0.path().metadata().unwrap();
+        command.current_dir(self.0.path()).env_clear().uid(owner.uid()).gid(owner.gid());
+        command
+    }
+}
+
+impl Drop for Postgres {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
