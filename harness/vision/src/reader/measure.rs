@@ -65,6 +65,7 @@ impl Reader {
         let most_frames = (least_frames as f32 * MOST_OVERTIME) as usize;
         let mut watch = Watch::new(self, exposure_ms);
         watch.depth = if is_burnt { Depth::Luma } else { Depth::Strong };
+        watch.wants_exact_aim = true;
         let (mut taken, mut scatter) = (0, Scatter::default());
         loop {
             taken += 1;

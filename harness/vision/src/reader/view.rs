@@ -19,6 +19,7 @@ const GLOW_SHARE: f32 = 0.15;
 /// segments that show need a closer aim than bright ones.
 const MOST_LEAN: f32 = 0.35;
 const MOST_LEAN_WHEN_DIM: f32 = 0.1;
+const MOST_LEAN_TO_COMPARE: f32 = 0.05;
 /// With this much the probes are beside the bars.
 const ASTRAY_LEAN: f32 = 0.9;
 /// Nothing within this many standard deviations of the noise is believed.
@@ -43,6 +44,11 @@ pub(super) struct View {
 impl View {
     pub fn is_as_calibrated(&self) -> bool {
         self.fault().is_none() && self.lean.0 <= self.lean.1 && self.missing_landmarks < 2
+    }
+
+    /// Whether the aim is too loose to compare one LED's light with another's.
+    pub fn is_off_centre(&self) -> bool {
+        self.lean.0 > MOST_LEAN_TO_COMPARE
     }
 
     /// What stops the display from being read, once it has been looked for.

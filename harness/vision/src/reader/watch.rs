@@ -35,6 +35,8 @@ pub(super) struct Watch<'a> {
     changes: usize,
     changing: Leds,
     searches: usize,
+    /// Aim exactly at a display that is all lit, since its LEDs will be compared with each other.
+    pub wants_exact_aim: bool,
 }
 
 /// What the frames so far show, with the view as it should be.
@@ -58,6 +60,7 @@ impl<'a> Watch<'a> {
             changes: 0,
             changing,
             searches: 0,
+            wants_exact_aim: false,
         }
     }
 
@@ -82,6 +85,11 @@ impl<'a> Watch<'a> {
             } else if !is_found {
                 return Ok(None);
             }
+        }
+        let is_all_lit = view.fault().is_none() && reading.lit == self.reader.layout().leds();
+        if is_ripe && is_all_lit && std::mem::take(&mut self.wants_exact_aim) && view.is_off_centre() {
+            self.find_unit()?;
+            (reading, view) = self.assess(is_last);
         }
         match view.fault() {
             Some(fault) if is_ripe => Err(fault),
