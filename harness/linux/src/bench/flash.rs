@@ -32,5 +32,7 @@ pub(super) fn run(
     };
     let mut command = command::prepare(&table.command.iter().map(fill).collect::<Vec<_>>(), &setup.folder);
     command.env("SEGCHECK_SERIAL", serial);
+    // What it prints goes into a station's records.
+    command.env_remove("PGPASSWORD").env_remove("SEGCHECK_LINE").env_remove("SEGCHECK_TOKEN");
     command::run(command, Duration::from_secs(table.timeout_s.0.into())).map_err(failed)
 }
