@@ -6,7 +6,14 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
+had_postgresql=$(command -v pg_ctlcluster || true)
 grep -v -e '^#' -e '^$' scripts/debian-packages.txt | xargs scripts/install-packages.sh
+# Installing PostgreSQL starts a server. The tests need none but their own, which they start and stop.
+if [[ -z $had_postgresql ]]; then
+    as_root=()
+    ((EUID == 0)) || as_root=(sudo)
+    "${as_root[@]}" service postgresql stop
+fi
 
 skipped=()
 [[ -n ${SEGCHECK_VENDOR_IMAGES:-} ]] || skipped+=(--skip vendor_)

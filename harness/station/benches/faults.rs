@@ -56,7 +56,8 @@ fn report_faulty(cameras: &str, results: Vec<(&Case, Record)>) -> bool {
 
 fn report_good(records: &[Record]) -> bool {
     for (seed, record) in records.iter().enumerate().filter(|(_, record)| record.verdict != Verdict::Pass) {
-        println!("  good unit {seed}: {:?} {:?}", record.verdict, record.causes());
+        let values: Vec<_> = record.measurements.iter().map(|each| each.value).collect();
+        println!("  good unit {seed}: {:?} {:?} {values:?}", record.verdict, record.causes());
     }
     let passed = records.iter().filter(|record| record.verdict == Verdict::Pass).count();
     let marginal = records.iter().filter(|record| record.marginal).count();

@@ -46,11 +46,18 @@ fn main() {
     let access = Access::new(([127, 0, 0, 1], 0).into(), None).unwrap();
     let server = Server::records(access, Location::File(path)).unwrap();
     for page in ["/", "/?days=30", "/?days=7", "/?station=station-1", "/?serial=SN0000007"] {
+        let before = cpu_time();
         let times = (0..5).map(|_| timed(|| get(server.address(), page))).collect();
-        println!("page {page}, median of 5: {:.0?}", median(times));
+        println!(
+            "page {page}, of 5: median {:.0?}, mean CPU {:.0?}",
+            median(times),
+            (cpu_time() - before) / 5
+        );
     }
     for format in [Format::Json, Format::Csv, Format::OpenHtf] {
-        println!("export as {format:?}: {:.1?}", timed(|| export(&mut stores[1], format, sink()).unwrap()));
+        let before = cpu_time();
+        export(&mut stores[1], format, sink()).unwrap();
+        println!("export as {format:?}: CPU {:.1?}", cpu_time() - before);
     }
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     println!(
@@ -101,6 +108,13 @@ fn timed(work: impl FnOnce()) -> Duration {
     let start = Instant::now();
     work();
     start.elapsed()
+}
+
+/// User and system time of every thread, which Linux counts in hundredths of a second.
+fn cpu_time() -> Duration {
+    let status = std::fs::read_to_string("/proc/self/stat").unwrap();
+    let ticks = status.rsplit_once(") ").unwrap().1.split(' ').skip(11).take(2);
+    Duration::from_millis(10 * ticks.map(|ticks| ticks.parse::<u64>().unwrap()).sum::<u64>())
 }
 
 fn median(mut times: Vec<Duration>) -> Duration {

@@ -1,8 +1,12 @@
 """Compares an OpenHTF export, field by field and type by type, with records that OpenHTF itself writes.
 
-    pip install openhtf
+Run it where the package `openhtf` is installed:
+
     segcheck records --db FILE export --format openhtf | python3 openhtf_fields.py
 """
+
+# OpenHTF has no types, and is no dependency of this project.
+# mypy: disable-error-code="import-not-found, import-untyped"
 
 import io
 import json

@@ -50,7 +50,7 @@ fn share_heard(
         session.rig.write(link, &[byte], GAP)?;
         session.rig.wait(GAP)?;
     }
-    session.wait(session.deadlines.show_ms)?;
+    session.settle()?;
     let lit = session.look(Leds::NONE)?.lit;
     // Firmware may take a garbled byte for a command, and wait for its data.
     session.send(usual, &[session.protocol.filler()])?;

@@ -107,7 +107,9 @@ impl Plan {
             id => Err(format!("the plan is for `{spec}`, and --spec is `{id}`")),
         };
         set(&mut (), source, file.spec, is_ours)?;
-        set(&mut self.name, source, file.name, |name| check_name(&name).map(|()| name))?;
+        set(&mut self.name, source, file.name, |name| {
+            check_name(&name).map(|()| name).map_err(|cause| format!("`name` is refused: {cause}"))
+        })?;
         set(&mut self.serial_pattern, source, file.serial_pattern, |pattern| {
             whole_match(&pattern).map(Some)
         })?;

@@ -17,11 +17,10 @@ struct Levels(Vec<(Led, f64)>);
 /// The unit shows every LED at full brightness.
 pub(super) fn check(session: &mut Session) -> Result<(), RigFault> {
     let mut levels = measure(session)?;
-    if !(outliers(session, &levels, Quantity::DimmestLed)
-        | outliers(session, &levels, Quantity::BrightestLed))
-    .is_empty()
-    {
-        // No unit fails on one measurement.
+    let is_in_doubt =
+        |quantity| levels.shares().any(|(_, share)| grade(session, quantity, share) != Grade::Pass);
+    if is_in_doubt(Quantity::DimmestLed) || is_in_doubt(Quantity::BrightestLed) {
+        // No unit fails, or nearly fails, on one measurement.
         for ((_, level), (_, again)) in levels.0.iter_mut().zip(measure(session)?.0) {
             *level = level.midpoint(again);
         }
@@ -56,8 +55,12 @@ fn measure(session: &mut Session) -> Result<Levels, RigFault> {
 
 /// The LEDs that would fail as the display's dimmest, or as its brightest.
 fn outliers(session: &Session, levels: &Levels, quantity: Quantity) -> Leds {
-    let fails = |share| Measurement::new(quantity, share, session.plan.limits(quantity)).grade == Grade::Fail;
+    let fails = |share| grade(session, quantity, share) == Grade::Fail;
     levels.shares().filter(|&(_, share)| fails(share)).map(|(led, _)| led).collect()
+}
+
+fn grade(session: &Session, quantity: Quantity, percent: f64) -> Grade {
+    Measurement::new(quantity, percent, session.plan.limits(quantity)).grade
 }
 
 impl Levels {

@@ -85,6 +85,7 @@ impl Plan {
                 record,
                 watch,
                 stored_at: start,
+                is_prompt: None,
             })
         });
         record.rig_time_ms = rig.elapsed().saturating_sub(start).as_millis() as u32;
@@ -180,7 +181,7 @@ fn measure(session: &mut Session, link: Link) -> Result<(), RigFault> {
     let change = Change::of(session.plan.stored_setting, session.protocol);
     let result = session.stage(Stage::Light, |session| {
         session.send(link, &session.frames.all.commands)?;
-        session.wait(session.deadlines.show_ms)?;
+        session.settle()?;
         // The unit has time to store the setting while its light is measured.
         change.iter().try_for_each(|change| change.make(session))?;
         light::check(session)

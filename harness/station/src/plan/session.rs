@@ -27,6 +27,8 @@ pub(super) struct Session<'a> {
     pub(super) watch: &'a mut dyn FnMut(Progress),
     /// The rig's time by which the last setting that was sent will have been stored.
     pub(super) stored_at: Duration,
+    /// Whether every frame so far was there at the first look. `None` before the first.
+    pub(super) is_prompt: Option<bool>,
 }
 
 impl Session<'_> {
@@ -76,6 +78,12 @@ impl Session<'_> {
         self.rig.wait(Duration::from_millis(ms.into()))
     }
 
+    /// Waits until what was sent must show. A unit that has been prompt gets twice the time that it needed.
+    pub(super) fn settle(&mut self) -> Result<(), RigFault> {
+        let most_ms = if self.is_prompt == Some(true) { 2 * USUAL_SHOW_MS } else { u32::MAX };
+        self.wait(self.deadlines.show_ms.min(most_ms))
+    }
+
     /// Waits until power may be cut without losing a setting.
     pub(super) fn let_settings_be_stored(&mut self) -> Result<(), RigFault> {
         self.rig.wait(self.stored_at.saturating_sub(self.rig.elapsed()))
@@ -90,7 +98,7 @@ impl Session<'_> {
     /// Sends a frame, and looks when it must be there.
     pub(super) fn show(&mut self, link: Link, frame: &Frame) -> Result<Seen, RigFault> {
         self.send(link, &frame.commands)?;
-        self.wait(self.deadlines.show_ms)?;
+        self.settle()?;
         self.look(frame.lit)
     }
 
@@ -100,8 +108,10 @@ impl Session<'_> {
         for pause_ms in [USUAL_SHOW_MS, self.deadlines.show_ms.saturating_sub(USUAL_SHOW_MS)] {
             self.wait(pause_ms)?;
             if self.look(frame.lit)?.wrong().is_empty() {
+                self.is_prompt.get_or_insert(true);
                 return Ok(true);
             }
+            self.is_prompt = Some(false);
         }
         Ok(false)
     }

@@ -2,12 +2,12 @@
 //!
 //! The setting is the baud rate or the address, since a unit either answers at the new one or does not.
 
-use segcheck_rig::{Link, RigFault};
+use segcheck_rig::{Delivery, Link, RigFault};
 use segcheck_spec::{Bus, Command, Protocol, Settings};
 
 use super::file::StoredSetting;
 use super::frames::state_after;
-use super::session::Session;
+use super::session::{GAP, Session};
 
 /// A setting other than the factory's.
 pub(super) struct Change {
@@ -72,13 +72,9 @@ impl Change {
         let changed = self.link(session);
         let other =
             session.plan.buses.iter().rev().find(|&&bus| bus != Bus::Uart).map(|&bus| session.link(bus));
-        match session.wake(&Vec::from_iter([changed].into_iter().chain(other)))? {
-            Some(link) if link != changed => {
-                session.send(link, &session.frames.blank.commands)?;
-                session.answers(changed)
-            }
-            link => Ok(link.is_some()),
-        }
+        let links = Vec::from_iter([changed].into_iter().chain(other));
+        Ok(session.answers(changed)?
+            || (session.wake(&links)?.is_some() && session.shows(changed, &session.frames.patterns[0])?))
     }
 
     /// Sends the factory's setting. It needs no camera, so it works after most rig faults too.
@@ -96,7 +92,10 @@ impl Change {
             session.rig.power_cycle()?;
             session.wake(&[link])?.is_some()
         } else {
-            session.shows(link, frame)?
+            // An acknowledgement spares a look.
+            (self.bus == Bus::I2c
+                && session.rig.write(link, &session.frames.blank.commands.concat(), GAP)? == Delivery::Sent)
+                || session.shows(link, frame)?
         };
         if !answers {
             session.fail("storage", format!("{} not restored", self.name));

@@ -21,10 +21,9 @@ pub(crate) struct Running {
 }
 
 impl Journal {
+    /// It stores no record yet, so that a station with a full disk can start and say so.
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let mut store = Store::create(path)?;
-        file_abandoned_tests(&mut store, path)?;
-        Ok(Self { store, path: path.into() })
+        Ok(Self { store: Store::create(path)?, path: path.into() })
     }
 
     /// Numbers the attempt, and stores the record as it would be if the test were cut off.

@@ -92,6 +92,7 @@ fn a_plan_changes_only_what_it_names() {
 fn a_plan_that_cannot_be_followed_is_refused_with_its_place_and_cause() {
     for (board, text, error) in [
         ("s7s", "\nbusses = []", "line 3: unknown key `busses`; the nearest is `buses`"),
+        ("s7s", "name = ''", "line 2: `name` is refused"),
         ("s7s", "buses = []", "line 2: `buses` names no bus"),
         ("s7s", "spec = 'twidisplay'", "line 2: the plan is for `twidisplay`"),
         ("s7s", "serial_pattern = 'a)|(b'", "line 2: `serial_pattern` is not a regular expression"),

@@ -5,6 +5,7 @@ mod browser;
 mod chromium;
 mod durability;
 mod formats;
+mod hardware;
 mod line;
 mod postgres;
 mod server;

@@ -48,8 +48,10 @@ form.addEventListener("submit", (event) => {
   serial.value = "";
   scans += 1;
   show("");
-  sending = ask(`/scan?${query}`, { method: "POST", headers: { "X-Segcheck": "1" } })
-    .then(() => setLost(false), () => setLost(true));
+  sending = ask(`/scan?${query}`, { method: "POST", headers: { "X-Segcheck": "1" } }).then(
+    () => setLost(false),
+    () => setLost(true),
+  );
 });
 
 // A scanner is a keyboard that ends with Enter or with Tab.
