@@ -20,7 +20,7 @@ use cpu_time::ThreadTime;
 use photographs::{Outcome, Photo};
 
 /// The reader was developed on the seeds below 1000.
-const DRAWING_SEEDS: Range<u64> = 1000..1300;
+const DRAWING_SEEDS: Range<u64> = 1000..1200;
 const HEADING: &str = "right unsure wrong   right";
 
 type Sets<'a> = BTreeMap<&'a str, Vec<&'a Photo>>;

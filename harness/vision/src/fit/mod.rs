@@ -49,7 +49,7 @@ pub enum NotFound {
 ///
 /// Any LEDs may be lit; the more, the better the fit. `near` gives rough outer corners of the digits,
 /// top left first and clockwise. Without it the whole picture is searched for a display that is
-/// upright to within about 15 degrees.
+/// upright to within about 20 degrees.
 pub fn fit(picture: &RgbImage, layout: Layout, near: Option<[Point; 4]>) -> Result<Geometry, NotFound> {
     let (scene, candidates) = candidates(picture, layout, near)?;
     let bars_at = &candidates[0].geometry;

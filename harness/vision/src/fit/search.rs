@@ -21,8 +21,8 @@ const MARGIN: usize = 10;
 const SEEDS_PER_LAYER: usize = 6;
 /// A seed with less than this part of the best one's score is not grown.
 const SEED_CUT: f32 = 0.2;
-/// Rows are looked for up to this slope, about 17 degrees.
-const MAX_SLOPE: f32 = 0.3;
+/// Rows are looked for up to this slope, about 22 degrees.
+const MAX_SLOPE: f32 = 0.4;
 
 /// The outline of one digit, in pixels of a layer.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ pub(crate) fn search(scene: &Scene, layout: Layout) -> Vec<Candidate> {
 
 impl Template {
     fn all() -> impl Iterator<Item = Self> {
-        [4, 3, 5].into_iter().flat_map(|half_width| [0, 1, -1, 2].map(|lean| Self { half_width, lean }))
+        [4, 3, 5].into_iter().flat_map(|half_width| [0, 1, -1, 2, -2].map(|lean| Self { half_width, lean }))
     }
 
     /// Where the level bars and the upright ones lie, as offsets into a plane `stride` wide.
@@ -179,7 +179,7 @@ fn grow(layer: &Layer, bars: &Bars, seed: Seed, layout: Layout) -> Vec<Candidate
         .collect();
     let reach = shapes.iter().filter_map(|(_, offsets)| offsets.last().copied()).max().unwrap_or(0);
     let mut best = vec![(0.0, 0.0, Shape::usual(layout)); usize::from(layout.digits)];
-    let slopes = (others * 2.0).min(10.0) as i32;
+    let slopes = (others * 2.7).min(13.0) as i32;
     for slope in (-slopes..=slopes).map(|i| MAX_SLOPE * i as f32 / slopes.max(1) as f32) {
         let profile = profile(bars, seed, slope, reach);
         for (shape, offsets) in &shapes {

@@ -87,11 +87,11 @@ impl Palette {
             Emission::None
         } else if is_coloured && (is_set_apart || brightness > 0.5)
             || is_set_apart && brightness > 0.8
-            || self.shows_unlit_bars() && (is_coloured || apart > 0.3)
+            || self.shows_unlit_bars() && (is_coloured || apart > 0.3 && brightness > 0.55)
             || self.lit.weakest() > CLIPPED
         {
             Emission::Clear
-        } else if !is_coloured && apart < 0.25 && brightness < 0.75 {
+        } else if !is_coloured && (apart < 0.25 && brightness < 0.75 || !is_set_apart && brightness < 0.5) {
             Emission::None
         } else {
             Emission::Doubtful
