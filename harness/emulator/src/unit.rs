@@ -12,6 +12,8 @@ use crate::trace::{Side, Trace};
 use crate::wire::Wire;
 
 const POWER_OFF_NS: u64 = 50_000_000;
+/// The chip's log is emptied this often, since a firmware can change a pin every cycle.
+const LOG_SPAN_NS: u64 = 25_000_000;
 
 /// All about a unit that never changes, and that its forks share.
 pub(crate) struct Circuit {
@@ -70,6 +72,13 @@ impl Circuit {
     fn open_drain_pins(&self) -> impl Iterator<Item = (Wire, Pin)> {
         [Wire::Sda, Wire::Scl].into_iter().filter_map(|wire| Some((wire, self.wire_pins[wire as usize]?)))
     }
+
+    fn trace_outputs(&self, trace: &mut Option<Trace>, outputs: Outputs) {
+        let Some(trace) = trace else { return };
+        for (wire, pin) in self.open_drain_pins() {
+            trace.note(self.ns_at(outputs.cycle), wire, Side::Display, outputs.low & pin.mask() == 0);
+        }
+    }
 }
 
 /// LEDs that were lit together, timed from the start of a [`Unit::flashes`].
@@ -123,7 +132,7 @@ impl Unit {
     pub fn start_trace(&mut self) {
         self.trace = Some(Trace::starting_at(self.now_ns));
         self.record_pins(0);
-        self.trace_outputs(self.mcu.outputs());
+        self.circuit.trace_outputs(&mut self.trace, self.mcu.outputs());
     }
 
     /// Has a master put `wire` at a level, now or later.
@@ -143,7 +152,9 @@ impl Unit {
 
     pub fn run_until(&mut self, ns: u64) {
         self.advance(ns);
-        self.drain_to_trace();
+        for outputs in self.mcu.drain_outputs() {
+            self.circuit.trace_outputs(&mut self.trace, outputs);
+        }
     }
 
     /// Runs until an open-drain wire that its master has let go is high. Gives up at `deadline_ns`.
@@ -169,14 +180,17 @@ impl Unit {
             }
         };
         self.record_pins(self.lamps().pins());
-        self.advance(start_ns + duration_ns);
-        for outputs in self.mcu.drain_outputs().collect::<Vec<_>>() {
-            self.trace_outputs(outputs);
-            let leds = self.lamps().lit(outputs);
-            if leds != flash.leds {
-                let at_ns = self.circuit.ns_at(outputs.cycle).saturating_sub(start_ns).min(duration_ns);
-                end_flash(flash, at_ns);
-                flash = Flash { leds, from_ns: at_ns, ..flash };
+        let end_ns = start_ns + duration_ns;
+        while self.now_ns < end_ns {
+            self.advance(end_ns.min(self.now_ns + LOG_SPAN_NS));
+            for outputs in self.mcu.drain_outputs() {
+                self.circuit.trace_outputs(&mut self.trace, outputs);
+                let leds = self.circuit.lamps.lit(outputs);
+                if leds != flash.leds {
+                    let at_ns = self.circuit.ns_at(outputs.cycle).saturating_sub(start_ns).min(duration_ns);
+                    end_flash(flash, at_ns);
+                    flash = Flash { leds, from_ns: at_ns, ..flash };
+                }
             }
         }
         end_flash(flash, duration_ns);
@@ -203,7 +217,8 @@ impl Unit {
             self.record_pins(0);
         }
         self.mcu.power_off();
-        self.trace_outputs(Outputs { cycle: self.circuit.cycle_at(self.now_ns), high: 0, low: 0 });
+        let released = Outputs { cycle: self.circuit.cycle_at(self.now_ns), high: 0, low: 0 };
+        self.circuit.trace_outputs(&mut self.trace, released);
         self.run_until(self.now_ns);
     }
 
@@ -217,20 +232,5 @@ impl Unit {
     fn record_pins(&mut self, pins: u32) {
         let traced = self.circuit.open_drain_pins().filter(|_| self.trace.is_some());
         self.mcu.record_outputs(traced.fold(pins, |pins, (_, pin)| pins | pin.mask()));
-    }
-
-    fn drain_to_trace(&mut self) {
-        if self.trace.is_some() {
-            for outputs in self.mcu.drain_outputs().collect::<Vec<_>>() {
-                self.trace_outputs(outputs);
-            }
-        }
-    }
-
-    fn trace_outputs(&mut self, outputs: Outputs) {
-        let Some(trace) = &mut self.trace else { return };
-        for (wire, pin) in self.circuit.open_drain_pins() {
-            trace.note(self.circuit.ns_at(outputs.cycle), wire, Side::Display, outputs.low & pin.mask() == 0);
-        }
     }
 }

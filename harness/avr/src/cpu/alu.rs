@@ -27,14 +27,13 @@ const RESULT_FLAGS: [u8; 256] = {
     table
 };
 
-/// H, C, V and S for each pattern of carries into bits 4 to 8.
+/// H, V and S for each pattern of carries into bits 4 to 8.
 const CARRY_FLAGS: [u8; 32] = {
     let mut table = [0; 32];
     let mut carries = 0;
     while carries < 32 {
         let (into_4, into_7, into_8) = (carries & 1 != 0, carries & 8 != 0, carries & 16 != 0);
-        table[carries] =
-            when(into_4, HALF_CARRY) | when(into_8, CARRY) | when(into_7 != into_8, OVERFLOW_AND_SIGN);
+        table[carries] = when(into_4, HALF_CARRY) | when(into_7 != into_8, OVERFLOW_AND_SIGN);
         carries += 1;
     }
     table
@@ -42,12 +41,26 @@ const CARRY_FLAGS: [u8; 32] = {
 
 /// The flags H, S, V, N, Z and C, at their places in SREG. Each method returns its operation's result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Flags(pub u8);
+pub(super) struct Flags {
+    /// Apart from the others, so that the next byte of a long sum need not wait for them.
+    carry: u8,
+    others: u8,
+}
 
 impl Flags {
     #[inline(always)]
+    pub fn from_sreg(sreg: u8) -> Self {
+        Self { carry: sreg & CARRY, others: sreg & ARITHMETIC_FLAGS & !CARRY }
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u8 {
+        self.others | self.carry
+    }
+
+    #[inline(always)]
     pub fn carry(self) -> u8 {
-        self.0 & CARRY
+        self.carry
     }
 
     #[inline(always)]
@@ -63,29 +76,30 @@ impl Flags {
     /// The upper bytes of a long subtraction, which can clear Z but never set it.
     #[inline(always)]
     pub fn subtract_with_carry(&mut self, a: u8, b: u8) -> u8 {
-        let allowed = self.0 | !ZERO;
+        let allowed = self.others | !ZERO;
         let result =
             self.after_sum(a ^ b, usize::from(a).wrapping_sub(usize::from(b) + usize::from(self.carry())));
-        self.0 &= allowed;
+        self.others &= allowed;
         result
     }
 
     /// A sum differs from the xor of its operands exactly where a carry or borrow came in.
     #[inline(always)]
     fn after_sum(&mut self, operands_xor: u8, sum: usize) -> u8 {
-        self.0 = RESULT_FLAGS[sum & 0xff] ^ CARRY_FLAGS[(sum ^ usize::from(operands_xor)) >> 4 & 0x1f];
+        self.others = RESULT_FLAGS[sum & 0xff] ^ CARRY_FLAGS[(sum ^ usize::from(operands_xor)) >> 4 & 0x1f];
+        self.carry = (sum >> 8) as u8 & CARRY;
         sum as u8
     }
 
     #[inline(always)]
     pub fn logic(&mut self, result: u8) -> u8 {
-        self.0 = self.0 & (HALF_CARRY | CARRY) | RESULT_FLAGS[usize::from(result)];
+        self.others = self.others & HALF_CARRY | RESULT_FLAGS[usize::from(result)];
         result
     }
 
     #[inline(always)]
     pub fn complement(&mut self, value: u8) -> u8 {
-        self.0 |= CARRY;
+        self.carry = CARRY;
         self.logic(!value)
     }
 
@@ -94,7 +108,7 @@ impl Flags {
     pub fn count(&mut self, value: u8, step: i8) -> u8 {
         let (result, overflowed) = value.cast_signed().overflowing_add(step);
         let result = self.logic(result.cast_unsigned());
-        self.0 ^= when(overflowed, OVERFLOW_AND_SIGN);
+        self.others ^= when(overflowed, OVERFLOW_AND_SIGN);
         result
     }
 
@@ -103,7 +117,8 @@ impl Flags {
     pub fn shift_right(&mut self, value: u8, top: u8) -> u8 {
         let (result, carry) = (value >> 1 | top, value & 1);
         let overflow = when(result >> 7 != carry, OVERFLOW_AND_SIGN);
-        self.0 = self.0 & HALF_CARRY | carry | (RESULT_FLAGS[usize::from(result)] ^ overflow);
+        self.carry = carry;
+        self.others = self.others & HALF_CARRY | (RESULT_FLAGS[usize::from(result)] ^ overflow);
         result
     }
 
@@ -124,7 +139,8 @@ impl Flags {
     fn after_word(&mut self, result: u16, carry: u16, overflow: u16) -> u16 {
         let top = |word: u16| (word >> 15) as u8;
         let signs = (top(result) * NEGATIVE_AND_SIGN) ^ (top(overflow) * OVERFLOW_AND_SIGN);
-        self.0 = self.0 & HALF_CARRY | top(carry) | when(result == 0, ZERO) | signs;
+        self.carry = top(carry);
+        self.others = self.others & HALF_CARRY | when(result == 0, ZERO) | signs;
         result
     }
 
@@ -132,7 +148,8 @@ impl Flags {
     pub fn multiply(&mut self, a: i16, b: i16, fractional: bool) -> u16 {
         let product = a.wrapping_mul(b).cast_unsigned();
         let result = product << u8::from(fractional);
-        self.0 = self.0 & !(ZERO | CARRY) | when(result == 0, ZERO) | (product >> 15) as u8;
+        self.carry = (product >> 15) as u8;
+        self.others = self.others & !ZERO | when(result == 0, ZERO);
         result
     }
 }

@@ -135,7 +135,7 @@ impl<'a> Burst<'a> {
 
     #[inline(always)]
     pub fn sreg(&self) -> u8 {
-        self.cpu.control | self.flags.0
+        self.cpu.control | self.flags.bits()
     }
 
     /// Writes SREG, in an instruction that has `cycles_left` to go.
@@ -149,7 +149,7 @@ impl<'a> Burst<'a> {
 
     #[inline(always)]
     pub fn replace_sreg(&mut self, value: u8) {
-        self.flags = Flags(value & ARITHMETIC_FLAGS);
+        self.flags = Flags::from_sreg(value);
         self.cpu.control = value & !ARITHMETIC_FLAGS;
     }
 

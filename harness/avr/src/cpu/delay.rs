@@ -22,7 +22,7 @@ impl Burst<'_> {
     #[inline(always)]
     pub fn delay_branch(&mut self, index: u16, target: u16) {
         let (interrupt, branch_pc) = (self.cpu.idle_interrupt.take(), self.pc);
-        if self.flags.0 & ZERO != 0 {
+        if self.flags.bits() & ZERO != 0 {
             return self.advance(1, 1);
         }
         self.jump(target.into(), 2);

@@ -53,6 +53,9 @@ impl Burst<'_> {
             (Sbci $d:ident $k:ident) => {
                 compute!($d = subtract_with_carry(self.register($d), $k))
             };
+            (Dec $d:ident) => {
+                compute!($d = count(self.register($d), -1))
+            };
             (Ror $d:ident) => {
                 compute!($d = shift_right(self.register($d), self.flags.carry() << 7))
             };
@@ -92,10 +95,10 @@ impl Burst<'_> {
                 self.jump($target.into(), $cycles.into())
             };
             (Branch $mask:ident $expected:ident $target:ident) => {
-                self.branch_if(self.flags.0 & $mask == $expected, $target)
+                self.branch_if(self.flags.bits() & $mask == $expected, $target)
             };
             (LoopBranch $mask:ident $expected:ident $target:ident) => {
-                self.loop_if(self.flags.0 & $mask == $expected, $target)
+                self.loop_if(self.flags.bits() & $mask == $expected, $target)
             };
             (Sbiw $d:ident $k:ident) => {{
                 let difference = self.flags.subtract_word(self.pair($d), $k);
@@ -119,9 +122,13 @@ impl Burst<'_> {
         macro_rules! test {
             ($($chain:tt)*) => { chain!($($chain)*, if Branch mask expected target) };
         }
+        /// Likewise, and then the end of a loop that counts the places of a shift.
+        macro_rules! shift {
+            ($($chain:tt)*) => { chain!($($chain)*, if Dec d, if LoopBranch mask expected target) };
+        }
         match *op {
             Op::Add { d, r } => {
-                chain!(compute!(d = add(self.register(d), self.register(r), 0)), while Adc d r)
+                shift!(compute!(d = add(self.register(d), self.register(r), 0)), while Adc d r)
             }
             Op::Sub { d, r } => {
                 chain!(compute!(d = subtract(self.register(d), self.register(r))), while Sbc d r)
@@ -131,7 +138,7 @@ impl Burst<'_> {
                 test!(compute!(_ = subtract(self.register(d), self.register(r))), while Cpc d r)
             }
             Op::Cpi { d, k } => test!(compute!(_ = subtract(self.register(d), k)), while Cpc d r),
-            Op::Adc { d, r } => rarely!(chain!(run!(Adc d r), while Adc d r)),
+            Op::Adc { d, r } => shift!(run!(Adc d r), while Adc d r),
             Op::Sbc { d, r } => rarely!(run!(Sbc d r)),
             Op::Sbci { d, k } => rarely!(run!(Sbci d k)),
             Op::Cpc { d, r } => rarely!(run!(Cpc d r)),
@@ -143,15 +150,13 @@ impl Burst<'_> {
             Op::Com { d } => rarely!(compute!(d = complement(self.register(d)))),
             Op::Neg { d } => rarely!(compute!(d = subtract(0, self.register(d)))),
             Op::Inc { d } => rarely!(compute!(d = count(self.register(d), 1))),
-            Op::Dec { d } => {
-                chain!(compute!(d = count(self.register(d), -1)), if LoopBranch mask expected target)
-            }
+            Op::Dec { d } => chain!(run!(Dec d), if LoopBranch mask expected target),
             Op::Asr { d } => {
                 rarely!(
-                    chain!(compute!(d = shift_right(self.register(d), self.register(d) & 0x80)), while Ror d)
+                    shift!(compute!(d = shift_right(self.register(d), self.register(d) & 0x80)), while Ror d)
                 )
             }
-            Op::Lsr { d } => chain!(compute!(d = shift_right(self.register(d), 0)), while Ror d),
+            Op::Lsr { d } => shift!(compute!(d = shift_right(self.register(d), 0)), while Ror d),
             Op::Ror { d } => rarely!(run!(Ror d)),
             Op::Swap { d } => rarely!(self.assign(d, self.register(d).rotate_left(4))),
             Op::Mov { d, r } => chain!(run!(Mov d r), while Mov d r),

@@ -1,4 +1,4 @@
-//! What the instructions do that take more than a line, and how many words and cycles they take.
+//! The parts that instructions are made of, with the words and cycles that each takes.
 
 use super::burst::Burst;
 use super::{INTERRUPTS, Z};

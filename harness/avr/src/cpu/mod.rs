@@ -149,7 +149,7 @@ impl Cpu {
     }
 
     fn sreg(&self) -> u8 {
-        self.control | self.flags.0
+        self.control | self.flags.bits()
     }
 
     /// Puts the stack pointer and `sreg` at their addresses in `data`, where the memo looks for them.

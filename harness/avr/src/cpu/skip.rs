@@ -1,4 +1,4 @@
-//! Takes the shortcuts. None runs past the burst's deadline, so an interrupt finds the same state, at
+//! Takes the shortcuts other than delay loops. None runs past the burst's deadline, so an interrupt finds the same state, at
 //! the same cycle, as it would after plain stepping.
 
 use super::burst::{Burst, INTERRUPT_ENTRY_CYCLES, RETURN_CYCLES};
@@ -51,7 +51,8 @@ impl Burst<'_> {
     #[inline(always)]
     pub fn recall(&mut self, at_vector: bool) -> bool {
         // A stretch may enable interrupts on its way, so none may be waiting.
-        if self.io.interrupt_requested() || self.cycle >= self.deadline {
+        if self.io.interrupt_requested() || self.cycle >= self.deadline || !self.memo.is_worth_a_look(self.pc)
+        {
             return false;
         }
         let sreg = self.sreg();

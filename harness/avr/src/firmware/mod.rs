@@ -8,7 +8,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use segcheck_input::{InputError, read_bytes};
+use segcheck_input::InputError;
 
 use crate::Chip;
 use crate::cpu::Program;
@@ -25,14 +25,6 @@ struct Contents {
 }
 
 impl Firmware {
-    /// The size limit of a firmware file, which leaves an ELF file room for its debugging information.
-    pub const LIMIT_BYTES: u64 = 16 << 20;
-
-    /// Reads an Intel HEX or ELF file.
-    pub fn read(path: &Path, chip: &'static Chip) -> Result<Self, InputError> {
-        Self::parse(&path.display().to_string(), &read_bytes(path, Self::LIMIT_BYTES)?, chip)
-    }
-
     /// Parses Intel HEX or ELF, told apart by content. Errors blame the file `name`.
     ///
     /// EEPROM contents are loaded. Fuses, lock bits and signatures are skipped, as they are when a

@@ -103,7 +103,7 @@ fn an_elf_file_and_the_hex_made_of_it_bring_data_and_eeprom_and_may_have_other_s
     let [elf_path, hex_path] = ["f.elf", "f.hex"].map(|name| folder.path().join(name));
     std::fs::write(&elf_path, &elf).unwrap();
     run(Command::new("avr-objcopy").args(["-O", "ihex"]).args([&elf_path, &hex_path]));
-    let (firmware, from_hex) = (parse(elf).unwrap(), Firmware::read(&hex_path, chip("atmega328p")).unwrap());
+    let (firmware, from_hex) = (parse(elf).unwrap(), parse(std::fs::read(hex_path).unwrap()).unwrap());
     assert_eq!((firmware.flash(), firmware.eeprom()), (from_hex.flash(), from_hex.eeprom()));
     assert_eq!(firmware.eeprom(), [7, 8]);
     let mut mcu = Mcu::new(&firmware, CLOCK_HZ);

@@ -13,7 +13,7 @@ const MOST_CYCLES: u64 = 256;
 /// Anything shorter is executed as quickly as it is looked up.
 const LEAST_INSTRUCTIONS: usize = 6;
 
-/// Runs on from the present instruction, and remembers the stretch unless the deadline cuts it short.
+/// Runs on from the present instruction, and remembers the stretch.
 #[cold]
 pub(in crate::cpu) fn record(cpu: &mut Cpu, program: &Program, io: &mut Io, memo: &mut Memo) {
     let slot = memo.make_room(cpu.pc, &cpu.data, io);
@@ -30,12 +30,12 @@ pub(in crate::cpu) fn record(cpu: &mut Cpu, program: &Program, io: &mut Io, memo
             _ => cycles >= MOST_CYCLES,
         };
         recorder.stretch.cycles = cycles as u16;
-        if ends || recorder.follow(op, cpu, io).is_none() {
+        if ends || cpu.cycle >= deadline || recorder.follow(op, cpu, io).is_none() {
             break;
         }
         burst::step(cpu, program, io, memo);
         instructions += 1;
-        if cpu.cycle >= deadline || cpu.stop.is_some() {
+        if cpu.stop.is_some() {
             return;
         }
     }
@@ -81,8 +81,10 @@ impl Recorder {
 
     pub fn set(&mut self, address: impl Into<u16>, source: Source) {
         let address = address.into();
-        self.sources.retain(|written| written.0 != address);
-        self.sources.push((address, source));
+        match self.sources.iter_mut().find(|written| written.0 == address) {
+            Some(written) => written.1 = source,
+            None => self.sources.push((address, source)),
+        }
     }
 
     /// The outcome depends on the value at `address`.

@@ -28,7 +28,8 @@ fn read_folder(folder: &Path) -> Vec<(String, Firmware)> {
             Some("i2c-7seg") => "attiny2313",
             _ => "atmega328p",
         });
-        (name, Firmware::read(path, chip).unwrap())
+        let firmware = Firmware::parse(&name, &std::fs::read(path).unwrap(), chip).unwrap();
+        (name, firmware)
     };
     paths.iter().map(read).collect()
 }
