@@ -13,6 +13,13 @@ const LIT_SHARE_WHEN_WASHED_OUT: f32 = 0.2;
 const LIT_SHARE_WHEN_FAINT: f32 = 0.25;
 /// But no higher than this many floors.
 const MOST_FLOORS_WHEN_FAINT: f32 = 1.6;
+/// A display whose brightest LED is this far towards the floor may not be dark.
+const SOME_LIGHT_FLOORS: f32 = 0.6;
+/// Nothing dimmer than this share of the lamp test reads lit: an LED that is on for 0.04% of the
+/// time, where the lamp test's are for a quarter.
+pub(super) const LEAST_FLOOR: f32 = 0.0016;
+/// About sixteen frames make sure of an LED that lies this many deviations of one frame's noise below the line.
+pub(super) const PATIENT_SIGMAS: f32 = 1.3;
 /// An LED could pass for dark although it is as bright as the rest, if the line lay above this share.
 const HIGHEST_LIT_SHARE: f32 = 0.5;
 /// An exposure holds a whole number of an LED's pulses, so its level varies by about this share.
@@ -49,8 +56,13 @@ impl Judge {
 
     fn level(&self, level: Level, lit_share: f32) -> State {
         let floor = self.floor.max(level.bias);
+        // The floor may lie higher than it must, to make sure of a dark display quickly. Once some light shows,
+        // more frames are worth it: compression leaves some LEDs of a dim display far fainter than others.
+        let one_frame_noise = level.noise * (self.frames as f32).sqrt();
+        let patient = (PATIENT_SIGMAS * one_frame_noise).max(LEAST_FLOOR).max(level.bias).min(floor);
+        let lowest = if self.brightest > SOME_LIGHT_FLOORS * floor { patient } else { floor };
         let threshold = (lit_share * self.brightest)
-            .max((LIT_SHARE_WHEN_FAINT * self.brightest).clamp(floor, MOST_FLOORS_WHEN_FAINT * floor));
+            .max((LIT_SHARE_WHEN_FAINT * self.brightest).max(lowest).min(MOST_FLOORS_WHEN_FAINT * floor));
         let ripple = RIPPLE * level.least.clamp(0.0, threshold) / self.frames as f32;
         let noise = (self.caution * level.noise).hypot(ripple);
         let could_hide = self.brightest > self.floor && threshold > HIGHEST_LIT_SHARE * self.brightest;

@@ -15,6 +15,7 @@ use super::calibration::{
 };
 use super::error::names;
 use super::glance::{Depth, Glance, STRONG, WEAK};
+use super::judge::{LEAST_FLOOR, PATIENT_SIGMAS};
 use super::levels::unlit_bias;
 use super::picture::Plane;
 use super::probe::Probe;
@@ -32,13 +33,9 @@ const MOST_LIT_FRAMES: usize = 48;
 /// How many frames of the dark unit give its picture, and how many its baseline.
 const DARK_FRAMES: usize = 6;
 const BASELINE_FRAMES: usize = 24;
-/// Nothing dimmer than this share of the lamp test reads lit: an LED that is on for 0.04% of the
-/// time, where the lamp test's are for a quarter.
-const LEAST_FLOOR: f32 = 0.0016;
 /// The floor lies this many standard deviations of one frame's noise above dark, so that one frame makes
-/// sure of a dark display. If that would hide the dimmest level it goes as low as the second figure, at
-/// which about sixteen frames do.
-const FLOOR_SIGMAS: [f32; 2] = [6.0, 1.3];
+/// sure of a dark display, unless that would hide the dimmest level.
+const QUICK_SIGMAS: f32 = 6.0;
 const FEWEST_LANDMARKS: usize = 4;
 
 fn refuse<T>(cause: impl Into<String>) -> Result<T, ReadError> {
@@ -231,7 +228,7 @@ fn floors(
     let floor = |(slot, sample): (usize, _)| {
         let full = full[slot] * long.exposure_ms;
         let noise = long.noise_grey * aim.probes[slot].noise(sample, tone) / full;
-        let [quick, patient] = FLOOR_SIGMAS.map(|sigmas| sigmas * noise);
+        let [quick, patient] = [QUICK_SIGMAS, PATIENT_SIGMAS].map(|sigmas| sigmas * noise);
         let above_noise = quick.min(DIMMEST_SHARE / FLOORS_TO_SURELY_LIT).max(patient);
         above_noise.max(unlit_bias(long, STRONG, slot) / full).max(LEAST_FLOOR)
     };
