@@ -52,8 +52,7 @@ fn share_heard(
     }
     session.settle()?;
     let lit = session.look(Leds::NONE)?.lit;
-    // Firmware may take a garbled byte for a command, and wait for its data.
-    session.send(usual, &[session.protocol.filler()])?;
+    session.resynchronise(usual)?;
     let heard = (0..characters.len()).filter(|&digit| lit.digit(digit) == frames.probe.lit.digit(digit));
     Ok(heard.count() as f64 / count)
 }

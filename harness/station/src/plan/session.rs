@@ -149,6 +149,11 @@ impl Session<'_> {
         Ok(awake)
     }
 
+    /// Firmware may have taken a garbled byte for a command, and be waiting for its data.
+    pub(super) fn resynchronise(&mut self, link: Link) -> Result<(), RigFault> {
+        self.send(link, &[self.protocol.filler()])
+    }
+
     pub(super) fn set_full_brightness(&mut self, link: Link) -> Result<(), RigFault> {
         self.send(link, self.protocol.brightness_levels().pop().as_slice())
     }

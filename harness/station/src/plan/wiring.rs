@@ -95,8 +95,10 @@ fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, Rig
     for &bus in silent {
         let commands = factory_commands(session.protocol, bus);
         if !commands.is_empty() {
+            session.resynchronise(live)?;
             session.send(live, &commands)?;
-            if hears(session, bus)?.is_some() {
+            session.send(live, &session.frames.blank.commands)?;
+            if session.answers(session.link(bus))? {
                 return Ok(true);
             }
         }
@@ -108,6 +110,7 @@ fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, Rig
 fn blames_clock(session: &mut Session, live: Link) -> Result<bool, RigFault> {
     let baud = session.protocol.factory_state().settings.baud.unwrap_or_default();
     for trim_percent in TRIMS_PERCENT {
+        session.resynchronise(live)?;
         session.send(live, &session.frames.blank.commands)?;
         if session.plan.measure_clock && session.answers(uart(baud, trim_percent))? {
             return clock::fails(session, trim_percent);
@@ -137,6 +140,7 @@ fn judge_leds(session: &mut Session, answers: &mut Answers) -> Result<(), RigFau
 
 impl Answers {
     fn add(&mut self, session: &mut Session, frame: &Frame) -> Result<(), RigFault> {
+        session.resynchronise(session.link(self.bus))?;
         self.seen.push(session.show(session.link(self.bus), frame)?);
         self.pictures.push(session.rig.picture());
         Ok(())

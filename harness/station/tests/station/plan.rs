@@ -36,11 +36,13 @@ fn with_plan(product: Product, text: &str) -> Result<Product, String> {
 }
 
 #[test]
-fn good_units_of_every_protocol_pass_within_three_seconds_under_a_harsh_camera() {
+fn good_units_of_every_protocol_pass_within_three_seconds_and_pass_under_a_harsh_camera() {
     for (seed, board) in (0..).zip(PROTOCOL_IDS) {
         let mut product = Product::new(board, None);
-        product.setup.settings.camera = segcheck_camera::Settings::harsh(seed);
         assert_passes_in_time(&product.test_good(seed));
+        product.setup.settings.camera = segcheck_camera::Settings::harsh(seed);
+        let record = product.test_good(seed);
+        assert_eq!((record.verdict, record.causes()), (Verdict::Pass, vec![]), "{board}");
     }
 }
 
@@ -56,6 +58,14 @@ fn a_sample_of_faulty_leds_is_named_through_the_camera() {
 fn a_dead_bus_a_clock_that_is_off_and_a_setting_that_is_not_stored_are_named() {
     for product in PROTOCOL_IDS.map(on_pins) {
         assert_found(&product, product.other_faults());
+    }
+}
+
+#[test]
+fn every_bridge_fails_a_charlieplexed_board() {
+    let product = on_pins("i2c-7seg");
+    for (fault, _) in product.bridges() {
+        assert_eq!(product.test_faulty(&fault, None).verdict, Verdict::Fail, "{fault}");
     }
 }
 

@@ -70,6 +70,23 @@ impl Product {
             cases.push((format!("stuck:{name}"), format!("{led} stuck on")));
             cases.push((format!("dim:{name}:50"), format!("{led} dim")));
         }
+        if !self.is_charlieplexed() {
+            cases.extend(self.bridges());
+        }
+        cases
+    }
+
+    /// Such a board has no segment lines: a bridge between two of its pins upsets LEDs of every kind.
+    fn is_charlieplexed(&self) -> bool {
+        let pin = |digit| {
+            let wiring = self.board.leds.iter().find(|wiring| wiring.led == Led::Digit(digit, Segment::A));
+            wiring.unwrap().terminals[1]
+        };
+        (1..self.board.layout.digits).any(|digit| pin(digit) != pin(0))
+    }
+
+    pub fn bridges(&self) -> Vec<Case> {
+        let mut cases = Vec::new();
         for (index, b) in Segment::ALL.into_iter().enumerate() {
             let bridge = |&a| (format!("bridge:{}:{}", letter(a), letter(b)), format!("{a} and {b} bridged"));
             cases.extend(Segment::ALL[..index].iter().map(bridge));
