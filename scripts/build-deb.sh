@@ -37,7 +37,8 @@ stage_files() {
     install -D -m 644 -t "$share/segcheck/rigs" rigs/*.toml
     install -D -m 644 -t "$share/segcheck/boards" fixtures/boards/*.toml
     install -D -m 644 -t "$share/segcheck/plans" fixtures/plans/*.toml
-    install -D -m 644 -t "$share/doc/segcheck" docs/*.md LICENSE-MIT
+    install -D -m 644 -t "$share/doc/segcheck" LICENSE-MIT
+    cp -r --no-preserve=mode docs/. "$share/doc/segcheck"
     copyright >"$share/doc/segcheck/copyright"
     "$native" manual "$share/man/man1"
     gzip -9n "$share"/man/man1/*

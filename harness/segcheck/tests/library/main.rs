@@ -6,6 +6,7 @@
 mod akafugu;
 mod any_rig;
 mod failures;
+mod fake_pi;
 mod limits;
 mod violations;
 
