@@ -98,7 +98,9 @@ impl EmulatedRig {
     /// A crash is the firmware's to answer for. What the emulator lacks is not, and voids the result.
     fn if_emulated<T>(&self, result: T) -> Result<T, RigFault> {
         match self.unit.halt() {
-            Some(halt @ Halt::NotEmulated { .. }) => Err(RigFault::new(halt)),
+            Some(halt @ Halt::NotEmulated { .. }) => Err(RigFault::new(format!(
+                "{halt}; if it was built for another chip, check --spec and --board"
+            ))),
             _ => Ok(result),
         }
     }

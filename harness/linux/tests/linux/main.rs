@@ -1,4 +1,4 @@
-//! Rig files. The rig itself is tested on the fake Pi, in `harness/fake-pi` and in the binary's own tests.
+//! Rig files. The rig itself is tested by the binary's own tests, on the fake Pi.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -63,7 +63,8 @@ fn an_image_is_refused_without_a_flash_command_or_if_it_is_no_firmware() {
 }
 
 #[test]
-fn a_calibration_is_found_beside_the_rig_file() {
-    let setup = setup(&format!("{PLAIN}calibration = \"jig.json\"\n"), None).unwrap();
-    assert_eq!(setup.calibration_path(), Path::new("/bench/jig.json"));
+fn rig_files_in_format_1_are_read_and_their_calibration_is_beside_them() {
+    for sample in [include_str!("samples/pi-format-1.toml"), include_str!("samples/pc-format-1.toml")] {
+        assert_eq!(setup(sample, None).unwrap().calibration_path(), Path::new("/bench/jig.json"));
+    }
 }

@@ -63,7 +63,7 @@ pub(crate) fn extent(report: &Report) -> String {
 
 /// What was tested against what.
 pub(super) fn subject(report: &Report) -> String {
-    let firmware = report.rig.firmware.as_ref().map_or("the unit's own firmware", |image| &image.name);
+    let firmware = report.rig.firmware.as_ref().map_or("unknown firmware", |image| &image.name);
     format!("{firmware} against {}", report.spec)
 }
 

@@ -3,10 +3,14 @@
 mod bad_input;
 mod emulate;
 mod gate;
+#[cfg(target_os = "linux")]
+mod hardware;
 mod manual;
+mod protocols;
 mod read;
 mod run;
 mod send;
 #[cfg(target_os = "linux")]
 mod station;
 mod support;
+mod vendors;

@@ -3,13 +3,13 @@ use serde_json::Value;
 
 use crate::support::{Folder, assert_limits, broken_musts, vendor_image};
 
-fn report_of(folder: &Folder, flags: &str, code: i32) -> Value {
+pub fn report_of(folder: &Folder, flags: &str, code: i32) -> Value {
     folder.run(&format!("run {flags}")).exits(code);
     folder.json("reports/report.json")
 }
 
 /// Plays the steps of each finding that ends in a look, and checks that they show what the finding saw.
-fn assert_steps_reproduce(folder: &Folder, device: &str, report: &Value) {
+pub fn assert_steps_reproduce(folder: &Folder, device: &str, report: &Value) {
     let findings = report["findings"].as_array().unwrap();
     let looks: Vec<_> = findings.iter().filter(|finding| finding["observed"]["digits"].is_array()).collect();
     assert!(!looks.is_empty());

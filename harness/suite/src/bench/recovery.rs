@@ -40,6 +40,11 @@ impl Bench {
             self.restore_blindly(&mut unit, &likely, wanted);
         }
         recovered?;
+        // Nothing has shown the setting of a bus that cannot be used.
+        let baud = wanted.baud.filter(|_| self.knowledge.has(Bus::Uart));
+        let address = wanted.address.filter(|_| self.knowledge.has(Bus::I2c));
+        let unconfirmed = self.change_settings(Settings { baud, address, ..wanted }, wanted);
+        self.play(&mut unit, &unconfirmed, self.knowledge.patient)?;
         self.play(&mut unit, &self.blanking(self.knowledge.primary()), self.knowledge.patient)?;
         Ok(unit.rig.wait(Duration::from_millis(self.knowledge.patient.waits.store_ms.into()))?)
     }

@@ -280,7 +280,8 @@ pub(super) fn failure(
         wrong_leds,
         // Whichever command it belongs to, the defect lies in the data byte.
         symptom: if charge.clause.id == common::DATA_BYTES.id {
-            hex(&charge.command[1..])
+            let codes = diagnosis::command_codes(&*bench.protocol);
+            format!("{:?}", charge.command[1..].iter().find(|data| codes.contains(data)))
         } else {
             likeness(charge.aspect, wrong_leds)
         },

@@ -117,11 +117,10 @@ impl Examiner<'_> {
             let fault = Fault { aspect: evident_aspect(&first.mismatch), culprit: Culprit::Probe, ..first };
             return Ok((vec![fault], None));
         }
-        if self.swallows_a_byte(first_bus)? {
-            // SPI shows it with no question of rate or address.
-            let plainest =
-                failed.iter().find(|(bus, _)| *bus == Bus::Spi).filter(|_| self.changes_settings());
-            let fault = plainest.map_or(first, |(_, fault)| fault.clone());
+        // SPI shows a lost byte with no question of rate or address, which the command may get wrong too.
+        let plainest = failed.iter().find(|(bus, _)| *bus == Bus::Spi).filter(|_| self.changes_settings());
+        let (plainest_bus, fault) = plainest.cloned().unwrap_or((first_bus, first));
+        if self.swallows_a_byte(plainest_bus)? {
             return Ok((vec![Fault { aspect: Aspect::NextByte, ..fault }], None));
         }
         let (mut deaf, mut misplaced) = (Vec::new(), Vec::new());

@@ -81,7 +81,15 @@ fn describe(layout: Layout, mismatch: &Mismatch) -> String {
         }
         Mismatch::Look { expected, lit, .. } => {
             let seen = *lit - expected.unspecified_leds();
-            format!("it shows \"{}\" for \"{}\"", spell(layout, seen), spell(layout, expected.lit()))
+            let (shown, wanted) = (spell(layout, seen), spell(layout, expected.lit()));
+            if shown == wanted {
+                return format!(
+                    "its segments are {} for {}",
+                    hex(&layout.masks(seen)),
+                    hex(&layout.masks(expected.lit()))
+                );
+            }
+            format!("it shows \"{shown}\" for \"{wanted}\"")
         }
         Mismatch::Undelivered(Delivery::Jammed) => "it holds an I2C line low".into(),
         Mismatch::Undelivered(Delivery::DataRefused) => "a data byte is not acknowledged".into(),

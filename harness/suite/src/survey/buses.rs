@@ -79,7 +79,11 @@ fn pictures(bench: &Bench, bus: Bus) -> Vec<Vec<Op>> {
 
 fn score(bench: &Bench, bus: Bus) -> Result<Vec<bool>, Stop> {
     let start = bench.blank_start();
-    pictures(bench, bus).iter().map(|picture| bench.passes(&start, picture)).collect()
+    // On a display that cannot be forked, an earlier trial may have left this bus jammed. A failure recovers it.
+    let shows = |picture: &Vec<Op>| {
+        Ok(bench.passes(&start, picture)? || !bench.forks && bench.passes(&start, picture)?)
+    };
+    pictures(bench, bus).iter().map(shows).collect()
 }
 
 /// Keeps those of `wired` that show at least half of the pictures that the best bus shows.

@@ -36,6 +36,9 @@ pub(crate) fn survey(
         return Ok(None);
     };
     let wired = std::mem::replace(&mut bench.knowledge.buses, responsive);
+    if options.profile == Profile::Full && bench.description.abilities.power {
+        timing::outwait_start_up(bench, outcome)?;
+    }
     choose_blanking(bench)?;
     if !lamps::test(bench, &mut outcome.ledger)? {
         outcome.hint = Some(WRONG_DEVICE_HINT.into());

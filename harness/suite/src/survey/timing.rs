@@ -1,15 +1,20 @@
 //! Holds the device to its deadlines, and learns how much less it needs, which speeds up every case.
 
+use std::time::Duration;
+
 use segcheck_report::Profile;
 use segcheck_rig::{Deadlines, Step};
 use segcheck_spec::common;
 
 use super::buses::GRACE;
-use super::show_failure;
+use super::{show_failure, show_peek};
 use crate::bench::{Bench, Pace, Start, Stop};
 use crate::op::{Op, send};
 use crate::options::Options;
 use crate::outcome::Outcome;
+
+/// How long after it is ready a display may still be starting up.
+const START_UP_MS: u32 = 6000;
 
 /// The least of `longest_ms` and the powers of two below it for which `works` holds, along with all longer
 /// ones. It goes downwards, so that the device is upset only once.
@@ -31,6 +36,29 @@ fn waiting(pace: Pace, change: impl FnOnce(&mut Deadlines)) -> Pace {
     let mut waits = pace.waits;
     change(&mut waits);
     Pace { waits, ..pace }
+}
+
+/// A start-up message that comes late, over what has been written, would fail whichever case it met. It gets
+/// its finding here, and from then on every start is waited out.
+pub(super) fn outwait_start_up(bench: &mut Bench, outcome: &mut Outcome) -> Result<(), Stop> {
+    let (bus, patient) = (bench.knowledge.primary(), bench.knowledge.patient);
+    let written = [vec![Op::Power], bench.light_pattern(bus)].concat();
+    let idle = Op::Raw(Step::WaitMs(START_UP_MS));
+    let ops = [written.clone(), vec![Op::Peek, idle.clone(), Op::Peek]].concat();
+    let [first, later] = bench.trial(&bench.blank_start(), &ops, patient)?.peeks[..] else { return Ok(()) };
+    let unhurried = waiting(patient, |waits| waits.ready_ms += START_UP_MS);
+    if first == later || bench.trial(&bench.blank_start(), &ops, unhurried)?.peeks != [first, first] {
+        return Ok(());
+    }
+    let shown = show_peek(
+        bench,
+        "Some seconds after power-up, what was written is replaced",
+        &[written, vec![idle]].concat(),
+        first,
+    )?;
+    outcome.ledger.single(&common::HOLDS, &[bus], Some(shown));
+    (bench.knowledge.patient, bench.knowledge.quick) = (unhurried, unhurried);
+    bench.wait(Duration::from_millis(START_UP_MS.into()))
 }
 
 pub(super) fn survey(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome) -> Result<(), Stop> {
