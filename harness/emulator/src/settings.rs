@@ -52,7 +52,7 @@ pub struct Settings {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct RigFile {
-    #[serde(rename = "format")]
+    #[serde(default, rename = "format")]
     _format: u32,
     #[serde(rename = "kind")]
     _kind: String,

@@ -19,6 +19,11 @@ pub fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>, InputError> 
     Ok(bytes)
 }
 
+/// Reads a firmware file. The limit leaves an ELF file room for its debugging information.
+pub fn read_firmware(path: &Path) -> Result<Vec<u8>, InputError> {
+    read_bytes(path, 16 << 20)
+}
+
 /// Writes a file so that a reader, or a power cut, finds either all of it or what was there before.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), InputError> {
     let write = || -> io::Result<()> {

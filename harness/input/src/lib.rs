@@ -10,5 +10,5 @@ mod text;
 
 pub use document::{Source, nearest};
 pub use error::InputError;
-pub use file::{read_bytes, write_whole};
+pub use file::{read_bytes, read_firmware, write_whole};
 pub use text::decode_text;

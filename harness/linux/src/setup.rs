@@ -5,15 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use segcheck_avr::Firmware;
-use segcheck_input::{InputError, Source, read_bytes};
+use segcheck_input::{InputError, Source, read_firmware};
 use segcheck_rig::{Board, FirmwareIdentity, Rig, RigFault};
 use segcheck_spec::Bus;
 use sha2::{Digest, Sha256};
 
 use crate::file::{I2cTable, RigFile, SpiTable, UartTable};
 use crate::{Calibrated, Checklist, bench};
-
-const IMAGE_LIMIT_BYTES: u64 = 16 << 20;
 
 /// Everything that is needed to open a hardware rig.
 #[derive(Clone)]
@@ -117,7 +115,7 @@ impl Setup {
 
 impl Image {
     fn read(path: &Path, board: &Board) -> Result<Self, InputError> {
-        let bytes = read_bytes(path, IMAGE_LIMIT_BYTES)?;
+        let bytes = read_firmware(path)?;
         Firmware::parse(&path.display().to_string(), &bytes, board.chip)?;
         let identity = FirmwareIdentity {
             name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),

@@ -12,6 +12,7 @@ const ENGLISH: &str = include_str!("../plans/words.toml");
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Words {
+    #[serde(default)]
     format: u32,
     language: Option<String>,
     #[serde(default)]

@@ -29,17 +29,25 @@ impl Shown {
         remarks.into_iter().flatten().collect()
     }
 
-    fn lines(&self, heading: &str, layout: Layout) -> Vec<String> {
-        let digits = self.leds(layout).into_iter().flat_map(|(lit, open)| draw(layout, lit, open));
+    /// An LED that may be either is drawn as it is in `seen`, so that only real differences show. Where that
+    /// leaves none, as when some shape is wanted and none is seen, it is a `?`.
+    fn lines(&self, heading: &str, layout: Layout, seen: Leds) -> Vec<String> {
+        let drawing = |(lit, open): (Leds, Leds)| match (lit - open) | (seen & open) {
+            filled if filled == seen => draw(layout, lit, open),
+            filled => draw(layout, filled, Leds::NONE),
+        };
+        let digits = self.leds(layout).into_iter().flat_map(drawing);
         [heading.to_owned()].into_iter().chain(digits).chain(self.remarks()).collect()
     }
 }
 
 impl Finding {
-    /// What was expected and what was seen, side by side, with `?` for an LED that may be either. It is empty
-    /// if the summary says all that there is to say.
+    /// What was expected and what was seen, side by side. It is empty if the summary says all that there is to
+    /// say.
     pub fn drawing(&self, layout: Layout) -> String {
-        let (left, right) = (self.expected.lines("expected", layout), self.observed.lines("seen", layout));
+        let seen = self.observed.leds(layout).map_or(Leds::NONE, |(lit, _)| lit);
+        let (left, right) =
+            (self.expected.lines("expected", layout, seen), self.observed.lines("seen", layout, seen));
         let height = left.len().max(right.len());
         if height == 1 {
             return String::new();

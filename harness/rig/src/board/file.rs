@@ -14,7 +14,7 @@ pub(super) type PinList = Spanned<Vec<PinName>>;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct BoardFile {
-    #[serde(rename = "format")]
+    #[serde(default, rename = "format")]
     _format: u32,
     pub id: Spanned<String>,
     pub spec: Spanned<String>,

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use segcheck_emulator::{Fault, Readback, Settings};
-use segcheck_input::{Source, read_bytes};
+use segcheck_input::{Source, read_firmware};
 use segcheck_rig::{Board, Rig, RigFault};
 use serde::Deserialize;
 
@@ -14,8 +14,6 @@ use super::{Choice, UsageError};
 
 const RIG_VARIABLE: &str = "SEGCHECK_RIG";
 const DEFAULT_RIG: &str = "emulator";
-/// An ELF file is mostly debugging information.
-const IMAGE_LIMIT_BYTES: u64 = 16 << 20;
 
 /// A bench that is ready to be opened.
 #[derive(Clone)]
@@ -104,11 +102,7 @@ fn emulator(
     file: &Source,
 ) -> Result<segcheck_emulator::Setup, UsageError> {
     let mut setup = match &choice.firmware {
-        Some(path) => segcheck_emulator::Setup::load(
-            board,
-            &path.to_string_lossy(),
-            &read_bytes(path, IMAGE_LIMIT_BYTES)?,
-        )?,
+        Some(path) => segcheck_emulator::Setup::load(board, &path.to_string_lossy(), &read_firmware(path)?)?,
         None => segcheck_emulator::Setup::load(board, "built-in", reference_image(board)?.as_bytes())?,
     };
     let from_file = Settings::parse(file)?;

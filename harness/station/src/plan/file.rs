@@ -43,7 +43,7 @@ pub(super) enum StoredSetting {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
-    #[serde(rename = "format")]
+    #[serde(default, rename = "format")]
     _format: u32,
     name: Option<Spanned<String>>,
     spec: Option<Spanned<String>>,

@@ -1,5 +1,6 @@
 //! The functional cases. All come from what a [`Protocol`](segcheck_spec::Protocol) says of itself.
 
+mod failure;
 mod generators;
 mod runner;
 mod sequences;

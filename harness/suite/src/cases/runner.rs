@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use segcheck_face::{Leds, MAX_DIGITS};
+use segcheck_face::Leds;
 use segcheck_report::Profile;
-use segcheck_spec::{Aspect, Clause, Command, Level, State, common};
+use segcheck_spec::{Aspect, Clause, Command, State, common};
 
 use super::Case;
+use super::failure::{failure, likeness, misframed_byte, undemonstrated};
 use crate::bench::{Bench, Mismatch, Stop};
-use crate::diagnosis::{self, Charge, Exhibit, evident_aspect, present, trigger};
+use crate::diagnosis::{self, Charge, Exhibit, evident_aspect, present};
 use crate::ledger::{Failure, Ledger};
 use crate::op::{Op, hex, send};
 use crate::options::Options;
@@ -118,7 +119,8 @@ impl<'a> Runner<'a> {
             only_command(case).filter(|command| is_sparing && self.has_misframed_data(command))
         {
             self.culprits.push((command.clone(), kind.1));
-            let failure = undemonstrated(common::DATA_BYTES.id, command, hex(&command[1..]), case, bench);
+            let failure =
+                undemonstrated(common::DATA_BYTES.id, command, misframed_byte(bench, command), case, bench);
             self.ledger.failures.push(failure);
             return Ok(None);
         }
@@ -164,7 +166,7 @@ impl<'a> Runner<'a> {
 
     /// Whether the data of `command` has already been seen to be taken for a command.
     fn has_misframed_data(&self, command: &Command) -> bool {
-        let data = hex(&command[1..]);
+        let data = misframed_byte(self.bench, command);
         self.ledger
             .failures
             .iter()
@@ -259,64 +261,6 @@ impl<'a> Runner<'a> {
         self.ledger.failures.push(failure);
         Ok(vec![clause.id])
     }
-}
-
-/// The failure that `charge` is, with its shortest steps. `is_alone` says that its command needs no sequence.
-pub(super) fn failure(
-    bench: &Bench,
-    options: &Options,
-    charge: Charge,
-    is_alone: bool,
-) -> Result<Failure, Stop> {
-    debug_assert_ne!(charge.clause.level, Level::Info);
-    let (lead, wrong_leds) = (charge.lead(), charge.exhibit.mismatch.wrong_leds());
-    let (buses, demonstration) = present(bench, charge.exhibit, &lead, options.shrink_budget())?;
-    Ok(Failure {
-        order: (0, 0),
-        clause: charge.clause.id.into(),
-        trigger: is_alone.then(|| trigger(&charge.command)),
-        is_diagnosed: true,
-        relies_on: relied_on(bench, &charge.command, charge.clause.id),
-        wrong_leds,
-        // Whichever command it belongs to, the defect lies in the data byte.
-        symptom: if charge.clause.id == common::DATA_BYTES.id {
-            let codes = diagnosis::command_codes(&*bench.protocol);
-            format!("{:?}", charge.command[1..].iter().find(|data| codes.contains(data)))
-        } else {
-            likeness(charge.aspect, wrong_leds)
-        },
-        buses,
-        demonstration: Some(demonstration),
-    })
-}
-
-fn undemonstrated(clause: &str, command: &Command, symptom: String, case: &Case, bench: &Bench) -> Failure {
-    let (trigger, buses) = (Some(trigger(command)), [case.bus(bench)].into());
-    Failure {
-        order: (0, 0),
-        clause: clause.into(),
-        trigger,
-        is_diagnosed: true,
-        relies_on: relied_on(bench, command, clause),
-        wrong_leds: Leds::NONE,
-        symptom,
-        buses,
-        demonstration: None,
-    }
-}
-
-/// What failures of one defect have in common. Which digit is hit depends on the cursor, and what a wrong
-/// setting or a stray character looks like, on chance.
-fn likeness(aspect: Aspect, wrong: Leds) -> String {
-    let segments = (0..MAX_DIGITS).fold(0, |mask, position| mask | wrong.digit(position));
-    match aspect {
-        Aspect::Digits | Aspect::Marks => format!("{aspect:?} {segments:02x}"),
-        _ => format!("{aspect:?}"),
-    }
-}
-
-fn relied_on(bench: &Bench, command: &Command, clause: &str) -> BTreeSet<String> {
-    bench.protocol.relies_on(command, clause).iter().map(|simpler| trigger(simpler)).collect()
 }
 
 fn only_command<'c>(case: &'c Case) -> Option<&'c Command> {

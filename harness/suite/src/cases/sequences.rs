@@ -6,7 +6,7 @@ use rand_pcg::Pcg64;
 use segcheck_report::Profile;
 use segcheck_spec::{Command, Family};
 
-use super::runner::failure;
+use super::failure::failure;
 use crate::bench::{Bench, Stop};
 use crate::diagnosis::diagnose_sequence;
 use crate::ledger::{Demonstration, Ledger};
