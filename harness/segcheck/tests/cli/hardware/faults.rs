@@ -82,8 +82,8 @@ pub(super) fn a_dead_unit_exits_1() {
 }
 
 pub(super) fn a_firmware_that_jams_the_bus_exits_1() {
-    let image = segcheck_fixtures::variant("jams-i2c").unwrap().build().unwrap();
+    let image = segcheck_fixtures::variant("jams-i2c-clock").unwrap().build().unwrap();
     let bench = Bench::with(Model::Pi4, Unit::reference("s7s").with_firmware(&image.hex()));
-    let stdout = bench.run("run --only segments").exits(1).stdout;
-    super::assert_says(&stdout, &["holds a line"]);
+    let stdout = bench.run("run --only cursor.no").exits(1).stdout;
+    super::assert_says(&stdout, &["holds an I2C line low"]);
 }
