@@ -142,7 +142,8 @@ impl<'a> Runner<'a> {
             diagnosis.clears_the_rest = false;
         }
         let broken = diagnosis.charges.iter().map(|charge| charge.clause.id).collect();
-        let is_subject = |charge: &&Charge| is_traced && only_command(case) == Some(&charge.command);
+        // A race may slip through the first experiments, and still be traced to the subject by the later ones.
+        let is_subject = |charge: &&Charge| only_command(case) == Some(&charge.command);
         let precedent = self.precedents.entry(kind).or_default();
         precedent.symptoms.insert(symptom.clone());
         precedent.clears_the_rest = diagnosis.clears_the_rest;
@@ -157,7 +158,7 @@ impl<'a> Runner<'a> {
             self.precedents.remove(&kind);
         }
         for charge in diagnosis.charges {
-            let is_alone = is_traced && case.subject.len() == 1;
+            let is_alone = is_traced && case.subject.len() == 1 || is_subject(&&charge);
             self.culprits.extend(is_alone.then(|| (charge.command.clone(), charge.aspect)));
             self.ledger.failures.push(failure(bench, self.options, charge, is_alone)?);
         }
