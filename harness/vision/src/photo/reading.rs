@@ -1,6 +1,6 @@
 //! The result of reading one picture.
 
-use segcheck_face::{Layout, Led, Leds, spell};
+use segcheck_face::{Layout, Led, Leds, segment_mask, spell};
 
 use crate::{Geometry, State};
 
@@ -60,7 +60,7 @@ impl PhotoReading {
         self.doubt.is_some() || !self.unsure.is_empty()
     }
 
-    /// What is clearly lit, as [`spell`] writes it.
+    /// What is clearly lit, as [`spell`] writes it, except that a `b` within a number is a 6.
     pub fn text(&self) -> String {
         let layout = self.geometry.layout();
         let digit = |(after, mask): (u8, u8)| {
@@ -71,7 +71,9 @@ impl PhotoReading {
             };
             spell(alone, self.lit.with_digit(0, mask))
         };
-        (1..).zip(layout.masks(self.lit)).map(digit).collect()
+        let masks = layout.masks(self.lit);
+        let text: String = (1..).zip(masks.iter().copied()).map(digit).collect();
+        if has_tailless_sixes(&text, &masks) { text.replace('b', "6") } else { text }
     }
 
     pub(super) fn is_characters(&self) -> bool {
@@ -103,4 +105,13 @@ impl PhotoReading {
             State::Dark => {}
         }
     }
+}
+
+/// Some displays draw 6 and 9 without their tails, and that 6 is the shape of a `b`. It is a 6 among
+/// numerals that have no tails, if a point, a colon or such a 9 shows that they are not hexadecimal.
+fn has_tailless_sixes(text: &str, masks: &[u8]) -> bool {
+    let has = |segments: &str| masks.iter().any(|mask| mask & 0x7f == segment_mask(segments));
+    let is_number = text.chars().all(|c| c.is_ascii_digit() || "b_-.:".contains(c))
+        && text.chars().any(|c| c.is_ascii_digit());
+    is_number && !has("ACDEFG") && !has("ABCDFG") && (text.contains(['.', ':']) || has("ABCFG"))
 }

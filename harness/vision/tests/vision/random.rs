@@ -116,6 +116,8 @@ pub fn read(seed: u64, picture: &RgbImage, corners: Option<[Point; 4]>) -> Outco
     let Drawing { layout, lit, .. } = drawing(seed);
     let trimmed = |lit: Leds, text: String| {
         let masks: Vec<u8> = layout.masks(lit).into_iter().filter(|&mask| mask != 0).collect();
+        // The masks tell a 6 from a b.
+        let text = text.replace('b', "6");
         (masks, if corners.is_some() { text } else { text.trim_matches('_').to_owned() })
     };
     match read_photo(picture, layout.digits, corners) {

@@ -57,6 +57,15 @@ fn patterns_that_spell_nothing_are_read_segment_by_segment() {
 }
 
 #[test]
+fn a_six_with_no_tail_is_a_six_only_in_a_decimal_number() {
+    let tailless = segment_mask("CDEFG");
+    assert_reads(&showing(&[0x66, 0x87, tailless]), "47.6");
+    assert_reads(&showing(&[0x66, 0x07, tailless]), "47b");
+    assert_reads(&showing(&[0x7d, 0x87, tailless]), "67.b");
+    assert_reads(&showing(&[0x77, 0x87, tailless]), "A7.b");
+}
+
+#[test]
 fn unlit_segments_place_blanks_and_half_high_patterns() {
     assert_reads(&showing(&[0, 0x5b, 0x6d, 0]), "_25_");
     assert_reads(&showing(&[segment_mask("ABFG"); 3]), "°°°");
