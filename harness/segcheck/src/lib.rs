@@ -152,3 +152,7 @@ pub use segcheck_spec::Bus;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/testing.md")]
 struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

@@ -1,7 +1,7 @@
 use rstest::rstest;
 use serde_json::Value;
 
-use crate::support::{Folder, assert_limits, broken_musts, vendor_image};
+use crate::support::{Folder, assert_limits, broken_musts};
 
 pub fn report_of(folder: &Folder, flags: &str, code: i32) -> Value {
     folder.run(&format!("run {flags}")).exits(code);
@@ -94,28 +94,4 @@ fn a_slower_spi_handler_lowers_the_spi_limit() {
 fn a_planted_defect_is_one_finding(#[case] variant: &str, #[case] clause: &str) {
     let report = report_of(Folder::new().variant("a.hex", variant), "--readback pins --firmware a.hex", 1);
     assert_eq!(broken_musts(&report), [clause]);
-}
-
-/// A run that is recorded cannot copy its rig, and so must recover the unit as it would a real one.
-#[test]
-#[ignore = "needs the vendors' firmware"]
-fn vendor_2012_has_the_same_defects_on_a_unit_that_must_be_recovered() {
-    let (folder, flags) = (Folder::new(), "--readback pins --profile bench --firmware a.hex");
-    let copied = report_of(folder.copy("a.hex", vendor_image("s7s-2012.hex")), flags, 1);
-    let recovered = report_of(&folder, &format!("{flags} --record recording"), 1);
-    assert_eq!(broken_musts(&recovered), broken_musts(&copied));
-    assert!(recovered["eeprom_writes"].as_u64().unwrap() < 500 && recovered["ended_early"] == false);
-}
-
-#[test]
-#[ignore = "needs the vendors' firmware"]
-fn vendor_2012_has_three_defects_that_their_steps_show() {
-    let folder = Folder::new();
-    let report = report_of(folder.copy("a.hex", vendor_image("s7s-2012.hex")), "--firmware a.hex", 1);
-    assert_eq!(
-        broken_musts(&report),
-        ["baud.out-of-range-ignored", "factory-reset.no-data-byte", "framing.data-bytes"]
-    );
-    assert_steps_reproduce(&folder, "--firmware a.hex", &report);
-    assert_limits("s7s-2012", &folder.read("reports/limits.snap"));
 }

@@ -6,6 +6,26 @@ use serde_json::{Value, json};
 use crate::run::{assert_steps_reproduce, report_of};
 use crate::support::{Folder, assert_limits, broken_musts, vendor_image};
 
+const DEFECTS_OF_2017: [&str; 5] = [
+    "baud.out-of-range-ignored",
+    "address.out-of-range-ignored",
+    "factory-reset.no-data-byte",
+    "factory-reset.baud",
+    "factory-reset.address",
+];
+const DEFECTS_OF_TWIDISPLAY: [&str; 10] = [
+    "cursor.ignored-in-scroll",
+    "segments.custom",
+    "segments.custom-dot",
+    "decimal.points",
+    "time.digits",
+    "brightness.off",
+    "address.set",
+    "query.revision",
+    "query.digits",
+    "framing.unknown-commands",
+];
+
 /// A folder with the vendor's `image`, and the flags that run it.
 fn device(image: &str) -> (Folder, String) {
     let (board, file) = match image {
@@ -82,14 +102,19 @@ fn vendor_leds_are_on_as_long_as_on_simavr(#[case] image: &str, #[case] percents
 }
 
 #[rstest]
-#[case("s7s-2015", &["baud.out-of-range-ignored", "factory-reset.no-data-byte", "framing.data-bytes"])]
+#[case("s7s-2010", &["baud.out-of-range-ignored"])]
+#[case("s7s-2012", &["baud.out-of-range-ignored", "factory-reset.no-data-byte", "framing.data-bytes"])]
+#[case("s7s-2015", &[&DEFECTS_OF_2017[..], &["framing.data-bytes"]].concat())]
+#[case("s7s-2017", &DEFECTS_OF_2017)]
+#[case("opensegment-2017", &DEFECTS_OF_2017)]
+#[case("twidisplay", &DEFECTS_OF_TWIDISPLAY)]
 #[ignore = "needs the vendors' firmware"]
 fn vendor_defects_and_limits_are_those_on_record(#[case] image: &str, #[case] defects: &[&str]) {
     let (folder, flags) = device(image);
     let report = report_of(&folder, &flags, 1);
     assert_eq!(broken_musts(&report), defects);
     assert_steps_reproduce(&folder, &flags, &report);
-    assert_limits(image, &folder.read("reports/limits.snap"));
+    assert_limits(&format!("vendor-{image}"), &folder.read("reports/limits.snap"));
 }
 
 #[test]
@@ -100,4 +125,15 @@ fn vendor_2012_passes_with_its_waivers() {
     let report = report_of(&folder, &format!("{flags} --readback pins --waivers waivers.toml"), 0);
     let clauses = report["clauses"].as_array().unwrap().iter();
     assert_eq!(clauses.filter(|clause| clause["status"] == "waived").count(), 3);
+}
+
+/// A run that is recorded cannot copy its rig, and so must recover the unit as it would a real one.
+#[test]
+#[ignore = "needs the vendors' firmware"]
+fn vendor_2012_has_the_same_defects_on_a_unit_that_must_be_recovered() {
+    let (folder, flags) = (Folder::new(), "--readback pins --profile bench --firmware a.hex");
+    let copied = report_of(folder.copy("a.hex", vendor_image("s7s-2012.hex")), flags, 1);
+    let recovered = report_of(&folder, &format!("{flags} --record recording"), 1);
+    assert_eq!(broken_musts(&recovered), broken_musts(&copied));
+    assert!(recovered["eeprom_writes"].as_u64().unwrap() < 500 && recovered["ended_early"] == false);
 }

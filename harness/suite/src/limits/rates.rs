@@ -36,8 +36,9 @@ pub(super) fn byte_rate(bench: &Bench, bus: Bus, profile: Profile) -> Result<Byt
             // An I2C transfer is held to what Arduino's library can take.
             let per_transfer = if bus == Bus::I2c { 16 } else { commands.len() };
             let bursts = commands.chunks(per_transfer).map(|commands| Op::Burst(bus, commands.to_vec()));
-            let ops: Vec<_> =
-                [Op::Raw(Step::GapUs(gap_us))].into_iter().chain(bursts).chain([Op::Look]).collect();
+            // A stream can keep step with one of the display's timers, so each starts at another moment.
+            let opening = [Step::WaitMs(trial), Step::GapUs(gap_us)].map(Op::Raw);
+            let ops: Vec<_> = opening.into_iter().chain(bursts).chain([Op::Look]).collect();
             let played = bench.fair_trial(&start, &ops)?;
             if !played.passed() {
                 return Ok::<_, Stop>(None);
