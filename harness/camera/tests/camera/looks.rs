@@ -103,3 +103,13 @@ fn harsh_cameras_read_random_patterns_right() {
     assert!(tally.leds > 5000 && tally.dimmest_duties.contains(&DIMMEST_DUTY));
     assert!(tally.wrong == 0 && tally.unsure * 1000 < tally.leds, "{}", tally.troubles.join("\n"));
 }
+
+/// In each of these a few lit bars hide a move, cores saturate the lamp test, or glare slopes across faint bars.
+#[test]
+fn units_that_are_hard_to_aim_at_are_read_right() {
+    let mut tally = Tally::default();
+    for (seed, looks) in [(35, 40), (1021, 22), (1290, 41), (2034, 12), (2135, 22), (3059, 9)] {
+        tally.try_camera(seed, looks);
+    }
+    assert_eq!(tally.troubles, [""; 0]);
+}

@@ -51,6 +51,7 @@ pub(super) struct Aim {
     pub spill: Spill,
     pub channels: [usize; 2],
     pub landmarks: Vec<Weights>,
+    pub landmark_pose: Pose,
     size: [u32; 2],
     /// The pixels that a glance reads. From `weak_runs_from` on they are the LEDs' in the weak channel.
     runs: Vec<Run>,
@@ -80,6 +81,7 @@ impl Aim {
             spill,
             channels,
             landmarks,
+            landmark_pose: Pose::UNMOVED,
             size,
             runs,
             weak_runs_from: 0,
@@ -90,6 +92,7 @@ impl Aim {
     pub fn with_landmarks(mut self, edges: &[Axis], pose: Pose) -> Self {
         let weights = |edge| Profile::weights(&pose.axis(edge), self.spots.stroke_px, self.size);
         self.landmarks = edges.iter().map(weights).collect();
+        self.landmark_pose = pose;
         let width = self.size[0] as usize;
         let of_leds = runs(self.probes.iter().map(|probe| &probe.weights), self.channels[STRONG], width);
         self.runs = [runs(self.landmarks.iter(), self.channels[WEAK], width), of_leds.clone()].concat();

@@ -136,9 +136,9 @@ impl Calibration {
 }
 
 impl Record {
-    /// The aim after the unit and the landmarks have moved.
-    pub fn aim_after(&self, [unit, landmarks]: [Pose; 2]) -> Option<Aim> {
-        let geometry = self.geometry.moved(|point| unit.point(point));
+    /// The aim after the unit has moved from `place`, and the landmarks from where they were calibrated.
+    pub fn aim_after(&self, place: &Geometry, [unit, landmarks]: [Pose; 2]) -> Option<Aim> {
+        let geometry = place.moved(|point| unit.point(point));
         let aim = Aim::new(geometry, self.stroke, self.frame_px, self.channels)?;
         Some(aim.with_landmarks(&self.landmarks, landmarks))
     }
@@ -200,7 +200,7 @@ impl TryFrom<Record> for Calibration {
             Err("it has a figure that no camera gives; calibrate again")
         } else {
             let aim = record
-                .aim_after([Pose::UNMOVED; 2])
+                .aim_after(&record.geometry, [Pose::UNMOVED; 2])
                 .ok_or("its LEDs do not lie within its frame; calibrate again")?;
             Ok(Self { record: Arc::new(record), aim: Arc::new(aim) })
         }

@@ -1,5 +1,6 @@
 //! Where the line between lit and dark is drawn for one LED.
 
+use super::calibration::FLOORS_TO_SURELY_LIT;
 use super::levels::Level;
 use super::probe::Sample;
 use crate::{Levels, State, decide};
@@ -22,6 +23,12 @@ pub(super) const LEAST_FLOOR: f32 = 0.0016;
 pub(super) const PATIENT_SIGMAS: f32 = 1.3;
 /// An LED could pass for dark although it is as bright as the rest, if the line lay above this share.
 const HIGHEST_LIT_SHARE: f32 = 0.5;
+/// Near the floor, compression smears colour from lit LEDs to dark ones. Between these shares of the brightest
+/// one's light, an LED could be either.
+const SMEARED_SHARES: [f32; 2] = [0.12, 0.2];
+/// That applies once the brightest LED is so many floors up, and not to an LED below so many.
+const FLOORS_WITH_LIGHT: f32 = 2.0;
+const SURELY_DARK_FLOORS: f32 = 0.65;
 /// An exposure holds a whole number of an LED's pulses, so its level varies by about this share.
 const RIPPLE: f32 = 0.25;
 /// How much of a probe may be saturated before that matters.
@@ -69,8 +76,17 @@ impl Judge {
         // Far above the floor an LED near the line really is that dim, and more frames say on which side.
         let span = threshold
             * if threshold > 4.0 * floor { (4.0 / self.frames as f32).clamp(0.1, 1.0) } else { 1.0 };
+        let is_near_floor =
+            self.brightest > FLOORS_WITH_LIGHT * floor && threshold > lit_share * self.brightest;
+        let surely_dark = (SURELY_DARK_FLOORS * lowest).max(SMEARED_SHARES[0] * self.brightest);
         match decide(level.least, Levels { dark: threshold - span, lit: threshold + span, noise }) {
             State::Dark if could_hide && level.value > HIGHEST_LIT_SHARE * self.brightest => State::Unsure,
+            State::Dark if is_near_floor && level.value > surely_dark => State::Unsure,
+            State::Lit
+                if level.least < (FLOORS_TO_SURELY_LIT * floor).min(SMEARED_SHARES[1] * self.brightest) =>
+            {
+                State::Unsure
+            }
             state => state,
         }
     }

@@ -87,17 +87,19 @@ impl LampTest {
             Ok(Rung { exposure_ms: *exposure_ms, lit: lit.clone(), dark: dark.stack(*exposure_ms)? })
         };
         let survey = Survey::new(self.stacks.iter().map(rung).collect::<Result<_, ReadError>>()?)?;
-        let lamp = survey.lamp(survey.clearest_band());
-        let (geometry, stroke) = polish::polish(&lamp, face::find(&lamp, layout)?);
+        let shapes = survey.shapes();
+        let is_saturated = survey.clearest_band() == WEAK;
+        let (geometry, stroke) = polish::polish(&shapes, face::find(&shapes, layout)?, is_saturated);
+
         let Some(aim) = Aim::new(geometry.clone(), stroke, frame_px, survey.channels) else {
             return refuse("the display touches the edge of the picture: centre it, or move the camera back");
         };
         let contrasts =
             |lamp: &Plane| -> Vec<_> { aim.probes.iter().map(|probe| probe.contrast(lamp)).collect() };
-        let (clearest, mut suspects) = full_levels(&contrasts(&lamp), &aim);
+        let (clearest, mut suspects) = full_levels(&contrasts(&survey.lamp(survey.clearest_band())), &aim);
         check_evenness(&clearest, &suspects, &aim)?;
         let full = [STRONG, WEAK].map(|band| full_levels(&contrasts(&survey.lamp(band)), &aim).0);
-        let leans = leans(&lamp, &clearest, &aim);
+        let leans = leans(&shapes, &full_levels(&contrasts(&shapes), &aim).0, &aim);
 
         let long_ms = within_range(dark.camera, survey.longest_ms(&aim.spots));
         let short_ms = within_range(dark.camera, short_exposure_ms(&full[STRONG]).min(long_ms));

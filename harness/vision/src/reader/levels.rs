@@ -14,6 +14,8 @@ const SPILL_DOUBT: f32 = 0.35;
 /// The errors of the unlit level that are allowed for: in units of its scatter, and as a share of it.
 const UNLIT_SCATTERS: f32 = 3.5;
 const UNLIT_DOUBT: f32 = 0.08;
+/// On a display within this many floors of dark, compression can wipe out some of the lit LEDs.
+const FAINT_FLOORS: f32 = 12.0;
 
 /// One LED in one channel, as shares of its full brightness.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +42,8 @@ pub(super) struct Reading {
     pub saturated: Leds,
     /// Whether a longer exposure would show dimmer LEDs than this one can.
     pub is_coarse: bool,
+    /// Whether the display gives some light, and so little that one frame may not show all of it.
+    pub is_faint: bool,
 }
 
 impl Reading {
@@ -93,7 +97,7 @@ impl Reader {
             if is_burnt(slot) { surely(WEAK).max(surely(STRONG)) } else { surely(STRONG) }
         }));
         let [mut lit, mut unsure, mut saturated] = [Leds::NONE; 3];
-        let mut is_coarse = false;
+        let (mut is_coarse, mut is_faint) = (false, false);
         for (slot, &led) in self.aim.leds.iter().enumerate() {
             let judge =
                 Judge { floor: self.record().floors[slot], brightest, frames: glance.frames, caution };
@@ -106,8 +110,10 @@ impl Reader {
             unsure = unsure.with(led, state == State::Unsure);
             saturated =
                 saturated.with(led, state == State::Unsure && weak.0.surround_clipped > CLIPPED_SHARE);
-            is_coarse |= state != State::Lit && strong.1.bias > (LIT_SHARE * brightest).max(judge.floor);
+            is_faint |= state != State::Lit && (judge.floor..FAINT_FLOORS * judge.floor).contains(&brightest);
+            is_coarse |=
+                is_faint || state != State::Lit && strong.1.bias > (LIT_SHARE * brightest).max(judge.floor);
         }
-        Reading { levels, brightest, lit, unsure, saturated, is_coarse }
+        Reading { levels, brightest, lit, unsure, saturated, is_coarse, is_faint }
     }
 }

@@ -18,6 +18,7 @@ use crate::{Geometry, Point};
 const MOST_FRAMES: usize = 60;
 /// How many frames of a dim picture are tried before the longer exposure.
 const FRAMES_BEFORE_LONGER: usize = 3;
+const FRAMES_WHEN_FAINT: usize = 4;
 /// Flicker alone does not make the room seem this many times as bright.
 const BRIGHTER_ROOM: f32 = 1.25;
 
@@ -36,6 +37,8 @@ pub struct Reader {
     calibration: Calibration,
     pub(super) tone: Arc<Tone>,
     pub(super) aim: Arc<Aim>,
+    /// How well the landmarks matched when the unit was last found, with 1 for as calibrated.
+    pub(super) edge_match: f32,
     pub(super) last_shot: Option<Arc<dyn Shot>>,
 }
 
@@ -43,7 +46,7 @@ impl Reader {
     /// A reader that expects the unit where it was calibrated.
     pub fn new(calibration: Calibration) -> Self {
         let (tone, aim) = (Arc::new(Tone::new(calibration.record.gamma)), calibration.aim.clone());
-        Self { calibration, tone, aim, last_shot: None }
+        Self { calibration, tone, aim, edge_match: 1.0, last_shot: None }
     }
 
     /// The calibration that the reader was made with.
@@ -133,9 +136,9 @@ impl Reader {
                 return Ok(Continue(longer_ms));
             }
             // An LED that is much dimmer than the rest may have gone out during the exposure.
-            let needs_confirming =
-                mean.frames == 1 && !is_last && reading.clearly_lit(&reader.aim.leds) != reading.lit;
-            if is_sure && !needs_confirming {
+            let needs_confirming = mean.frames == 1 && reading.clearly_lit(&reader.aim.leds) != reading.lit
+                || reading.is_faint && mean.frames < FRAMES_WHEN_FAINT;
+            if is_sure && (is_last || !needs_confirming) {
                 return Ok(Break(Look { lit: reading.lit, unsure: Leds::NONE }));
             } else if is_last && !reading.saturated.is_empty() {
                 return Err(ReadError::Saturated);

@@ -13,6 +13,7 @@ mod baseline;
 mod burnt;
 mod calibration;
 mod camera;
+mod centring;
 mod error;
 mod glance;
 mod judge;

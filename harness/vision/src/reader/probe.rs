@@ -41,6 +41,11 @@ impl Sample {
         self.core - self.surround
     }
 
+    /// Whether it stands out enough for its lean to be its own, and not the slope of some glare.
+    pub fn stands_out(&self) -> bool {
+        self.contrast() > 0.2 * self.surround
+    }
+
     pub fn scaled(self, by: f32) -> Self {
         Self {
             core: self.core * by,

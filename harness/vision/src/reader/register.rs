@@ -17,7 +17,9 @@ const BAR_WEIGHT: f32 = 1.5;
 /// A place this far from the best is a rival, and must score less than this share of it.
 const RIVAL_STROKES: f32 = 1.7;
 const RIVAL_SHARE: f32 = 0.95;
-/// How many places are climbed from.
+/// The least share of the landmarks' best match that a place must give them.
+const LEAST_EDGE_SHARE: f32 = 0.8;
+/// How many places are climbed from, beside the one that suits the landmarks best.
 const STARTS: usize = 4;
 
 /// The shift to the right and down, and how far the turn moves the ends of the row, all in strokes.
@@ -44,17 +46,22 @@ impl Search<'_> {
         let bar_scale = BAR_WEIGHT / largest(coarse.iter().map(|(_, bars, _)| *bars)).max(usual_step);
         let edge_scale = 1.0 / largest(coarse.iter().map(|(_, _, edges)| *edges)).max(0.3);
         let total = |(place, bars, edges): (Place, f32, f32)| (bars * bar_scale + edges * edge_scale, place);
+        let best_for_edges = coarse.iter().max_by(|a, b| a.2.total_cmp(&b.2)).map(|&(place, ..)| place);
         let mut coarse: Vec<_> = coarse.into_iter().map(total).collect();
         coarse.sort_by(|a, b| b.0.total_cmp(&a.0));
         // A few lit bars fit in several places, and the grid may happen to favour a wrong one.
-        let mut starts: Vec<Place> = Vec::new();
+        let mut starts = vec![best_for_edges?];
         for (_, place) in coarse {
-            if starts.len() < STARTS && starts.iter().all(|start| are_rivals(*start, place)) {
+            if starts.len() <= STARTS && starts[1..].iter().all(|start| are_rivals(*start, place)) {
                 starts.push(place);
             }
         }
         let mut tops: Vec<_> =
             starts.into_iter().map(|start| climb(start, |place| total(scores(place)).0)).collect();
+        // One bright LED fits any bar, but the landmarks must either have moved with the unit or stayed.
+        let edges_with = |place| self.edges(self.pose(place)).max(self.edges(Pose::UNMOVED));
+        let best_edges = largest(tops.iter().map(|&(_, place)| edges_with(place)));
+        tops.retain(|&(_, place)| edges_with(place) >= LEAST_EDGE_SHARE * best_edges);
         tops.sort_by(|a, b| b.0.total_cmp(&a.0));
         let &(best, place) = tops.first()?;
         let rival =

@@ -11,6 +11,9 @@ use super::{ReadError, Reader, largest, median, quantile};
 const LEAST_ROOM: f32 = 0.3;
 /// The least share of the calibrated sharpness that counts as in focus.
 const LEAST_SHARPNESS: f32 = 0.68;
+/// How far the landmarks' match may change, beyond so many deviations of its noise, before the unit is looked for.
+const MOST_DRIFT: f32 = 0.12;
+const DRIFT_SIGMAS: f32 = 2.5;
 /// How many landmarks must be gone before part of the view counts as hidden.
 const MISSING_LANDMARKS: usize = 3;
 /// The most of an LED's light that reaches a landmark as glow.
@@ -19,7 +22,7 @@ const GLOW_SHARE: f32 = 0.15;
 /// segments that show need a closer aim than bright ones.
 const MOST_LEAN: f32 = 0.35;
 const MOST_LEAN_WHEN_DIM: f32 = 0.1;
-const MOST_LEAN_TO_COMPARE: f32 = 0.05;
+
 /// With this much the probes are beside the bars.
 const ASTRAY_LEAN: f32 = 0.9;
 /// Nothing within this many standard deviations of the noise is believed.
@@ -31,6 +34,8 @@ pub(super) struct View {
     room: f32,
     /// The same from the middle of the edges, and its standard deviation.
     near_room: (f32, f32),
+    /// That has changed since the unit was last found: by the room's light, or by a move that a few lit bars hide.
+    has_drifted: bool,
     missing_landmarks: usize,
     /// Light lies beside an LED rather than in it.
     has_stray_light: bool,
@@ -43,12 +48,14 @@ pub(super) struct View {
 
 impl View {
     pub fn is_as_calibrated(&self) -> bool {
-        self.fault().is_none() && self.lean.0 <= self.lean.1 && self.missing_landmarks < 2
+        self.fault().is_none()
+            && self.lean.0 <= self.lean.1
+            && self.missing_landmarks < 2
+            && !self.has_drifted
     }
 
-    /// Whether the aim is too loose to compare one LED's light with another's.
-    pub fn is_off_centre(&self) -> bool {
-        self.lean.0 > MOST_LEAN_TO_COMPARE
+    pub fn edge_match(&self) -> f32 {
+        self.near_room.0
     }
 
     /// What stops the display from being read, once it has been looked for.
@@ -92,12 +99,13 @@ impl Reader {
             .iter()
             .any(|level| level.bias > 0.1 * reading.brightest.max(DIMMEST_SHARE));
         let clipped = |profiles: &[Profile]| profiles.iter().filter(|profile| profile.is_clipped()).count();
+        let (near_room, near_noise) =
+            (baseline.fit(glance, Profile::near_step) / gain, variance.sqrt() / near_squares / gain);
         View {
             room: room / gain,
-            near_room: (
-                baseline.fit(glance, Profile::near_step) / gain,
-                variance.sqrt() / near_squares / gain,
-            ),
+            near_room: (near_room, near_noise),
+            has_drifted: (near_room - self.edge_match).abs()
+                > MOST_DRIFT * self.edge_match + DRIFT_SIGMAS * near_noise,
             missing_landmarks,
             has_stray_light: reading.levels[STRONG].iter().zip(&self.record().floors).any(is_negative),
             lean: (
@@ -114,7 +122,7 @@ impl Reader {
     /// Upright bars show a shift sideways; the level bars of each half, a shift up or down or a turn.
     fn lean(&self, glance: &Glance, reading: &Reading, exposure_ms: f32, noise_grey: f32) -> f32 {
         let mut groups = [[0f32; 4]; 3];
-        for bar in self.aim.spots.bars() {
+        for bar in self.aim.spots.bars().filter(|bar| glance.samples[STRONG][bar.slot].stands_out()) {
             let is_right = bar.axis.centre[0] > self.aim.spots.centre[0];
             let [lean, calibrated, weight, variance] =
                 &mut groups[if bar.kind == Kind::Upright { 2 } else { usize::from(is_right) }];

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use segcheck_face::Leds;
 
-use super::glance::{Depth, Glance};
+use super::aim::Aim;
+use super::centring::correction;
+use super::glance::{Depth, Glance, STRONG};
 use super::levels::Reading;
 use super::register::Search;
 use super::shutter::frames_to_see_all;
@@ -16,6 +18,7 @@ use super::{ReadError, Reader, Shot};
 const FRAMES_TO_FIND: usize = 4;
 /// How often one watch looks for the unit: at once, and again with more frames to go by.
 const MOST_SEARCHES: usize = 2;
+const MOST_CENTRING_ROUNDS: usize = 3;
 /// A change is believed only far beyond the noise.
 const CAUTION_FOR_CHANGE: f32 = 2.0;
 /// How often the display may change during one watch.
@@ -35,6 +38,7 @@ pub(super) struct Watch<'a> {
     changes: usize,
     changing: Leds,
     searches: usize,
+    is_centred: bool,
     /// Aim exactly at a display that is all lit, since its LEDs will be compared with each other.
     pub wants_exact_aim: bool,
 }
@@ -60,6 +64,7 @@ impl<'a> Watch<'a> {
             changes: 0,
             changing,
             searches: 0,
+            is_centred: false,
             wants_exact_aim: false,
         }
     }
@@ -84,11 +89,14 @@ impl<'a> Watch<'a> {
                 return Err(view.fault().unwrap_or(ReadError::Moved));
             } else if !is_found {
                 return Ok(None);
+            } else if is_ripe && view.fault().is_none() {
+                self.reader.edge_match = view.edge_match();
             }
         }
-        let is_all_lit = view.fault().is_none() && reading.lit == self.reader.layout().leds();
-        if is_ripe && is_all_lit && std::mem::take(&mut self.wants_exact_aim) && view.is_off_centre() {
-            self.find_unit()?;
+        let is_all_lit = reading.lit == self.reader.layout().leds();
+        let needs_exact_aim = self.wants_exact_aim && is_all_lit || !reading.unsure.is_empty();
+        if is_ripe && needs_exact_aim && !self.is_centred && view.fault().is_none() {
+            self.centre()?;
             (reading, view) = self.assess(is_last);
         }
         match view.fault() {
@@ -153,11 +161,13 @@ impl<'a> Watch<'a> {
         let reading = self.reader.reading(one, self.exposure_ms, CAUTION_FOR_CHANGE);
         if self.reader.view(one, &reading, self.exposure_ms).fault().is_none() {
             self.ever_lit |= reading.clearly_lit(&self.reader.aim.leds);
-            self.ever_dark |= self.reader.layout().leds() - reading.lit - reading.unsure;
+            if !reading.is_faint {
+                self.ever_dark |= self.reader.layout().leds() - reading.lit - reading.unsure;
+            }
         }
     }
 
-    /// Aims at where the recent frames show the unit, and takes them in again.
+    /// Aims at where the recent frames show the unit.
     fn find_unit(&mut self) -> Result<bool, ReadError> {
         let record = self.reader.record();
         let Ok(stack) = Stack::of(self.recent.iter().cloned().map(Ok::<_, Infallible>));
@@ -167,10 +177,32 @@ impl<'a> Watch<'a> {
         let profiles = baseline.profiles.iter().map(|profile| profile.scaled(gain)).collect();
         let spots = &self.reader.calibration().aim.spots;
         let search = Search { spots, strong: &strong, landmarks: &record.landmarks, profiles, weak: &weak };
-        let Some(aim) = search.run().and_then(|poses| record.aim_after(poses)) else { return Ok(false) };
-        self.reader.aim = Arc::new(aim);
-        self.mean = None;
-        self.recent.clone().iter().try_for_each(|shot| self.take_in(&**shot))?;
+        let Some(aim) = search.run().and_then(|poses| record.aim_after(&record.geometry, poses)) else {
+            return Ok(false);
+        };
+        self.take_aim(aim)?;
+        self.centre()?;
         Ok(true)
+    }
+
+    fn centre(&mut self) -> Result<(), ReadError> {
+        self.is_centred = self.recent.len() == self.frames_to_find();
+        for _ in 0..MOST_CENTRING_ROUNDS {
+            let (aim, record) = (&self.reader.aim, self.reader.record());
+            let pose =
+                self.mean.as_ref().and_then(|mean| correction(aim, &mean.samples[STRONG], &record.leans));
+            let Some(aim) = pose.and_then(|pose| record.aim_after(&aim.geometry, [pose, aim.landmark_pose]))
+            else {
+                break;
+            };
+            self.take_aim(aim)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the recent frames in again, with a new aim.
+    fn take_aim(&mut self, aim: Aim) -> Result<(), ReadError> {
+        (self.reader.aim, self.mean) = (Arc::new(aim), None);
+        self.recent.clone().iter().try_for_each(|shot| self.take_in(&**shot))
     }
 }

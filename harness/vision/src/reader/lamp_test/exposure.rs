@@ -164,6 +164,20 @@ impl Survey {
         Plane { size: rung.lit.size, lights: rung.pairs(self.channels[seen_band]).map(light).collect() }
     }
 
+    /// The picture that best shows where the LEDs are. Around a saturated core, compression leaves the weak
+    /// channel hollow and ringed, so there it is all three channels together, at the shortest exposure.
+    pub fn shapes(&self) -> Plane {
+        if self.clearest_band() == STRONG {
+            return self.lamp(STRONG);
+        }
+        let Rung { lit, dark, .. } = &self.rungs[self.rungs.len() - 1];
+        let light = |stack: &Stack, index| {
+            stack.pixel(index).map(|grey| self.tone.light_between(grey)).iter().sum::<f32>()
+        };
+        let lights = (0..lit.size[0] * lit.size[1]).map(|index| light(lit, index) - light(dark, index));
+        Plane { size: lit.size, lights: lights.collect() }
+    }
+
     /// The longest exposure at which the room leaves headroom for a dim LED. It is less than a refresh
     /// only if the unlit segments themselves need that, since the jig may as well saturate.
     pub fn longest_ms(&self, spots: &Spots) -> f32 {

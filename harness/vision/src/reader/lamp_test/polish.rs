@@ -1,4 +1,4 @@
-//! Polishes the geometry of a blurred lamp test.
+//! Polishes the geometry of a blurred or saturated lamp test.
 //!
 //! The fit looks for ridges and peaks, but blur shifts those towards each other, and a dot between two
 //! digits may have no peak at all. With every LED lit the whole picture can be predicted instead.
@@ -51,10 +51,10 @@ const CHANGES: [Change; 20] = [
 ];
 
 /// The geometry near `start`, and the stroke, that best predict `lamp`.
-pub(super) fn polish(lamp: &impl Picture, start: Geometry) -> (Geometry, Stroke) {
+pub(super) fn polish(lamp: &impl Picture, start: Geometry, is_saturated: bool) -> (Geometry, Stroke) {
     let spots = Spots::of(&start);
     let stroke = Stroke::fit(lamp, &spots);
-    if stroke.blur_px < HARMLESS_BLUR * stroke.width_px {
+    if !is_saturated && stroke.blur_px < HARMLESS_BLUR * stroke.width_px {
         return (start, stroke);
     }
     let grid = Grid::over(lamp, &spots);
