@@ -1,7 +1,7 @@
 //! Checks that the LEDs are equally bright.
 
 use segcheck_face::{Led, Leds};
-use segcheck_rig::RigFault;
+use segcheck_rig::{Link, RigFault};
 
 use super::Progress;
 use super::diagnosis::name_parts;
@@ -14,15 +14,16 @@ const COARSEST_RESOLUTION: f32 = 0.15;
 /// The light of each LED, as a percentage of the rig's full scale.
 struct Levels(Vec<(Led, f64)>);
 
-/// The unit shows every LED at full brightness.
-pub(super) fn check(session: &mut Session) -> Result<(), RigFault> {
+/// The unit shows every LED at full brightness, and obeys on `link`.
+pub(super) fn check(session: &mut Session, link: Link) -> Result<(), RigFault> {
     let mut levels = measure(session)?;
     let is_in_doubt =
         |quantity| levels.shares().any(|(_, share)| grade(session, quantity, share) != Grade::Pass);
     if is_in_doubt(Quantity::DimmestLed) || is_in_doubt(Quantity::BrightestLed) {
         // No unit fails, or nearly fails, on one measurement.
-        for ((_, level), (_, again)) in levels.0.iter_mut().zip(measure(session)?.0) {
-            *level = level.midpoint(again);
+        let (median, again) = (levels.median(), second_opinion(session, link)?);
+        for ((_, level), (_, share)) in levels.0.iter_mut().zip(again.shares()) {
+            *level = level.midpoint(share / 100.0 * median);
         }
     }
     if session.measured(Quantity::Brightness, levels.median()) {
@@ -39,6 +40,19 @@ pub(super) fn check(session: &mut Session) -> Result<(), RigFault> {
         }
     }
     Ok(())
+}
+
+/// Cores that saturate the camera give the same errors each time, so this is made at a lower brightness if the
+/// rig can measure that. Dimming changes no LED's share of the light.
+fn second_opinion(session: &mut Session, link: Link) -> Result<Levels, RigFault> {
+    let commands = session.protocol.brightness_levels();
+    let Some(dimmer) = commands.get(commands.len() / 3) else { return measure(session) };
+    session.send(link, std::slice::from_ref(dimmer))?;
+    session.settle()?;
+    let dimmed = measure(session);
+    session.set_full_brightness(link)?;
+    session.settle()?;
+    dimmed.or_else(|_| measure(session))
 }
 
 fn measure(session: &mut Session) -> Result<Levels, RigFault> {

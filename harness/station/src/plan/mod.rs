@@ -184,7 +184,9 @@ fn measure(session: &mut Session, link: Link) -> Result<(), RigFault> {
         session.settle()?;
         // The unit has time to store the setting while its light is measured.
         change.iter().try_for_each(|change| change.make(session))?;
-        light::check(session)
+        let unchanged =
+            session.plan.buses.iter().find(|&&bus| Some(bus) != session.plan.stored_setting.bus());
+        light::check(session, unchanged.map_or(link, |&bus| session.link(bus)))
     });
     match change {
         Some(change) => session.stage(Stage::Storage, |session| {

@@ -53,12 +53,15 @@ fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Resul
     {
         return Ok(Wiring::Revived);
     }
+    // A clock that is off leaves the UART silent, garbled or unsteady, and no other bus.
+    let clocked =
+        live.iter().find(|answers| answers.bus != Bus::Uart).map(|answers| session.link(answers.bus));
+    let is_the_clock = |session: &mut Session, bus| match clocked {
+        Some(link) if bus == Bus::Uart && session.plan.buses.contains(&bus) => blames_clock(session, link),
+        _ => Ok(false),
+    };
     for bus in silent {
-        let is_the_clock = match (bus, live.first()) {
-            (Bus::Uart, Some(first)) => blames_clock(session, session.link(first.bus))?,
-            _ => false,
-        };
-        if !is_the_clock {
+        if !is_the_clock(session, bus)? {
             session.fail("bus", format!("{bus} dead"));
         }
     }
@@ -71,10 +74,12 @@ fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Resul
         let garbling: Vec<_> = others.iter().filter(|answers| !answers.agree(best)).collect();
         judge_leds(session, best)?;
         for answers in garbling {
-            session.fail("bus", format!("{} garbles commands", answers.bus));
+            if !is_the_clock(session, answers.bus)? {
+                session.fail("bus", format!("{} garbles commands", answers.bus));
+            }
         }
     }
-    if !session.has_failed() {
+    if !session.has_failed() && !is_the_clock(session, Bus::Uart)? {
         session.fail("intermittent", "intermittent fault");
     }
     Ok(Wiring::Judged)
@@ -106,7 +111,7 @@ fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, Rig
     Ok(false)
 }
 
-/// Fails the clock, if a silent UART answers at another rate and that rate is out of limits.
+/// Fails the clock, if the UART answers at another rate and that rate is out of limits.
 fn blames_clock(session: &mut Session, live: Link) -> Result<bool, RigFault> {
     let baud = session.protocol.factory_state().settings.baud.unwrap_or_default();
     for trim_percent in TRIMS_PERCENT {
