@@ -148,11 +148,9 @@ fn fate(finding: &Finding, old: &Report, new: &Report) -> Change {
 }
 
 fn notes(old: &Report, new: &Report) -> Vec<String> {
-    let aspects: [(&str, fn(&Report) -> String); 3] =
-        [("boards", |report| report.board.clone()), ("rigs", words::rig), ("cases", words::extent)];
-    (aspects.into_iter())
-        .map(|(name, of)| (name, of(old), of(new)))
-        .filter(|(_, before, after)| before != after)
-        .map(|(name, before, after)| format!("The {name} differ: {before} before, {after} now."))
+    let aspects = |report: &Report| [report.board.clone(), words::rig(report), words::extent(report)];
+    (["boards", "rigs", "cases"].into_iter().zip(aspects(old)).zip(aspects(new)))
+        .filter(|((_, before), after)| before != after)
+        .map(|((name, before), after)| format!("The {name} differ: {before} before, {after} now."))
         .collect()
 }

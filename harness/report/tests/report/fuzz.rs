@@ -31,7 +31,7 @@ const ODD_WORDS: [&str; 20] = [
 fn mutated(text: &str, random: &mut Pcg32) -> String {
     let mut bytes = text.as_bytes().to_vec();
     for _ in 0..random.random_range(1..4) {
-        bytes.push(b' ');
+        bytes.extend(b" ");
         let from = random.random_range(0..bytes.len());
         let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b".-".contains(byte);
         let is_wanted = if random.random() { u8::is_ascii_digit } else { u8::is_ascii_alphanumeric };

@@ -19,9 +19,9 @@ const DEFAULT_RIG: &str = "emulator";
 #[derive(Clone)]
 pub enum RigSetup {
     /// The emulator.
-    Emulator(segcheck_emulator::Setup),
+    Emulator(Box<segcheck_emulator::Setup>),
     /// A real display, on a Raspberry Pi or another Linux machine.
-    Linux(segcheck_linux::Setup),
+    Linux(Box<segcheck_linux::Setup>),
 }
 
 /// What every rig file has. Its kind reads the rest.
@@ -42,10 +42,10 @@ impl RigSetup {
         let (given, source) = rig_file(choice)?;
         let name = given.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         match source.toml::<Header>(Settings::FORMAT)?.kind {
-            Kind::Emulator => emulator(choice, board, name, &source).map(Self::Emulator),
+            Kind::Emulator => emulator(choice, board, name, &source).map(Box::new).map(Self::Emulator),
             Kind::Linux => {
                 let folder = given.parent().unwrap_or(Path::new(""));
-                linux(choice, board, name, &source, folder).map(Self::Linux)
+                linux(choice, board, name, &source, folder).map(Box::new).map(Self::Linux)
             }
         }
     }

@@ -30,7 +30,7 @@ fn a_bad_image_gets_one_line_that_names_it(#[case] image: Vec<u8>) {
 #[case("run --fault open:5B", "open:5B")]
 #[case("diff none.json none.json", "none.json: cannot be read")]
 fn a_mistake_is_named(#[case] line: &str, #[case] words: &str) {
-    Folder::new().run(line).is_refused(words);
+    Folder::new().run(line).refuses(words);
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn an_image_saved_on_windows_reads_like_the_clean_one() {
 
 #[test]
 fn a_folder_that_cannot_be_written_is_refused_before_the_run() {
-    Folder::new().write("file", "").run("run --out file/reports").is_refused("is no writable folder");
+    Folder::new().write("file", "").run("run --out file/reports").refuses("is no writable folder");
 }
 
 #[test]

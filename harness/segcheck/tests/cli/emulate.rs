@@ -102,6 +102,6 @@ fn a_program_can_move_the_display_to_another_rate_and_follow_it_at_once() {
 
 #[test]
 fn only_an_emulated_uart_can_be_served() {
-    Folder::new().run("emulate --spec twidisplay").is_refused("twidisplay has no UART");
-    Folder::new().run("emulate --rig pi4").is_refused("the rig pi4 is hardware");
+    Folder::new().run("emulate --spec twidisplay").refuses("twidisplay has no UART");
+    Folder::new().run("emulate --rig pi4").refuses("the rig pi4 is hardware");
 }

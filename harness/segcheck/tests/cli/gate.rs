@@ -58,8 +58,8 @@ fn three_shards_and_any_number_of_threads_give_one_result() {
     for index in 1..=3 {
         run(&format!("--shard {index}/3 --out {index}"), "2");
     }
-    folder.run("merge 1 3").is_refused("shard 2/3 is missing");
-    folder.run("merge 1 2 2 3").is_refused("given twice");
+    folder.run("merge 1 3").refuses("shard 2/3 is missing");
+    folder.run("merge 1 2 2 3").refuses("given twice");
     folder.run("merge 3 1 2 --out merged").exits(1);
     let [whole, merged] = ["whole", "merged"].map(|out| folder.json(&format!("{out}/report.json")));
     assert_eq!(broken_musts(&whole), ["decimal.points"]);
@@ -73,7 +73,7 @@ fn shards_of_different_runs_are_not_merged() {
     let folder = Folder::new();
     folder.run(&format!("{QUICK} --shard 1/2 --out 1")).exits(0);
     folder.run(&format!("{QUICK} --shard 2/2 --out 2 --seed 2")).exits(0);
-    folder.run("merge 1 2").is_refused("its seed is not that of");
+    folder.run("merge 1 2").refuses("its seed is not that of");
 }
 
 #[test]

@@ -68,9 +68,9 @@ fn a_picture_with_no_display_is_unsure_in_every_mode() {
 fn a_calibration_for_another_display_or_camera_is_refused() {
     let (folder, _) = photographed();
     folder.copy("grey.png", grey([50, 40]).path("grey.png"));
-    folder.run("read frame.png --digits 6 --calibration calibration.json").is_refused("is for 4 digits");
-    folder.run("read grey.png --calibration calibration.json").is_refused("grey.png");
-    folder.run("read frame.png --calibration grey.png").is_refused("grey.png");
+    folder.run("read frame.png --digits 6 --calibration calibration.json").refuses("is for 4 digits");
+    folder.run("read grey.png --calibration calibration.json").refuses("grey.png");
+    folder.run("read frame.png --calibration grey.png").refuses("grey.png");
 }
 
 #[test]
@@ -92,6 +92,6 @@ fn bad_arguments_and_files_are_refused() {
         ("cut.png --digits 4", "cut.png: is cut short"),
         ("notes.jpg --digits 4", "notes.jpg: is not a JPEG or PNG"),
     ] {
-        folder.run(&format!("read {arguments}")).is_refused(words);
+        folder.run(&format!("read {arguments}")).refuses(words);
     }
 }

@@ -24,5 +24,5 @@ fn a_refused_byte_is_said_and_the_rest_is_still_sent() {
 
 #[test]
 fn an_unknown_step_is_refused() {
-    Folder::new().run("send 76 loook").is_refused("loook");
+    Folder::new().run("send 76 loook").refuses("loook");
 }

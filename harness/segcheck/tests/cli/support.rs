@@ -83,7 +83,7 @@ impl Ran {
 
     /// Exit 2, with `words` in the message.
     #[track_caller]
-    pub fn is_refused(self, words: &str) {
+    pub fn refuses(self, words: &str) {
         let stderr = self.exits(2).stderr;
         assert!(stderr.contains(words), "`{words}` is not in: {stderr}");
     }

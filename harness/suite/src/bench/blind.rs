@@ -10,7 +10,7 @@ impl Bench {
     /// Sends `wanted` by the surest way that is left. `likely` are the settings that the display may have.
     /// Nothing confirms it.
     pub(super) fn restore_blindly(&self, unit: &mut Unit, likely: &[Settings], wanted: Settings) {
-        let unknown = Settings { baud: None, address: None, brightness: None, ..wanted };
+        let unknown = Settings::default();
         let mut tell = |bus: Bus, settings: Settings| {
             unit.state.settings = settings;
             let filler = [Op::Raw(Step::Bus(bus)), Op::Raw(Step::Bytes(self.protocol.filler()))];

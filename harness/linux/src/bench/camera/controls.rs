@@ -59,7 +59,8 @@ pub(super) fn make_manual(camera: &mut Camera, table: &CameraTable) -> Result<Ma
             manual.caveats.push(Problem::new(format!("the camera keeps {name} on"), "use another webcam"));
         }
     }
-    let wanted: [(_, _, _, fn(Scale) -> i64); 3] = [
+    type Fallback = fn(Scale) -> i64;
+    let wanted: [(_, _, _, Fallback); 3] = [
         (KnownCameraControl::Gain, "gain", table.gain, |scale| scale.least),
         (FOCUS, "focus", table.focus, |scale| scale.now),
         (KnownCameraControl::WhiteBalance, "white_balance", table.white_balance, |scale| scale.usual),

@@ -22,10 +22,10 @@ const FAULTS_TO_TRY: [&str; 9] = [
 
 pub fn of(device: Device) -> Box<dyn Jig> {
     match device.rig {
-        RigSetup::Emulator(setup) => Box::new(Emulated { setup, board: device.board, rig: None }),
+        RigSetup::Emulator(setup) => Box::new(Emulated { setup: *setup, board: device.board, rig: None }),
         RigSetup::Linux(mut setup) => {
             setup.flashes_on_open = false;
-            Box::new(Hardware { setup, rig: None, calibration_sha256: None })
+            Box::new(Hardware { setup: *setup, rig: None, calibration_sha256: None })
         }
     }
 }

@@ -20,9 +20,9 @@ fn the_emulators_flags_and_an_image_that_cannot_be_flashed_are_refused() {
     let folder = Folder::new();
     folder.write("a.hex", project_file("fixtures/firmware/images/s7s.hex"));
     for flag in ["--readback pins", "--clock-error 1", "--fault no-spi"] {
-        folder.run(&format!("run --rig pi4 {flag}")).is_refused("is for the emulator only");
+        folder.run(&format!("run --rig pi4 {flag}")).refuses("is for the emulator only");
     }
-    folder.run("run --rig pi5 --firmware a.hex").is_refused("has no [flash] command");
+    folder.run("run --rig pi5 --firmware a.hex").refuses("has no [flash] command");
 }
 
 #[test]

@@ -51,8 +51,8 @@ fn a_server_that_cannot_start_says_why() {
     let folder = Folder::new();
     let server = Server::start(&mut command(&folder, QUICK));
     let second = format!("{QUICK} --listen {}", server.address);
-    run(&folder, &second).is_refused("choose another with --listen");
-    Ran::of(command(&folder, &second).env("SEGCHECK_TOKEN", "short")).is_refused("at least 16");
+    run(&folder, &second).refuses("choose another with --listen");
+    Ran::of(command(&folder, &second).env("SEGCHECK_TOKEN", "short")).refuses("at least 16");
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn a_plan_and_words_of_format_1_are_followed() {
     let folder = Folder::new();
     folder.copy("plan.toml", sample("plan-format-1.toml")).copy("words.toml", sample("words-format-1.toml"));
     let station = format!("{QUICK} --plan plan.toml --words words.toml --fault no-spi");
-    run(&folder, &format!("{station} --unit A1")).is_refused("serial_pattern");
+    run(&folder, &format!("{station} --unit A1")).refuses("serial_pattern");
     let marginal = run(&folder, &format!("{station} --unit SN000001 --fault dim:1A:60")).exits(0).stdout;
     assert!(marginal.starts_with("GUT") && marginal.contains("dimmest_led 60%: Grenzwertig"), "{marginal}");
     let failed = run(&folder, &format!("{station} --unit SN000002 --fault no-eeprom")).exits(1).stdout;

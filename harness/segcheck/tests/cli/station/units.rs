@@ -27,7 +27,7 @@ fn a_unit_exits_with_its_verdict_and_leaves_a_whole_record() {
 }
 
 #[test]
-fn a_terminal_takes_badges_refuses_mis_scans_and_ends_with_the_worst() {
+fn a_terminal_takes_badges_is_refused_mis_scans_and_ends_with_the_worst() {
     let folder = Folder::new();
     let scans = format!("\u{feff}A1\r\n\r\noperator: night\n{}\n A2 ", "x".repeat(5000));
     let shown = scan_all(&mut command(&folder, QUICK), scans).exits(2).stdout;
@@ -35,7 +35,7 @@ fn a_terminal_takes_badges_refuses_mis_scans_and_ends_with_the_worst() {
     assert_eq!(first_words, ["PASS", "READY", "SCAN", "PASS"]);
     let records = records(&folder, "r.db");
     assert_eq!((column(&records, "serial"), column(&records, "operator")[1]), (vec!["A1", "A2"], "night"));
-    scan_all(&mut command(&folder, QUICK), "").is_refused("no unit was scanned");
+    scan_all(&mut command(&folder, QUICK), "").refuses("no unit was scanned");
 }
 
 #[test]
@@ -52,8 +52,7 @@ fn three_units_that_fail_alike_ask_for_a_known_good_one() {
 fn hostile_serials_are_refused_by_the_built_in_pattern_and_stay_text_under_another() {
     let folder = Folder::new();
     for serial in HOSTILE_SERIALS.into_iter().chain(["", "A\nB", "-rf"]) {
-        Ran::of(command(&folder, QUICK).arg(format!("--unit={serial}")))
-            .is_refused("serial number is refused");
+        Ran::of(command(&folder, QUICK).arg(format!("--unit={serial}"))).refuses("serial number is refused");
     }
     assert!(records(&folder, "r.db").is_empty());
 
@@ -72,10 +71,10 @@ fn hostile_serials_are_refused_by_the_built_in_pattern_and_stay_text_under_anoth
 fn bad_input_is_refused_before_any_database_is_made() {
     let folder = Folder::new();
     folder.write("plan.toml", "format = 1\nbusses = []").write("words.toml", "format = 2");
-    run(&folder, &format!("{QUICK} --unit A --plan plan.toml")).is_refused("plan.toml: line 2: unknown key");
-    run(&folder, &format!("{QUICK} --unit A --words words.toml")).is_refused("words.toml");
-    run(&folder, &format!("{QUICK} --unit A --name=")).is_refused("the station's name");
-    run(&folder, "station --db none/r.db --unit A").is_refused("none/r.db");
-    run(&folder, "records --db r.db export").is_refused("r.db: cannot be read");
+    run(&folder, &format!("{QUICK} --unit A --plan plan.toml")).refuses("plan.toml: line 2: unknown key");
+    run(&folder, &format!("{QUICK} --unit A --words words.toml")).refuses("words.toml");
+    run(&folder, &format!("{QUICK} --unit A --name=")).refuses("the station's name");
+    run(&folder, "station --db none/r.db --unit A").refuses("none/r.db");
+    run(&folder, "records --db r.db export").refuses("r.db: cannot be read");
     assert!(!folder.path("r.db").exists());
 }
