@@ -171,6 +171,10 @@ impl Rig for EmulatedRig {
         self.if_emulated(())
     }
 
+    fn faintest_light(&self) -> Option<f32> {
+        self.calibration()?.limit_of_view()
+    }
+
     fn caveats(&self) -> Vec<String> {
         self.calibration().and_then(Calibration::caveat).into_iter().collect()
     }

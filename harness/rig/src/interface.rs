@@ -203,6 +203,11 @@ pub trait Rig: Send {
         true
     }
 
+    /// The least [`Light`] at which an LED is sure to read lit, if the rig is too poor to see every lit one.
+    fn faintest_light(&self) -> Option<f32> {
+        None
+    }
+
     /// What a reader must know before trusting this rig's figures, each as a sentence.
     fn caveats(&self) -> Vec<String> {
         Vec::new()

@@ -229,7 +229,7 @@ impl Observer<'_> {
                 trial
                     .gauges
                     .first()
-                    .is_some_and(|&(light, _)| (light / bench.knowledge.light[&rank] - 1.0).abs() < 0.1)
+                    .is_some_and(|gauge| (gauge.mean / bench.knowledge.light[&rank] - 1.0).abs() < 0.1)
             };
             let harm = match (trial.passed(), is_like(old) || is_like(new)) {
                 (false, _) => Some("leaves a bus that is not obeyed"),

@@ -9,6 +9,7 @@ pub(crate) struct Outcome {
     pub ledger: Ledger,
     pub limits: Limits,
     pub observations: Vec<Observation>,
+    pub caveats: Vec<String>,
     pub hint: Option<String>,
 }
 

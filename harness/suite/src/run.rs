@@ -155,7 +155,7 @@ impl Run<'_> {
             error: error.map(|stop| stop.to_string()),
             ended_early: has_ended_early,
             hint: self.outcome.hint,
-            caveats: bench.ask_rig(|rig| rig.caveats()),
+            caveats: [bench.ask_rig(|rig| rig.caveats()), self.outcome.caveats].concat(),
             shard: options.shard.map(|(index, count)| Shard {
                 index,
                 count,

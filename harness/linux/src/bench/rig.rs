@@ -128,6 +128,10 @@ impl Rig for LinuxRig {
         false
     }
 
+    fn faintest_light(&self) -> Option<f32> {
+        self.reader.as_ref().ok()?.calibration().limit_of_view()
+    }
+
     fn caveats(&self) -> Vec<String> {
         let of_camera = self.reader.as_ref().ok().and_then(|reader| reader.calibration().caveat());
         self.caveats.iter().cloned().chain(of_camera).collect()

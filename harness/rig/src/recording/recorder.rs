@@ -47,6 +47,7 @@ impl Recorder {
             format: FORMAT,
             rig: rig.description().clone(),
             keeps_exact_gaps: rig.keeps_exact_gaps(),
+            faintest_light: rig.faintest_light(),
             caveats: rig.caveats(),
             run,
         };
@@ -158,6 +159,10 @@ impl Rig for Recorder {
 
     fn keeps_exact_gaps(&self) -> bool {
         self.rig.keeps_exact_gaps()
+    }
+
+    fn faintest_light(&self) -> Option<f32> {
+        self.rig.faintest_light()
     }
 
     fn caveats(&self) -> Vec<String> {

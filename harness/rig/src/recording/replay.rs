@@ -31,7 +31,7 @@ impl Replay {
     /// Reads the recording in `folder`. Gives the `run` that was recorded with it too.
     pub fn read<Run: DeserializeOwned>(folder: &Path) -> Result<(Self, Run), InputError> {
         let source = Source::read(&folder.join(HEADER_FILE), Source::SETTINGS_LIMIT_BYTES)?;
-        let Header { format, rig, keeps_exact_gaps, caveats, run } = source.json(FORMAT)?;
+        let Header { format, rig, keeps_exact_gaps, faintest_light, caveats, run } = source.json(FORMAT)?;
         let (mut calls, mut rates) = (Vec::new(), Vec::new());
         let source = Source::read(&folder.join(CALLS_FILE), CALLS_LIMIT_BYTES)?;
         for (number, text) in (1..).zip(source.text.lines()).filter(|(_, text)| !text.trim().is_empty()) {
@@ -45,7 +45,7 @@ impl Replay {
         }
         let replay = Self {
             folder: folder.into(),
-            header: Header { format, rig, keeps_exact_gaps, caveats, run: () },
+            header: Header { format, rig, keeps_exact_gaps, faintest_light, caveats, run: () },
             calls: calls.into_iter(),
             rates,
             unknown_rate: Cell::new(None),
@@ -150,6 +150,10 @@ impl Rig for Replay {
 
     fn keeps_exact_gaps(&self) -> bool {
         self.header.keeps_exact_gaps
+    }
+
+    fn faintest_light(&self) -> Option<f32> {
+        self.header.faintest_light
     }
 
     fn caveats(&self) -> Vec<String> {

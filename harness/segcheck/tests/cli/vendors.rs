@@ -65,7 +65,7 @@ fn vendor_s7s_steps_show_what_simavr_does(
         ),
         ("76 7a 76 31 32", face(if mends_data_bytes { [0x06, 0x5b, 0, 0] } else { [0x5b, 0, 0, 0] }, false)),
         ("76 81 31 32", face([0x5b, 0, 0, 0], false)),
-        ("76 7f 04 spi 7f 0c wait=50 uart=9600 31", face([0x06, 0, 0, 0], false)),
+        ("76 spi 7f 04 wait=50 7f 0c wait=50 uart=9600 31", face([0x06, 0, 0, 0], false)),
     ];
     for (steps, shown) in rows {
         assert_eq!(look_after(image, &format!("{bus} {steps}")), shown, "{steps}");
@@ -87,9 +87,10 @@ fn vendor_steps_of_other_protocols_show_what_simavr_does(
     assert_eq!(look_after(image, steps), shown);
 }
 
+/// The figures are the mean over the 28 bars, from simavr's port registers.
 #[rstest]
-#[case("s7s-2012", [1.0, 4.5, 8.1, 15.1, 19.0])]
-#[case("s7s-2017", [0.8, 10.5, 20.3, 20.2, 20.3])]
+#[case("s7s-2012", [0.59, 4.11, 7.62, 14.63, 18.50])]
+#[case("s7s-2017", [0.69, 9.97, 19.25, 19.25, 19.25])]
 #[ignore = "needs the vendors' firmware"]
 fn vendor_leds_are_on_as_long_as_on_simavr(#[case] image: &str, #[case] percents: [f64; 5]) {
     let (folder, flags) = device(image);
@@ -97,7 +98,7 @@ fn vendor_leds_are_on_as_long_as_on_simavr(#[case] image: &str, #[case] percents
         let ran =
             folder.run(&format!("send --json --readback pins {flags} 76 08 08 08 08 7a {level:02x} measure"));
         let measured = ran.exits(0).json_lines()[0]["light"].as_f64().unwrap() * 100.0;
-        assert!((measured - percent).abs() <= 0.3, "level {level} is on for {measured}% of the time");
+        assert!((measured - percent).abs() <= 0.05, "level {level} is on for {measured}% of the time");
     }
 }
 
@@ -125,6 +126,15 @@ fn vendor_2012_passes_with_its_waivers() {
     let report = report_of(&folder, &format!("{flags} --readback pins --waivers waivers.toml"), 0);
     let clauses = report["clauses"].as_array().unwrap().iter();
     assert_eq!(clauses.filter(|clause| clause["status"] == "waived").count(), 3);
+}
+
+#[rstest]
+#[ignore = "needs the vendors' firmware"]
+fn vendor_brightness_is_judged_alike_by_a_harsh_camera(#[values("s7s-2012", "s7s-2015")] image: &str) {
+    let (folder, flags) = device(image);
+    let report = report_of(&folder, &format!("{flags} --rig emulator-harsh --profile bench"), 1);
+    let on_pins = report_of(&folder, &format!("{flags} --readback pins --profile bench"), 1);
+    assert_eq!(broken_musts(&report), broken_musts(&on_pins));
 }
 
 /// A run that is recorded cannot copy its rig, and so must recover the unit as it would a real one.

@@ -103,7 +103,8 @@ fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, Rig
             session.resynchronise(live)?;
             session.send(live, &commands)?;
             session.send(live, &session.frames.blank.commands)?;
-            if session.answers(session.link(bus))? {
+            // The probe alone gets through to a unit whose clock is too far off for any other byte.
+            if session.answers(session.link(bus))? && hears(session, bus)?.is_some() {
                 return Ok(true);
             }
         }

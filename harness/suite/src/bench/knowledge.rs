@@ -54,7 +54,7 @@ pub(crate) struct Knowledge {
     pub light: BTreeMap<u8, f32>,
     /// Commands that swallow a byte, and so are followed by a spare one.
     pub swallowers: BTreeSet<Command>,
-    /// Commands that select a baud rate which the rig cannot make.
+    /// Commands that select a baud rate which the rig cannot make, or a brightness that it cannot read.
     pub out_of_reach: BTreeSet<Command>,
     /// Commands with a finding, which sequences leave out.
     pub broken: BTreeSet<Command>,

@@ -7,7 +7,7 @@ use segcheck_rig::{Deadlines, Delivery, Observation, Player, Rig, RigFault, Sigh
 use segcheck_spec::{Bus, Command, Protocol, Ruling, State};
 
 use super::knowledge::{Knowledge, Pace};
-use super::trial::{DIMMER, Mismatch, Trial};
+use super::trial::{DIMMER, Gauged, Mismatch, Trial};
 use crate::op::Op;
 
 /// Neighbouring commands share a transfer up to this length, which is half of Arduino's I2C buffer.
@@ -316,13 +316,17 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn gauge(&mut self) -> Result<(f32, f32), Halt> {
+    fn gauge(&mut self) -> Result<Gauged, Halt> {
         let face = &self.state.face;
         let leds: Leds = (face.lit() - self.knowledge.ignored) - face.unspecified_leds();
         match self.step(Step::Measure)? {
             Observation::Light(light) => {
-                let total: f32 = leds.iter().map(|led| light.levels[led.index()]).sum();
-                Ok((total / leds.len().max(1) as f32, light.resolution))
+                let levels = || leds.iter().map(|led| light.levels[led.index()]);
+                Ok(Gauged {
+                    mean: levels().sum::<f32>() / leds.len().max(1) as f32,
+                    least: levels().reduce(f32::min).unwrap_or_default(),
+                    resolution: light.resolution,
+                })
             }
             other => unreachable!("a measurement gave {other:?}"),
         }
@@ -334,11 +338,11 @@ impl<'a> Session<'a> {
             return Ok(());
         };
         let differs = |measured: f32| measured < expected * DIMMER || expected < measured * DIMMER;
-        if !differs(self.gauge()?.0) {
+        if !differs(self.gauge()?.mean) {
             return Ok(());
         }
-        match self.patiently(Self::gauge)? {
-            (measured, _) if differs(measured) => Err(Halt::Mismatch(Mismatch::Light { expected, measured })),
+        match self.patiently(Self::gauge)?.mean {
+            measured if differs(measured) => Err(Halt::Mismatch(Mismatch::Light { expected, measured })),
             _ => Ok(()),
         }
     }

@@ -40,6 +40,15 @@ impl Mismatch {
     }
 }
 
+/// The light of the LEDs that should be lit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gauged {
+    pub mean: f32,
+    pub least: f32,
+    /// The smallest relative difference that the rig can tell.
+    pub resolution: f32,
+}
+
 /// The result of playing ops up to the first mismatch.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Trial {
@@ -51,8 +60,8 @@ pub(crate) struct Trial {
     pub steps: Vec<Step>,
     /// What each peek saw.
     pub peeks: Vec<Leds>,
-    /// The mean light of the lit LEDs at each gauge, and the rig's resolution.
-    pub gauges: Vec<(f32, f32)>,
+    /// What each gauge measured.
+    pub gauges: Vec<Gauged>,
     /// How long the transfers took.
     pub transfer_time: Duration,
     /// The longest that the display held the I2C clock, if the rig can tell.

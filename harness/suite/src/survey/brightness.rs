@@ -6,9 +6,12 @@ use segcheck_spec::{Clause, Command, common};
 use crate::bench::{Bench, DIMMER, Mismatch, Stop};
 use crate::diagnosis::demonstration;
 use crate::ledger::{Demonstration, Ledger};
-use crate::op::{Op, hex};
+use crate::op::{Op, hex, send};
 use crate::options::Options;
 use crate::outcome::Outcome;
+
+/// The share of the faintest readable light above which a display is not dark.
+const SOME_LIGHT: f32 = 0.15;
 
 /// The rank of the level that backgrounds use: far from both ends, and below where a curve may go flat.
 pub(super) fn background_rank(levels: &[Command]) -> u8 {
@@ -25,19 +28,27 @@ struct Curve<'a> {
 pub(super) fn survey(bench: &mut Bench, options: &Options, outcome: &mut Outcome) -> Result<(), Stop> {
     let levels = bench.protocol.brightness_levels();
     let Some(top) = levels.len().checked_sub(1) else { return Ok(()) };
-    let quarters = [0, background_rank(&levels).into(), levels.len() / 2, levels.len() * 3 / 4, top];
+    let legible = dimmest_legible(bench, &levels)?;
+    if legible > 0 {
+        bench.knowledge.out_of_reach.extend(levels[..legible].iter().cloned());
+        outcome.caveats.push(format!(
+            "Brightness levels dimmer than {} were left out: the camera sees the dimmest, but cannot read it.",
+            hex(&levels[legible])
+        ));
+    }
+    let quarters = [legible, background_rank(&levels).into(), levels.len() / 2, levels.len() * 3 / 4, top];
     let takes_all = options.profile == Profile::Full && options.wants_area("brightness");
     let is_sampled = |rank: &usize| {
         takes_all || quarters.contains(rank) || options.wants_area("brightness") && rank % 32 == 16
     };
-    let (start, ranks): (_, Vec<_>) = (bench.blank_start(), (0..=top).filter(is_sampled).collect());
+    let (start, ranks): (_, Vec<_>) = (bench.blank_start(), (legible..=top).filter(is_sampled).collect());
     let gauges = bench.map::<_, _, Result<Vec<_>, Stop>>(&ranks, |&rank| {
         // A level whose command upsets the picture is left to that command's cases.
         let ops = [set_level(bench, &levels[rank], true), vec![Op::Look, Op::Gauge]].concat();
         Ok(bench.fair_trial(&start, &ops)?.gauges.first().map(|&gauge| (rank, gauge)))
     })?;
-    let points: Vec<_> = gauges.iter().flatten().map(|&(rank, (light, _))| (rank, light)).collect();
-    let resolution = gauges.last().copied().flatten().map_or(0.0, |(_, (_, resolution))| resolution);
+    let points: Vec<_> = gauges.iter().flatten().map(|&(rank, gauge)| (rank, gauge.mean)).collect();
+    let resolution = gauges.last().copied().flatten().map_or(0.0, |(_, gauge)| gauge.resolution);
     let clauses = [common::BRIGHTNESS_RANGE, common::BRIGHTNESS_ORDER, common::BRIGHTNESS_DISTINCT];
     if resolution > 1.0 - DIMMER + f32::EPSILON {
         let reason = format!("the rig resolves {:.0}% of light, and this needs 10%", resolution * 100.0);
@@ -59,6 +70,27 @@ pub(super) fn survey(bench: &mut Bench, options: &Options, outcome: &mut Outcome
     let visible = points.into_iter().filter(|&(_, light)| light > most / 1000.0);
     bench.knowledge.light = visible.map(|(rank, light)| (rank as u8, light)).collect();
     Ok(())
+}
+
+/// The rank of the dimmest level at which the rig reads every LED. Firmware lights some LEDs far more briefly
+/// than others at its lowest levels, and a poor camera would then blame the unit or give up.
+fn dimmest_legible(bench: &Bench, levels: &[Command]) -> Result<usize, Stop> {
+    let Some(faintest) = bench.ask_rig(|rig| rig.faintest_light()) else { return Ok(0) };
+    let all_lit = send(bench.knowledge.primary(), bench.protocol.draw(bench.protocol.layout().leds()));
+    let ranks = std::iter::successors(Some(0), |rank| Some((rank * 2).max(1)));
+    let mut legible = 0;
+    for rank in ranks.take_while(|&rank| rank < background_rank(levels).into()) {
+        legible = rank;
+        let ops = [all_lit.clone(), set_level(bench, &levels[rank], false), vec![Op::Gauge]].concat();
+        let trial = bench.trial(&bench.blank_start(), &ops, bench.knowledge.patient)?;
+        match trial.gauges.first() {
+            Some(gauge) if gauge.least >= faintest => break,
+            Some(gauge) if gauge.mean > SOME_LIGHT * faintest => {}
+            // A level that gives no light at all is not excused.
+            _ => return Ok(0),
+        }
+    }
+    Ok(legible)
 }
 
 fn set_level(bench: &Bench, level: &Command, paints: bool) -> Vec<Op> {
@@ -141,7 +173,7 @@ impl Curve<'_> {
                     .trial(&bench.blank_start(), ops, bench.knowledge.patient)?
                     .gauges
                     .first()
-                    .map(|gauge| gauge.0),
+                    .map(|gauge| gauge.mean),
             );
         }
         let &[expected, measured] = &lights[..] else { return Ok(None) };

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::aim::{Aim, Pose};
 use super::baseline::Baseline;
 use super::burnt::Burnt;
+use super::judge::LEAST_FLOOR;
 use super::landmarks::MOST_LANDMARKS;
 use super::spill::Stroke;
 use super::spot::Axis;
@@ -111,6 +112,11 @@ impl Calibration {
     /// The least share of full brightness at which every LED reads lit.
     pub fn faintest(&self) -> f32 {
         FLOORS_TO_SURELY_LIT * largest(self.record.floors.iter().copied())
+    }
+
+    /// The same, where it is the picture that sets it and not the definition of lit.
+    pub fn limit_of_view(&self) -> Option<f32> {
+        self.record.floors.iter().any(|&floor| floor > LEAST_FLOOR).then(|| self.faintest())
     }
 
     /// What a report must say if this view is too poor for the dimmest level of common firmware.

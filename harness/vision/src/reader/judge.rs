@@ -79,14 +79,13 @@ impl Judge {
         let is_near_floor =
             self.brightest > FLOORS_WITH_LIGHT * floor && threshold > lit_share * self.brightest;
         let surely_dark = (SURELY_DARK_FLOORS * lowest).max(SMEARED_SHARES[0] * self.brightest);
+        // In a picture whose noise is below the least floor, an LED between those shares really is that dim.
+        let may_smear = floor > LEAST_FLOOR;
+        let surely_lit = (FLOORS_TO_SURELY_LIT * floor).min(SMEARED_SHARES[1] * self.brightest);
         match decide(level.least, Levels { dark: threshold - span, lit: threshold + span, noise }) {
             State::Dark if could_hide && level.value > HIGHEST_LIT_SHARE * self.brightest => State::Unsure,
-            State::Dark if is_near_floor && level.value > surely_dark => State::Unsure,
-            State::Lit
-                if level.least < (FLOORS_TO_SURELY_LIT * floor).min(SMEARED_SHARES[1] * self.brightest) =>
-            {
-                State::Unsure
-            }
+            State::Dark if may_smear && is_near_floor && level.value > surely_dark => State::Unsure,
+            State::Lit if may_smear && level.least < surely_lit => State::Unsure,
             state => state,
         }
     }
