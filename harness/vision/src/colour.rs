@@ -62,6 +62,11 @@ impl Colour {
         Self(self.0.map(|channel| channel * gain))
     }
 
+    /// The lower of each channel.
+    pub fn min(self, other: Self) -> Self {
+        Self([0, 1, 2].map(|channel| self.0[channel].min(other.0[channel])))
+    }
+
     pub fn dot(self, other: Self) -> f32 {
         (0..3).map(|channel| self.0[channel] * other.0[channel]).sum()
     }

@@ -9,6 +9,8 @@ use crate::geometry::{Geometry, Point, Shape, is_level};
 
 /// A mark fainter than this, against the clearest bar, is not seen and keeps its usual place.
 const FAINTEST_MARK: f32 = 0.06;
+/// How far a colon's dots may be out of line with the digits, as upright dots between slanted digits are.
+const COLON_SKEW: f32 = 0.17;
 const GRID_STEP: f32 = 0.02;
 
 pub(crate) fn clearest_contrast(probe: &Probe) -> f32 {
@@ -81,7 +83,7 @@ pub(crate) fn place_colon(probe: &Probe, shape: Shape) -> Shape {
         clearest(probe, places, &[Led::Colon]).map(|shape| shape.colon)
     };
     match (dot([-0.34, -0.12]), dot([0.12, 0.34])) {
-        (Some(upper), Some(lower)) if (lower[0] - upper[0]).abs() < 0.1 => {
+        (Some(upper), Some(lower)) if (lower[0] - upper[0]).abs() < COLON_SKEW => {
             let colon = [0, 1].map(|axis| (lower[axis] + upper[axis]) / 2.0);
             Shape { colon, colon_dot: [0, 1].map(|axis| lower[axis] - colon[axis]), ..shape }
         }
@@ -93,6 +95,15 @@ pub(crate) fn place_apostrophe(probe: &Probe, shape: Shape) -> Shape {
     let Some(after) = shape.layout.apostrophe_after else { return shape };
     let places = grid(leeway(probe, after), [-0.16, 0.1]).map(|apostrophe| Shape { apostrophe, ..shape });
     clearest(probe, places, &[Led::Apostrophe]).unwrap_or(shape)
+}
+
+/// The place in a gap that looks most like a dot, among those that `is_free` allows.
+pub(crate) fn clearest_dot(probe: &Probe, after: u8, is_free: impl Fn(Point) -> bool) -> Option<Point> {
+    let middle = probe.shape.gap_x(after);
+    let places = grid(leeway(probe, after), [-0.56, 0.7]).map(|[x, y]| [middle + x, y]);
+    let dots = places.filter(|&place| is_free(place)).map(|place| (dot_contrast(probe, place), place));
+    let (contrast, place) = dots.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (contrast > FAINTEST_MARK * clearest_contrast(probe)).then_some(place)
 }
 
 /// The shape in which `leds` stand out most, if they can be seen in any.

@@ -117,29 +117,63 @@ fn check_corners(picture: &RgbImage, corners: [Point; 4]) -> Result<(), NotFound
 }
 
 fn anywhere(scene: &Scene, layout: Layout) -> Vec<Candidate> {
-    let roughly = |geometry: Geometry| {
-        let layer = scene.around(&geometry, search::UNIT_PX);
-        climb(geometry, &whole_moves(), &[0.08, 0.04], |geometry| score(&layer, geometry))
-    };
-    let rows = distinct(search::search(scene, layout), ROUGH_CANDIDATES);
-    let mut rough: Vec<Candidate> = rows.into_iter().map(|row| roughly(row.geometry)).collect();
+    let rows = search::search(scene, layout).into_iter().map(|row| framed(scene, row));
+    let rows = of_two_sizes(rows.collect(), ROUGH_CANDIDATES);
+    let mut rough: Vec<Candidate> = rows.into_iter().map(|row| climb_roughly(scene, row.geometry)).collect();
     // The search knows no perspective, so it may have matched only one end of a long row.
     for start in distinct(rough.clone(), 2) {
         for way in [-1.0, 1.0] {
             let slide = |from: &Candidate| {
-                let next = roughly(Move::Right.apply(&from.geometry, way * from.geometry.shape.pitch));
+                let next =
+                    climb_roughly(scene, Move::Right.apply(&from.geometry, way * from.geometry.shape.pitch));
                 (next.score > from.score).then_some(next)
             };
             rough.extend(std::iter::successors(slide(&start), slide).take(usize::from(layout.digits)));
         }
     }
-    let fine = distinct(rough, FINE_CANDIDATES).into_iter().map(|candidate| {
-        let layer = scene.around(&candidate.geometry, FINE_UNIT_PX);
-        let mut best = polish(candidate.geometry, |geometry| score(&layer, geometry));
-        best.score *= mark_bonus(&layer, &best.geometry);
-        best
-    });
-    fine.collect()
+    of_two_sizes(rough, FINE_CANDIDATES)
+        .into_iter()
+        .map(|start| climb_finely(scene, start.geometry))
+        .collect()
+}
+
+/// Other fits of a row that has some of its digits in place: moved along by whole digits, or with
+/// another gap in its middle, up to one that gives a colon the room of a digit.
+pub(crate) fn respaced(scene: &Scene, row: &Geometry) -> Vec<Candidate> {
+    let shape = Shape { nudges: Default::default(), group: row.layout().digits.div_ceil(2), ..row.shape };
+    let mut starts = Vec::new();
+    for places in [-2.0, -1.0, 0.0, 1.0, 2.0] {
+        let moved = Move::Right.apply(&Geometry { shape, ..*row }, places * shape.pitch);
+        let layer = scene.around(&moved, search::UNIT_PX);
+        for (gap, side) in [0.0, 0.25, 0.5, 0.75, 1.0].into_iter().flat_map(|gap| [(gap, -1.0), (gap, 1.0)]) {
+            starts.push(Candidate::new(&layer, Move::GroupGap(side).apply(&moved, gap - shape.group_gap)));
+        }
+    }
+    let rough = distinct(starts, 8).into_iter().map(|start| climb_roughly(scene, start.geometry));
+    distinct(rough.collect(), 2).into_iter().map(|start| climb_finely(scene, start.geometry)).collect()
+}
+
+fn climb_roughly(scene: &Scene, geometry: Geometry) -> Candidate {
+    let layer = scene.around(&geometry, search::UNIT_PX);
+    framed(scene, climb(geometry, &whole_moves(), &[0.08, 0.04], |geometry| score(&layer, geometry)))
+}
+
+fn climb_finely(scene: &Scene, geometry: Geometry) -> Candidate {
+    let layer = scene.around(&geometry, FINE_UNIT_PX);
+    let mut best = polish(geometry, |geometry| score(&layer, geometry));
+    best.score *= mark_bonus(&layer, &best.geometry);
+    framed(scene, best)
+}
+
+/// A score counts only for the part of the row that is in the picture. A huge row could otherwise take
+/// whole glowing digits for its bars, and hide its blanks beyond the edges.
+fn framed(scene: &Scene, Candidate { geometry, score }: Candidate) -> Candidate {
+    let [width, height] = scene.size.map(|side| side as u32);
+    let is_inside = |&(position, bar): &(u8, Segment)| {
+        is_in_picture(geometry.view.apply(geometry.shape.segment_centre(position, bar)), width, height)
+    };
+    let share = geometry.shape.bars().filter(is_inside).count() as f32 / geometry.shape.bars().count() as f32;
+    Candidate { geometry, score: score * share }
 }
 
 /// Tries each width and spacing of digits that fills the corners. A fit pays for straying from them.
@@ -212,6 +246,21 @@ fn distinct(mut candidates: Vec<Candidate>, count: usize) -> Vec<Candidate> {
         if kept.len() < count && !kept.iter().any(|other| is_alike(&other.geometry, &candidate.geometry)) {
             kept.push(candidate);
         }
+    }
+    kept
+}
+
+/// The best `count` distinct candidates, with a sixth of the places kept for rows far smaller than the
+/// best. The glow of a whole row, or the edges of a case, can outscore small digits many times over.
+fn of_two_sizes(candidates: Vec<Candidate>, count: usize) -> Vec<Candidate> {
+    let mut kept = distinct(candidates.clone(), count);
+    let Some(small_px) = kept.first().map(|best| 0.45 * best.geometry.unit_px()) else { return kept };
+    let is_small = |candidate: &Candidate| candidate.geometry.unit_px() < small_px;
+    if kept.iter().filter(|candidate| is_small(candidate)).count() < count / 6 {
+        let small = distinct(candidates.into_iter().filter(is_small).collect(), count / 6);
+        kept.retain(|candidate| !is_small(candidate));
+        kept.truncate(count - small.len());
+        kept.extend(small);
     }
     kept
 }

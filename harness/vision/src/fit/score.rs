@@ -105,7 +105,7 @@ fn plausibility(Geometry { shape, view }: &Geometry) -> f32 {
     let [recede_right, recede_down] = [[1.0, 0.0], [0.0, 1.0]].map(|unit| view.depth(unit) - 1.0);
     let is_possible = (0.25..1.0).contains(&width)
         && (0.15..1.3).contains(&gap)
-        && (-0.05..0.8).contains(&shape.group_gap)
+        && (-0.05..1.3).contains(&shape.group_gap)
         && slant.abs() < 0.55
         && recede_right.abs() * shape.span() < 0.6
         && recede_down.abs() < 0.3;

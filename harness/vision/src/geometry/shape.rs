@@ -112,10 +112,19 @@ impl Shape {
         0.08 + 0.5 * self.stroke
     }
 
+    /// From an LED's centre line to the edge of its core.
+    fn core_reach(&self) -> f32 {
+        (self.stroke * 0.25).min(0.04)
+    }
+
+    pub fn dot_core(&self, centre: Point) -> Patch {
+        Patch { centre, half: [self.core_reach(); 2] }
+    }
+
     /// The core of an LED: clear of its edges, and of the ends where its neighbours shine in.
     pub fn cores(&self, led: Led) -> Vec<Patch> {
-        let thin = (self.stroke * 0.25).min(0.04);
-        let dot = |centre| Patch { centre, half: [thin, thin] };
+        let thin = self.core_reach();
+        let dot = |centre| self.dot_core(centre);
         match led {
             Led::Digit(position, segment) => {
                 let half = match segment {

@@ -3,6 +3,7 @@
 mod leds;
 mod palette;
 mod placing;
+mod plastic;
 mod reading;
 mod sample;
 mod strays;
@@ -58,6 +59,13 @@ pub fn read_photo(
     if ranked.iter().any(|(_, reading)| reading.shows_leds() && reading.is_coloured) {
         ranked.retain(|(_, reading)| reading.shows_leds());
     }
+    let chosen = choose(ranked.clone()).ok_or(NotFound::NoDigits)?;
+    if corners.is_some() || !chosen.leaves_light() {
+        return Ok(chosen);
+    }
+    ranked.extend(
+        fit::respaced(&scene, &chosen.geometry).iter().map(read).filter(|(_, other)| other.shows_leds()),
+    );
     choose(ranked).ok_or(NotFound::NoDigits)
 }
 
@@ -66,8 +74,7 @@ fn choose(mut ranked: Vec<(f32, PhotoReading)>) -> Option<PhotoReading> {
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let lit_count = ranked.first()?.1.lit.len();
     let explains = |(_, reading): &(f32, PhotoReading)| {
-        !matches!(reading.doubt, Some(Doubt::StrayLight | Doubt::MoreDigits))
-            && reading.lit.len() * 4 >= lit_count * 3
+        !reading.leaves_light() && reading.lit.len() * 4 >= lit_count * 3
     };
     let (rank, mut chosen) = ranked.remove(ranked.iter().position(explains).unwrap_or(0));
     let is_rival = |(other_rank, other): &(f32, PhotoReading)| {

@@ -1,5 +1,6 @@
 //! What lit and dark look like in one picture, learned from the picture itself.
 
+use super::plastic;
 use super::sample::Sample;
 use crate::colour::{Colour, median};
 use crate::{Levels, State, decide};
@@ -10,6 +11,8 @@ const FIRST_SPLIT: f32 = 0.4;
 const NOISE: f32 = 0.008;
 /// Bars that differ from the face by less than this part of the picture's white are not lit.
 const LEAST_CONTRAST: f32 = 0.08;
+/// A smaller difference of hue than this may be the work of compression.
+const LEAST_HUE_CONTRAST: f32 = 0.15;
 const CLIPPED: f32 = 0.96;
 
 /// Whether the brighter bars of a picture give light of their own.
@@ -30,6 +33,8 @@ pub(super) struct Palette {
     pub dark: Colour,
     /// The face beside the lit bars, with their glow.
     pub glow: Colour,
+    /// The way in which an LED's light changes a colour.
+    axis: Colour,
     /// The most chroma in or around a lit bar.
     tint: f32,
     /// How far lit and dark bars stand out from the face beside them.
@@ -46,33 +51,55 @@ impl Palette {
         let clearest = if brighter.is_empty() { clearest } else { &brighter };
         let lit = Colour::median(clearest.iter().map(|bar| bar.core)).unwrap_or_default();
         let glow = Colour::median(clearest.iter().map(|bar| bar.beside())).unwrap_or_default();
-        let first =
-            Self { lit, dark: glow, glow, tint: 0.0, lit_rise: 0.0, dark_rise: 0.0, has_dark_bars: false };
+        let first = Self {
+            lit,
+            dark: glow,
+            glow,
+            axis: lit - glow,
+            tint: 0.0,
+            lit_rise: 0.0,
+            dark_rise: 0.0,
+            has_dark_bars: false,
+        };
         let mut palette =
             first.regrouped(bars, |bar| (bar.core - lit).length() <= FIRST_SPLIT * (glow - lit).length());
         for _ in 0..2 {
             palette = palette.regrouped(bars, |bar| palette.level(bar.core) > 0.5 && palette.rise(bar) > 0.1);
         }
-        palette
+        palette.apart_from_plastic(bars).unwrap_or(palette)
+    }
+
+    /// In a bright room unlit segments stand out as much as lit ones, and only hue tells them apart.
+    /// Then LEDs are measured by the part of their colour that no amount of plastic would give.
+    fn apart_from_plastic(self, bars: &[Sample]) -> Option<Self> {
+        let (lit, unlit) = plastic::split(bars)?;
+        let mistaken = unlit.iter().filter(|bar| self.level(bar.core) > 0.4).count();
+        let core = |group: &[Sample]| Colour::median(group.iter().map(|bar| bar.core));
+        let beside = |group: &[Sample]| Colour::median(group.iter().map(Sample::beside));
+        let (plastic, change) = (core(&unlit)? - beside(&unlit)?, core(&lit)? - core(&unlit)?);
+        let axis = change - plastic.scaled(change.dot(plastic) / plastic.dot(plastic));
+        let colours = Self { lit: core(&lit)?, dark: core(&unlit)?, glow: beside(&lit)?, axis, ..self };
+        // Plastic in the glow of white cores has a hue of its own too, but is not the brightest.
+        let is_brightest = colours.lit.strongest() > 0.95 * self.lit.strongest();
+        let is_better = 2 * mistaken > unlit.len() && is_brightest && axis.length() > LEAST_HUE_CONTRAST;
+        is_better.then(|| colours.with_rises(&lit, &unlit))
     }
 
     fn regrouped(self, bars: &[Sample], is_lit: impl Fn(&Sample) -> bool) -> Self {
-        let (lit, mut dark): (Vec<&Sample>, Vec<&Sample>) = bars.iter().partition(|bar| is_lit(bar));
+        let (lit, mut dark): (Vec<Sample>, Vec<Sample>) = bars.iter().partition(|bar| is_lit(bar));
         // What is bright all around is no part of the face.
         dark.retain(|bar| self.level(bar.beside()) < 0.6);
-        let core = |group: &[&Sample]| Colour::median(group.iter().map(|bar| bar.core));
+        let core = |group: &[Sample]| Colour::median(group.iter().map(|bar| bar.core));
         let glow = Colour::median(lit.iter().map(|bar| bar.beside())).unwrap_or(self.glow);
-        let colours =
-            Self { lit: core(&lit).unwrap_or(self.lit), dark: core(&dark).unwrap_or(glow), glow, ..self };
-        let rise = |group: &[&Sample]| median(group.iter().map(|bar| colours.rise(bar))).unwrap_or(0.0);
+        let (lit_core, dark_core) = (core(&lit).unwrap_or(self.lit), core(&dark).unwrap_or(glow));
+        Self { lit: lit_core, dark: dark_core, glow, axis: lit_core - dark_core, ..self }
+            .with_rises(&lit, &dark)
+    }
+
+    fn with_rises(self, lit: &[Sample], dark: &[Sample]) -> Self {
+        let rise = |group: &[Sample]| median(group.iter().map(|bar| self.rise(bar))).unwrap_or(0.0);
         let tint = median(lit.iter().map(|bar| bar.tint)).unwrap_or(0.0);
-        Self {
-            tint,
-            lit_rise: rise(&lit),
-            dark_rise: rise(&dark),
-            has_dark_bars: !dark.is_empty(),
-            ..colours
-        }
+        Self { tint, lit_rise: rise(lit), dark_rise: rise(dark), has_dark_bars: !dark.is_empty(), ..self }
     }
 
     /// Unlit segments are pale plastic that shows the room's light, and all look alike. LEDs have a
@@ -106,6 +133,11 @@ impl Palette {
             || self.tint > 0.45 * white
             || self.tint - self.lit.chroma() > 0.15 * white
             || differs && self.lit.chroma() > 0.2 * white && self.lit.saturation() > self.dark.saturation()
+    }
+
+    /// Whether the dark bars are far darker than the lit ones, and no brighter than the face.
+    pub fn hides_dark_bars(&self) -> bool {
+        self.has_dark_bars && self.dark.length() < 0.5 * self.lit.length() && self.dark_rise < 0.05
     }
 
     fn shows_unlit_bars(&self) -> bool {
@@ -142,10 +174,33 @@ impl Palette {
         self.tint > 0.25 && sample.tint < 0.25 * self.tint
     }
 
+    /// A mirrored lamp can be as bright as a pale core, but has no colour and no edge.
+    pub fn is_glare(&self, sample: &Sample) -> bool {
+        self.tint > 0.2 && sample.tint < 0.5 * self.tint && self.rise(sample) < 0.5 * self.lit_rise
+    }
+
+    /// Whether something is as bright as the burnt-out bars in the LEDs' own channel, and coloured as their
+    /// glow is.
+    pub fn fills_own_channel(&self, sample: &Sample) -> bool {
+        self.is_burnt_out()
+            && sample.peak > 0.9 * self.lit.strongest()
+            && sample.core.chroma() > 0.6 * self.tint
+    }
+
+    /// Whether something may be an LED too weak to burn out as the others do.
+    pub fn is_unburnt_led(&self, sample: &Sample) -> bool {
+        self.unburnt_rise(sample) > 0.3
+    }
+
+    /// How far something that fills the LEDs' own channel stands out in it.
+    fn unburnt_rise(&self, sample: &Sample) -> f32 {
+        let unlit = sample.beside().strongest().max(self.dark.strongest());
+        if self.fills_own_channel(sample) { sample.peak - unlit } else { 0.0 }
+    }
+
     /// 0 for the colour of a dark bar, 1 for that of a lit one.
     pub fn level(&self, colour: Colour) -> f32 {
-        let axis = self.lit - self.dark;
-        (colour - self.dark).dot(axis) / axis.dot(axis).max(1e-6)
+        (colour - self.dark).dot(self.axis) / self.axis.dot(self.axis).max(1e-6)
     }
 
     fn rise(&self, sample: &Sample) -> f32 {
@@ -176,7 +231,7 @@ impl Palette {
             {
                 State::Unsure
             }
-            State::Dark if rises_as_if_lit => State::Unsure,
+            State::Dark if rises_as_if_lit || self.is_unburnt_led(sample) => State::Unsure,
             _ => state,
         }
     }
@@ -185,6 +240,9 @@ impl Palette {
         let levels = self.levels(sample, digit_level);
         match decide(self.level(sample.core), levels) {
             _ if self.is_print(sample) => State::Dark,
+            // A dot that is smaller or weaker than the bars is not burnt out as they are.
+            _ if self.unburnt_rise(sample) > 0.45 => State::Lit,
+            State::Dark if self.is_unburnt_led(sample) => State::Unsure,
             // However small, a dot as bright as burnt-out bars would fill the LED's own channel.
             _ if self.is_burnt_out()
                 && sample.peak < 0.8 * self.lit.strongest()
@@ -202,7 +260,7 @@ impl Palette {
     /// Glow or glare that falls beside an LED falls on it too, and raises what it measures when dark.
     fn levels(&self, sample: &Sample, lit: f32) -> Levels {
         let dark = (self.level(sample.beside()) + 0.7 * self.dark_rise).clamp(0.0, 0.5);
-        Levels { dark, lit, noise: NOISE / (self.lit - self.dark).length() }
+        Levels { dark, lit, noise: NOISE / self.axis.length() }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Settles what the lit bars leave open about where a display is, by its unlit segments.
 
 use image::RgbImage;
-use segcheck_face::{Led, Segment};
+use segcheck_face::Led;
 
+use super::sample::Face;
 use super::{Doubt, PhotoReading, leds};
 use crate::colour::{Colour, DARKEST_WHITE, median};
 use crate::fit::{FINE_UNIT_PX, Probe, Scene};
@@ -14,6 +15,8 @@ const FAINTEST_UNLIT: f32 = 0.01;
 const MANY_BARS: usize = 6;
 /// A lone stroke any thicker than this may as well be one bar of a digit twice the size.
 const THICKEST_LONE_STROKE: f32 = 0.18;
+/// What is brighter than the face by this part of the picture's white is something else.
+const OFF_THE_FACE: f32 = 0.2;
 
 /// A picture in which a display was found.
 #[derive(Clone, Copy)]
@@ -72,11 +75,12 @@ impl Site<'_> {
             0 => reading.clone(),
             _ => leds::read(self.picture, self.scene, &reading.geometry.shifted(shift)),
         });
-        let agrees = |other: &PhotoReading| reading.is_unsure() || other.says_the_same(&reading);
+        let may_be_misread = reading.is_unsure() || self.overhangs(&reading);
+        let agrees = |other: &PhotoReading| may_be_misread || other.says_the_same(&reading);
         let merit = |other: &PhotoReading| {
             let is_inside =
                 other.geometry.region_of_digits().is_inside(self.picture.width(), self.picture.height());
-            (!other.is_unsure(), self.blanks_seen(other), is_inside)
+            (!self.overhangs(other), !other.is_unsure(), self.blanks_seen(other), is_inside)
         };
         readings.filter(agrees).rev().max_by_key(merit).unwrap_or_else(|| reading.clone())
     }
@@ -91,6 +95,9 @@ impl Site<'_> {
         let Some(lit) = median(lights) else {
             return (self.blanks_seen(reading) < digits).then_some(Doubt::NoDisplay);
         };
+        if self.overhangs(reading) {
+            return Some(Doubt::NoDisplay);
+        }
         let unlit_seen = self.unlit_seen(reading).count();
         // The less is lit, the more of the rest must show.
         let unlit_hidden = BARS.len() * digits - lit_bars - unlit_seen;
@@ -109,6 +116,22 @@ impl Site<'_> {
         if is_display { is_loose.then_some(Doubt::Ambiguous) } else { Some(Doubt::NoDisplay) }
     }
 
+    /// Whether a blank digit lies on something brighter than the face, such as the bezel. Glare
+    /// brightens the face too, so a digit whose unlit bars show is let be.
+    fn overhangs(self, reading: &PhotoReading) -> bool {
+        let face = Face { picture: self.picture, geometry: &reading.geometry };
+        let (blank, lit): (Vec<u8>, Vec<u8>) =
+            (0..reading.geometry.layout().digits).partition(|&at| reading.lit.digit(at.into()) == 0);
+        let (Some(&first), Some(&last)) = (lit.first(), lit.last()) else { return false };
+        let bare = lit.iter().flat_map(|&at| face.hollows(at)).fold(Colour([1.0; 3]), Colour::min);
+        let is_off = |hollow: &Colour| (*hollow - bare).strongest() > OFF_THE_FACE * self.scene.white;
+        let mut ends = blank.into_iter().filter(|at| !(first..=last).contains(at));
+        ends.any(|at| {
+            face.hollows(at).iter().all(is_off)
+                && 2 * self.unlit_seen(reading).filter(|&seen| seen == at).count() < BARS.len()
+        })
+    }
+
     /// The part of all bars that can be seen, lit or not.
     pub fn share_seen(self, reading: &PhotoReading) -> f32 {
         (reading.lit_bars() + self.unlit_seen(reading).count()) as f32
@@ -117,12 +140,15 @@ impl Site<'_> {
 
     /// The position of each dark bar that can be seen.
     fn unlit_seen(self, reading: &PhotoReading) -> impl Iterator<Item = u8> {
-        let layer = self.scene.around(&reading.geometry, FINE_UNIT_PX);
-        let probe = Probe::new(&layer, &reading.geometry);
-        let shows = |&(position, bar): &(u8, Segment)| {
-            !reading.lit.contains(Led::Digit(position, bar)) && probe.contrast(position, bar) > FAINTEST_UNLIT
+        let look = || {
+            let layer = self.scene.around(&reading.geometry, FINE_UNIT_PX);
+            let probe = Probe::new(&layer, &reading.geometry);
+            let seen = probe.shape.bars().filter(|&(at, bar)| probe.contrast(at, bar) > FAINTEST_UNLIT);
+            seen.map(|(at, bar)| Led::Digit(at, bar)).collect()
         };
-        probe.shape.bars().filter(shows).map(|(position, _)| position).collect::<Vec<_>>().into_iter()
+        let unlit = *reading.bars_seen.get_or_init(look) - reading.lit;
+        let bars = reading.geometry.shape.bars();
+        bars.filter(move |&(at, bar)| unlit.contains(Led::Digit(at, bar))).map(|(at, _)| at)
     }
 
     /// How many blank digits show most of their unlit bars.

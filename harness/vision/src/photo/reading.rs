@@ -1,7 +1,10 @@
 //! The result of reading one picture.
 
+use std::sync::OnceLock;
+
 use segcheck_face::{Layout, Led, Leds, segment_mask, spell};
 
+use crate::geometry::BARS;
 use crate::{Geometry, State};
 
 /// What one picture shows.
@@ -20,6 +23,8 @@ pub struct PhotoReading {
     pub(super) colons_after: Vec<u8>,
     /// Whether the light has a colour of its own, which print and unlit plastic do not.
     pub(super) is_coloured: bool,
+    /// The bars that stand out at all. They are slow to find and often asked for.
+    pub(super) bars_seen: OnceLock<Leds>,
 }
 
 /// Why a reading may be wrong even where each LED seems clear.
@@ -52,6 +57,7 @@ impl PhotoReading {
             doubt: None,
             colons_after: Vec::new(),
             is_coloured: false,
+            bars_seen: OnceLock::new(),
         }
     }
 
@@ -80,9 +86,20 @@ impl PhotoReading {
         !self.text().contains('#')
     }
 
+    /// Whether it spells characters that could not be parts of eights by chance: two of four bars or more.
+    pub(super) fn is_legend(&self) -> bool {
+        let is_telling = |&position: &u8| (4..BARS.len()).contains(&self.bars_of(position).len());
+        self.is_characters() && (0..self.geometry.layout().digits).filter(is_telling).count() >= 2
+    }
+
     /// Whether it has LEDs that are surely LEDs, however well they were read.
     pub(super) fn shows_leds(&self) -> bool {
         !self.lit.is_empty() && !matches!(self.doubt, Some(Doubt::NoDisplay | Doubt::MaybeUnlit))
+    }
+
+    /// Whether there is LED light that it does not account for.
+    pub(super) fn leaves_light(&self) -> bool {
+        matches!(self.doubt, Some(Doubt::StrayLight | Doubt::MoreDigits))
     }
 
     pub(super) fn lit_bars(&self) -> usize {
@@ -96,6 +113,16 @@ impl PhotoReading {
             reading.geometry.layout().masks(reading.lit).into_iter().filter(|&mask| mask != 0)
         };
         self.text().trim_matches('_') == other.text().trim_matches('_') && masks(self).eq(masks(other))
+    }
+
+    /// The lit bars of one digit.
+    pub(super) fn bars_of(&self, position: u8) -> Leds {
+        BARS.into_iter().map(|bar| Led::Digit(position, bar)).filter(|&led| self.lit.contains(led)).collect()
+    }
+
+    pub(super) fn doubt_leds(&mut self, leds: Leds) {
+        self.unsure |= leds;
+        self.lit = self.lit - leds;
     }
 
     pub(super) fn record(&mut self, led: Led, state: State) {

@@ -53,6 +53,11 @@ impl Face<'_> {
         self.colour(Patch { centre, half: [0.03, 0.03] })
     }
 
+    /// The face within the two loops of a digit.
+    pub fn hollows(&self, position: u8) -> [Colour; 2] {
+        [-0.25, 0.25].map(|y| self.spot([self.geometry.shape.digit_x(position), y]))
+    }
+
     pub fn bar(&self, position: u8, segment: Segment) -> Sample {
         let shape = &self.geometry.shape;
         let core @ Patch { centre: [x, y], half } = shape.cores(Led::Digit(position, segment))[0];
@@ -79,22 +84,23 @@ impl Face<'_> {
         (diameter_px / diameter_px.hypot(BLUR_WIDTH_PX)).clamp(0.6, 0.9)
     }
 
-    /// One sample for each dot of a point, colon or apostrophe, with what blur took from it put back.
+    /// One sample for each dot of a point, colon or apostrophe.
     pub fn dots(&self, led: Led) -> Vec<Sample> {
+        self.geometry.shape.cores(led).into_iter().map(|core| self.dot(core.centre)).collect()
+    }
+
+    /// A dot, with what blur took from it put back.
+    pub fn dot(&self, centre @ [x, y]: Point) -> Sample {
         let radius = self.geometry.shape.dot_reach();
-        let dot = |patch @ Patch { centre: [x, y], .. }| {
-            let core = self.colour(patch);
-            let either_way = |reach: f32| [-reach, reach].map(|down| self.spot([x, y + down]));
-            let (near, far) = (either_way(radius), either_way(1.5 * radius));
-            // Glow from a digit falls on one side of a dot, and that side shows how much reaches it.
-            let [darker, brighter] =
-                darker_first([0, 1].map(|side| darker_first([near[side], far[side]])[0]));
-            let tint = most_chroma(core, [near, either_way(0.6 * radius)]);
-            let peak = core.strongest();
-            let core = brighter - (brighter - core).scaled(1.0 / self.dot_peak());
-            Sample { core, peak, ends: [core; 2], sides: [brighter, darker], tint }
-        };
-        self.geometry.shape.cores(led).into_iter().map(dot).collect()
+        let core = self.colour(self.geometry.shape.dot_core(centre));
+        let either_way = |reach: f32| [-reach, reach].map(|down| self.spot([x, y + down]));
+        let (near, far) = (either_way(radius), either_way(1.5 * radius));
+        // Glow from a digit falls on one side of a dot, and that side shows how much reaches it.
+        let [darker, brighter] = darker_first([0, 1].map(|side| darker_first([near[side], far[side]])[0]));
+        let tint = most_chroma(core, [near, either_way(0.6 * radius)]);
+        let peak = core.strongest();
+        let core = brighter - (brighter - core).scaled(1.0 / self.dot_peak());
+        Sample { core, peak, ends: [core; 2], sides: [brighter, darker], tint }
     }
 }
 

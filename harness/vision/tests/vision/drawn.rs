@@ -17,6 +17,10 @@ pub struct Drawing {
     pub slant: f32,
     /// Added to the gap that holds the colon.
     pub colon_room: f32,
+    /// How far the colon's upper dot stands right of its lower one, beyond the digits' slant.
+    pub colon_skew: f32,
+    /// The light of the points, colon and apostrophe, as a part of that of the bars.
+    pub dot_gain: f32,
     pub turn_degrees: f32,
     /// How much smaller things look for each unit to the right.
     pub recede: f32,
@@ -49,6 +53,8 @@ impl Drawing {
             stroke: 0.1,
             slant: 0.15,
             colon_room: 0.0,
+            colon_skew: 0.0,
+            dot_gain: 1.0,
             turn_degrees: 0.0,
             recede: 0.0,
             point_offset: 0.4,
@@ -104,7 +110,8 @@ impl Drawing {
 
     fn brightness(&self, led: Led) -> f32 {
         let phase = if let Led::Digit(position, _) = led { f32::from(position * 2 % 3) / 2.0 } else { 0.5 };
-        f32::from(self.lit.contains(led)) * (1.0 - self.ripple * phase)
+        let gain = if self.outline(led).1 == [0.0; 2] { self.dot_gain } else { 1.0 };
+        f32::from(self.lit.contains(led)) * gain * (1.0 - self.ripple * phase)
     }
 
     fn span(&self) -> f32 {
@@ -167,7 +174,10 @@ impl Drawing {
             let bar =
                 |along: f32, off: f32, reach: f32| off < self.stroke / 2.0 && along + off < reach - 0.012;
             match (led, reach) {
-                (Led::Colon, _) => across.hypot(down - 0.2) < 0.55 * self.stroke,
+                (Led::Colon, _) => {
+                    (x - centre[0] + y.signum() * self.colon_skew / 2.0).hypot(down - 0.2)
+                        < 0.55 * self.stroke
+                }
                 (_, [0.0, 0.0]) => across.hypot(down) < 0.55 * self.stroke,
                 (_, [reach, 0.0]) => bar(across, down, reach),
                 (_, [_, reach]) => bar(down, across, reach),

@@ -1,6 +1,7 @@
 //! Reading pictures with no calibration.
 
 use image::{Rgb, RgbImage, imageops};
+use imageproc::drawing::draw_filled_circle_mut;
 use segcheck_face::{Layout, Led, Leds, MAX_DIGITS, segment_mask};
 use segcheck_vision::{Doubt, NotFound, Point, fit, read_photo};
 
@@ -10,6 +11,11 @@ use crate::random::{self, COLOURS, NUMERALS};
 
 fn showing(masks: &[u8]) -> Drawing {
     Drawing::new(Layout::plain(masks.len() as u8), Leds::from_digits(masks))
+}
+
+/// 23:45.
+fn clock() -> Drawing {
+    Drawing::new(Layout::CLOCK, Leds::from_digits(&NUMERALS[2..6]).with(Led::Colon, true))
 }
 
 /// The text, if the reader is sure of it.
@@ -86,6 +92,86 @@ fn pale_leds_are_told_from_bright_unlit_segments() {
 #[test]
 fn a_digit_that_the_exposure_caught_less_of_is_read() {
     assert_reads(&Drawing { ripple: 0.65, ..showing(&[0x4f, 0x6d, 0x66, 0x5b]) }, "3542");
+}
+
+#[test]
+fn unlit_segments_nearly_as_bright_as_the_leds_are_told_by_hue() {
+    let drawing = Drawing { led: [0.6, 0.0, 0.0], unlit: 0.4, ..showing(&[0x6f, 0x87, 0x66, 0x5b]) };
+    assert_reads(&drawing, "97.42");
+}
+
+#[test]
+fn dim_white_leds_are_known_by_the_bars_that_do_not_show() {
+    let drawing = showing(&[0x6f, 0x5b, 0x66]);
+    assert_reads(&Drawing { led: [0.45; 3], unlit: drawing.face, bezel: [0.9; 3], ..drawing }, "924");
+}
+
+#[test]
+fn a_digit_too_weak_to_burn_out_like_the_rest_is_not_taken_for_a_blank() {
+    let drawing = Drawing { led: [30.0, 1.2, 1.2], ripple: 0.9, glow: 0.3, ..showing(&[0x4f, 0x3f, 0x66]) };
+    for corners in [None, Some(drawing.corners())] {
+        let read = text(&drawing, corners);
+        assert!(read.as_deref().is_none_or(|text| text == "304"), "{read:?}");
+    }
+}
+
+#[test]
+fn dots_too_weak_to_burn_out_like_the_bars_are_lit() {
+    let drawing = Drawing { led: [20.0, 1.0, 0.8], dot_gain: 0.08, glow: 0.01, colon_room: 0.2, ..clock() };
+    assert_reads(&drawing, "23:45");
+}
+
+#[test]
+fn a_colon_out_of_line_with_the_digits_is_found() {
+    assert_reads(&Drawing { colon_room: 0.2, colon_skew: -0.12, ..clock() }, "23:45");
+}
+
+#[test]
+fn a_colon_may_have_the_room_of_a_digit() {
+    assert_eq!(text(&Drawing { colon_room: 0.88, ..clock() }, None).as_deref(), Some("23:45"));
+}
+
+#[test]
+fn a_small_dot_where_no_mark_belongs_is_noticed() {
+    let drawing = Drawing { height_px: 70.0, colon_room: 0.2, ..clock() };
+    let mut picture = Drawing { lit: drawing.lit.with(Led::Colon, false), ..drawing }.picture();
+    let [x, y] = drawing.centre(Led::Colon);
+    draw_filled_circle_mut(&mut picture, (x as i32, y as i32), 2, Rgb([255, 80, 75]));
+    assert_eq!(read_photo(&picture, 4, None).unwrap().doubt, Some(Doubt::StrayLight));
+}
+
+#[test]
+fn a_colon_beside_blanks_is_neither_a_one_nor_left_out() {
+    for masks in [[0, 0, 0x5b, 0x5b], [0, 0, 0, 0x3f]] {
+        let drawing = Drawing::new(Layout::CLOCK, Leds::from_digits(&masks).with(Led::Colon, true));
+        for stroke in [0.1, 0.15] {
+            let read = text(&Drawing { unlit: drawing.face, stroke, glow: 0.25, ..drawing }, None);
+            assert!(read.as_deref().is_none_or(|text| text.contains(':')), "{read:?}");
+        }
+    }
+}
+
+#[test]
+fn a_row_of_small_glowing_digits_is_not_taken_for_a_few_huge_bars() {
+    let masks = [0x06, 0x66, 0x40, 0x3f, 0x7f, 0x40, 0x4f, 0x6f];
+    let row = Drawing { height_px: 24.0, led: [6.0, 0.7, 0.05], stroke: 0.07, glow: 1.0, ..showing(&masks) };
+    let mut picture = RgbImage::from_pixel(320, 130, Rgb([123; 3]));
+    imageops::replace(&mut picture, &Drawing { unlit: row.face, ..row }.picture(), 60, 40);
+    let reading = read_photo(&picture, 8, None).unwrap();
+    assert_eq!((reading.text().as_str(), reading.is_unsure()), ("14-08-39", false));
+}
+
+#[test]
+fn a_lamp_mirrored_between_the_digits_is_not_stray_light() {
+    let drawing = Drawing { led: [3.0, 0.55, 0.55], glow: 0.15, colon_room: 0.4, ..clock() };
+    let mut picture = Drawing { lit: drawing.lit.with(Led::Colon, false), ..drawing }.picture();
+    let [x, y] = drawing.centre(Led::Colon);
+    for (i, j, pixel) in picture.enumerate_pixels_mut() {
+        let glare = (-((i as f32 - x) / 9.0).powi(2) - ((j as f32 - y) / 30.0).powi(2)).exp();
+        pixel.0 = pixel.0.map(|channel| channel.max((225.0 * glare) as u8));
+    }
+    let reading = read_photo(&picture, 4, None).unwrap();
+    assert_eq!((reading.text().as_str(), reading.is_unsure()), ("2345", false));
 }
 
 #[test]
