@@ -182,11 +182,15 @@ fn measure(session: &mut Session, link: Link) -> Result<(), RigFault> {
     let result = session.stage(Stage::Light, |session| {
         session.send(link, &session.frames.all.commands)?;
         session.settle()?;
-        // The unit has time to store the setting while its light is measured.
-        change.iter().try_for_each(|change| change.make(session))?;
-        let unchanged =
-            session.plan.buses.iter().find(|&&bus| Some(bus) != session.plan.stored_setting.bus());
-        light::check(session, unchanged.map_or(link, |&bus| session.link(bus)))
+        let make_change = |session: &mut Session| change.iter().try_for_each(|change| change.make(session));
+        match session.plan.buses.iter().find(|&&bus| Some(bus) != session.plan.stored_setting.bus()) {
+            // The unit has time to store the setting while its light is measured.
+            Some(&unchanged) => {
+                make_change(session)?;
+                light::check(session, session.link(unchanged))
+            }
+            None => light::check(session, link).and(make_change(session)),
+        }
     });
     match change {
         Some(change) => session.stage(Stage::Storage, |session| {

@@ -60,9 +60,11 @@ fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Resul
         Some(link) if bus == Bus::Uart && session.plan.buses.contains(&bus) => blames_clock(session, link),
         _ => Ok(false),
     };
+    let mut is_clock_off = false;
     for bus in silent {
-        if !is_the_clock(session, bus)? {
-            session.fail("bus", format!("{bus} dead"));
+        match is_the_clock(session, bus)? {
+            true => is_clock_off = true,
+            false => session.fail("bus", format!("{bus} dead")),
         }
     }
     for answers in &mut live {
@@ -71,12 +73,13 @@ fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Resul
     // The LEDs are judged through the bus that did best.
     live.sort_by_key(|answers| answers.seen.iter().map(|seen| seen.wrong().len()).sum::<usize>());
     if let Some((best, others)) = live.split_first_mut() {
-        let garbling: Vec<_> = others.iter().filter(|answers| !answers.agree(best)).collect();
+        let garbling: Vec<_> =
+            others.iter().filter(|answers| !answers.agree(best)).map(|answers| answers.bus).collect();
         judge_leds(session, best)?;
-        for answers in garbling {
-            if !is_the_clock(session, answers.bus)? {
-                session.fail("bus", format!("{} garbles commands", answers.bus));
-            }
+        is_clock_off |= garbling.contains(&Bus::Uart) && is_the_clock(session, Bus::Uart)?;
+        // What the UART garbled may have been a command that spoilt a frame of another bus.
+        for bus in garbling.into_iter().filter(|_| !is_clock_off) {
+            session.fail("bus", format!("{bus} garbles commands"));
         }
     }
     if !session.has_failed() && !is_the_clock(session, Bus::Uart)? {

@@ -87,6 +87,13 @@ fn a_uart_that_is_deaf_at_its_own_rate_fails_under_any_limits() {
 }
 
 #[test]
+fn a_doubtful_led_is_measured_again_on_the_only_bus() {
+    let product = with_plan(Product::new("s7s-2010", None), "buses = ['uart']").unwrap();
+    let record = product.test_faulty("dim:1A:72", None);
+    assert_eq!((record.verdict, record.marginal), (Verdict::Pass, true));
+}
+
+#[test]
 fn a_plan_changes_only_what_it_names() {
     let test = |text| with_plan(on_pins("s7s"), text).unwrap().test_faulty("dim:1A:60", None);
     let (lenient, usual) = (test("limits.dimmest_led = { min = 50, marginal_min = 70 }"), test("name = 'x'"));
