@@ -59,6 +59,9 @@ pub struct Report {
     /// The display was too broken for every planned case to run, or the rig failed.
     #[serde(default)]
     pub ended_early: bool,
+    /// Why the run gave up on a display that had already failed, if it did.
+    #[serde(default)]
+    pub gave_up: Option<String>,
     /// The likely cause, when nearly everything fails.
     pub hint: Option<String>,
     /// The version of segcheck that made it.
@@ -117,6 +120,9 @@ pub struct Shard {
     pub index: u32,
     /// How many parts there are.
     pub count: u32,
+    /// How many random sequences the parts share. It decides which part gets which work.
+    #[serde(default)]
+    pub sequences: u32,
     /// The failures before their twins were merged, which only `segcheck merge` reads.
     pub ledger: serde_json::Value,
 }

@@ -121,6 +121,9 @@ impl FindingChange {
 
 /// How a finding has spread, as a sentence. A sample of the cases cannot tell.
 fn growth((old, before): (&Report, &Finding), (new, after): (&Report, &Finding)) -> Option<String> {
+    if new.ended_early && !old.ended_early {
+        return Some("The run now ends early.".to_owned());
+    }
     if !old.is_exhaustive() || !new.is_exhaustive() {
         return None;
     }
@@ -129,7 +132,7 @@ fn growth((old, before): (&Report, &Finding), (new, after): (&Report, &Finding))
     let buses: Vec<_> = after.buses.iter().copied().filter(was_sound).collect();
     if !commands.is_empty() {
         Some(format!("It is now also set off by {commands}."))
-    } else if !buses.is_empty() && !after.triggers.is_empty() {
+    } else if !buses.is_empty() && (!after.triggers.is_empty() || after.clause.ends_with(".works")) {
         Some(format!("It now also shows on {}.", words::buses(&buses)))
     } else {
         None

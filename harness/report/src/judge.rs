@@ -178,6 +178,12 @@ impl Report {
         let is_check = |level, status| level != Level::Info && status != Status::Skipped;
         match &self.error {
             Some(fault) => Some(format!("The rig failed: {fault}")),
+            // Only a defect that fails the run may take the blame for a display that was lost.
+            None if self.gave_up.is_some() && !self.findings.iter().any(|finding| self.is_fatal(finding)) => {
+                self.gave_up
+                    .as_ref()
+                    .map(|cause| format!("The rig failed, or a waived defect ended the run: {cause}"))
+            }
             // A shard may have drawn only sweeps. The merged run answers for the cases.
             None if self.findings.is_empty()
                 && self.shard.is_none()

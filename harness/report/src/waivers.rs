@@ -36,7 +36,9 @@ impl Waiver {
         let allows_triggers = |patterns: &Vec<String>| {
             let allowed: BTreeSet<_> =
                 patterns.iter().filter_map(|p| triggers::expand(p)).flatten().collect();
-            finding.triggers.iter().all(|trigger| allowed.contains(trigger))
+            // A defect that needs a sequence has no trigger, and is not the one that these describe.
+            finding.triggers.is_empty() == allowed.is_empty()
+                && finding.triggers.iter().all(|trigger| allowed.contains(trigger))
         };
         self.clause == finding.clause
             && self.bus.is_none_or(|bus| finding.buses.contains(&bus))

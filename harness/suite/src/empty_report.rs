@@ -26,6 +26,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &
         verdict: Verdict::Error,
         error: None,
         ended_early: true,
+        gave_up: None,
         hint: None,
         caveats: Vec::new(),
         segcheck_version: env!("CARGO_PKG_VERSION").into(),
@@ -40,6 +41,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &
         shard: options.shard.map(|(index, count)| Shard {
             index,
             count,
+            sequences: options.sequence_count(),
             ledger: serde_json::json!(Ledger::default()),
         }),
         cases: 0,

@@ -31,7 +31,11 @@ pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
         let failures: Defect =
             distinct.iter().copied().filter(|failure| failure.clause == clause.id).collect();
         // The shapes that differ from a vendor's table are one remark, however many they are.
-        let defects = if clause.level == Level::Must { defects(&failures) } else { vec![failures] };
+        let defects = if clause.level == Level::Must {
+            defects(&failures, &ledger.command_codes)
+        } else {
+            vec![failures]
+        };
         findings.extend(defects.iter().filter_map(|defect| finding(clause, defect)));
     }
     // One command that does one thing wrong may break two clauses, each from its own background.
@@ -40,6 +44,7 @@ pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
         let lead = finding.summary.split(':').next().map(str::to_owned);
         finding.triggers.is_empty() || seen.insert((lead, finding.triggers.clone()))
     });
+    add_triggers_of_later_marks(&mut findings, ledger);
     if report.rig.abilities.buses.len() > 1 {
         merge_bad_buses(&mut findings, report);
     }
@@ -55,13 +60,17 @@ pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
         settle(clause, ledger, &findings);
     }
     report.findings = findings;
-    let is_blocked = |clause: &&ClauseResult| clause.level == Level::Must && ledger.is_blocked(&clause.id);
+    let is_unexplained = |clause: &&ClauseResult| {
+        let has_failed = ledger.failures.iter().any(|failure| failure.clause == clause.id);
+        clause.level == Level::Must && (has_failed || ledger.is_blocked(&clause.id))
+    };
     // Whatever went wrong in the diagnosis, a check that did not hold never ends in a pass.
     if let Some(clause) =
-        report.clauses.iter().find(is_blocked).filter(|_| musts == 0 && report.shard.is_none())
+        report.clauses.iter().find(is_unexplained).filter(|_| musts == 0 && report.shard.is_none())
     {
+        let advice = if report.only.is_some() { "run without --only, or " } else { "" };
         let cause = format!(
-            "no case of {} held, and none failed twice alike; check the rig with a known good unit",
+            "{} did not hold, and no cause was found; {advice}check the rig with a known good unit",
             clause.id
         );
         report.error.get_or_insert(cause);
@@ -69,8 +78,8 @@ pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
 }
 
 /// Sorts the failures of one clause into defects.
-fn defects<'a>(failures: &[&'a Failure]) -> Vec<Defect<'a>> {
-    let (alone, in_sequences): (Defect, Defect) =
+fn defects<'a>(failures: &[&'a Failure], codes: &BTreeSet<String>) -> Vec<Defect<'a>> {
+    let (alone, mut in_sequences): (Defect, Defect) =
         failures.iter().partition(|failure| failure.trigger.is_some());
     let mut symptom_of_trigger = BTreeMap::new();
     let mut by_symptom: BTreeMap<&str, Defect> = BTreeMap::new();
@@ -87,12 +96,10 @@ fn defects<'a>(failures: &[&'a Failure]) -> Vec<Defect<'a>> {
     if defects.len() + usize::from(!broad.is_empty()) > MOST_DEFECTS_IN_A_CLAUSE {
         broad.extend(defects.drain(..).flatten());
     }
-    if broad.is_empty() {
-        defects.push(in_sequences);
-    } else {
-        // What a sequence adds to a clause that is widely broken would depend on the seed.
-        defects.push(broad);
-    }
+    // A sequence that needs no other kind of command has only met more of a broad defect, as the seed would have it.
+    let known: BTreeSet<_> = broad.iter().flat_map(|failure| failure.kinds_of_command(codes)).collect();
+    in_sequences.retain(|failure| broad.is_empty() || !failure.kinds_of_command(codes).is_subset(&known));
+    defects.extend([broad, in_sequences]);
     defects.retain(|defect| !defect.is_empty());
     defects.iter_mut().for_each(|defect| defect.sort_by_key(|failure| failure.order));
     defects.sort_by_key(|defect| defect[0].order);
@@ -117,6 +124,7 @@ fn finding(clause: &ClauseResult, defect: &Defect) -> Option<Finding> {
         key: match &triggers[..] {
             // Which command meets the end of a count depends on the seed.
             [] if demonstration.is_long() && defect[0].is_diagnosed => "long-sequence".into(),
+            [] if defect[0].is_diagnosed => format!("{}/sequence", clause.id),
             [first] | [first, _] if clause.level == Level::Must => {
                 format!("{}/{}", clause.id, first.replace(' ', ""))
             }
@@ -133,6 +141,18 @@ fn finding(clause: &ClauseResult, defect: &Defect) -> Option<Finding> {
         evidence: demonstration.evidence,
         waiver: None,
     })
+}
+
+/// The finding of one mark speaks for those after it, so a waiver or a baseline must see their commands too.
+fn add_triggers_of_later_marks(findings: &mut [Finding], ledger: &Ledger) {
+    let marks = common::MARKS.map(|mark| mark.id);
+    let Some(first) = findings.iter_mut().find(|finding| marks.contains(&finding.clause.as_str())) else {
+        return;
+    };
+    let later: Vec<_> = marks.into_iter().skip_while(|&id| id != first.clause).skip(1).collect();
+    let theirs = ledger.failures.iter().filter(|failure| later.contains(&failure.clause.as_str()));
+    let all = first.triggers.drain(..).chain(theirs.filter_map(|failure| failure.trigger.clone()));
+    first.triggers = Vec::from_iter(all.collect::<BTreeSet<_>>());
 }
 
 fn merge_bad_buses(findings: &mut Vec<Finding>, report: &Report) {

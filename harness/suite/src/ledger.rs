@@ -55,6 +55,13 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
+    /// Which of `codes` its steps use, and `power` if they cycle it.
+    pub(crate) fn kinds_of_command(&self, codes: &BTreeSet<String>) -> BTreeSet<&str> {
+        let commands = self.demonstration.iter().flat_map(|shown| &shown.commands);
+        let firsts = commands.filter_map(|command| command.split(' ').next());
+        firsts.filter(|&first| codes.contains(first) || first == "power").collect()
+    }
+
     /// One command sets the points, the colon and the apostrophe, and each has a clause of its own.
     fn by_mark(self) -> Vec<Self> {
         let marks = common::clauses_of_marks(self.wrong_leds).filter(|_| self.clause == common::POINTS.id);

@@ -36,6 +36,7 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
         outcome.add_measurements(report.limits.clone(), report.observations.clone());
         whole.caveats.extend(report.caveats.clone());
         whole.ended_early |= report.ended_early;
+        whole.gave_up = whole.gave_up.take().or(report.gave_up.clone());
         whole.eeprom_writes += report.eeprom_writes;
         whole.device_seconds += report.device_seconds;
         whole.error = whole.error.take().or(report.error.clone());
@@ -54,6 +55,7 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
 /// The first thing that shards of one run would have in common, and these do not.
 fn difference(one: &Report, other: &Report) -> Option<&'static str> {
     let sha256 = |report: &Report| report.rig.firmware.clone().map(|firmware| firmware.sha256);
+    let sequences = |report: &Report| report.shard.as_ref().map(|shard| shard.sequences);
     let things = [
         ("version of segcheck", one.segcheck_version == other.segcheck_version),
         ("specification", one.spec == other.spec),
@@ -62,6 +64,7 @@ fn difference(one: &Report, other: &Report) -> Option<&'static str> {
         ("kind of rig", (one.rig.emulated, &one.rig.abilities) == (other.rig.emulated, &other.rig.abilities)),
         ("profile", one.profile == other.profile),
         ("seed", one.seed == other.seed),
+        ("--sequences", sequences(one) == sequences(other)),
         ("--only", one.only == other.only),
         ("--strict", one.strict == other.strict),
         ("set of deadlines", one.deadlines == other.deadlines),

@@ -80,6 +80,10 @@ impl Options {
         self.sweeps && self.wants_bus(bus) && (names(bus.id()) || bus == Bus::Uart && names("baud"))
     }
 
+    pub(crate) fn sequence_count(&self) -> u32 {
+        self.sequences.unwrap_or(if self.profile == Profile::Full { 12 } else { 3 })
+    }
+
     /// How many ops may be played to shorten one failure.
     pub(crate) fn shrink_budget(&self) -> usize {
         if self.profile == Profile::Full { 12_000 } else { 150 }

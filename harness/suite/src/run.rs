@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use segcheck_report::{Profile, Report, Shard};
+use segcheck_report::{Profile, Report};
 use segcheck_rig::{Rig, RigFault};
 use segcheck_spec::{Aspect, Command, Protocol, common};
 
@@ -73,7 +73,7 @@ impl Run<'_> {
         }
         let blank = bench.blank_start();
         self.count_possible(bench, &backgrounds, &blank);
-        let sequences = options.sequences.unwrap_or(if options.profile == Profile::Full { 12 } else { 3 });
+        let sequences = options.sequence_count();
         let sweeps = limits::sweeps(bench, options, &mut self.outcome.limits.not_measured);
         let jobs = (cases::groups(bench, &backgrounds, &blank, options.profile).into_iter().map(Job::Cases))
             .chain((0..sequences).filter(|_| options.cases && options.only.is_none()).map(Job::Sequence))
@@ -152,15 +152,11 @@ impl Run<'_> {
         let error = ended.clone().err().filter(|stop| !is_explained(stop));
         let has_ended_early = ended.is_err() || self.possible.is_empty();
         let mut report = Report {
-            error: error.map(|stop| stop.to_string()),
+            error: error.as_ref().map(|stop| stop.to_string()),
+            gave_up: ended.err().filter(|_| error.is_none()).map(|stop| stop.to_string()),
             ended_early: has_ended_early,
             hint: self.outcome.hint,
             caveats: [bench.ask_rig(|rig| rig.caveats()), self.outcome.caveats].concat(),
-            shard: options.shard.map(|(index, count)| Shard {
-                index,
-                count,
-                ledger: serde_json::json!(ledger),
-            }),
             eeprom_writes: bench.eeprom_writes(),
             device_seconds: (bench.device_time().as_secs_f64() * 10.0).round() / 10.0,
             observations: self.outcome.observations,
@@ -171,6 +167,7 @@ impl Run<'_> {
             result.reason = Some(options.reason_to_skip(bench, clause, has_ended_early));
             result.cases_possible = self.possible.get(clause.id).copied().unwrap_or_default();
         }
+        report.shard.iter_mut().for_each(|shard| shard.ledger = serde_json::json!(ledger));
         conclude(&mut report, ledger);
         report
     }

@@ -68,17 +68,13 @@ fn misframed_clauses<'a>(failures: &[&'a Failure], codes: &BTreeSet<String>) -> 
 
 /// Drops each sequence that holds all the commands of a shorter one, and long ones but for the shortest.
 fn plainest<'a>(mut failures: Vec<&'a Failure>, codes: &BTreeSet<String>) -> Vec<&'a Failure> {
-    let ingredients = |shown: &'a Demonstration| -> BTreeSet<&str> {
-        let firsts = shown.commands.iter().filter_map(|command| command.split(' ').next());
-        firsts.filter(|&first| codes.contains(first) || first == "power").collect()
-    };
     failures.sort_by_key(|failure| (sequence(failure).map(|shown| shown.steps.len()), failure.order));
     let mut kept: Vec<&Failure> = Vec::new();
     for failure in failures {
         let Some(shown) = sequence(failure) else { continue };
         let explains = |other: &&'a Failure| {
-            let needs = sequence(other).map(ingredients).unwrap_or_default();
-            shown.is_long() || !needs.is_empty() && needs.is_subset(&ingredients(shown))
+            let needs = other.kinds_of_command(codes);
+            shown.is_long() || !needs.is_empty() && needs.is_subset(&failure.kinds_of_command(codes))
         };
         if !kept.iter().any(explains) {
             kept.push(failure);

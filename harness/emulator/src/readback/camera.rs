@@ -37,13 +37,12 @@ impl CalibratedCamera {
         match self.reader.look(&mut self.camera.watch(unit)) {
             Ok(look) => Ok(Sight { lit: look.lit, changing: Leds::NONE }),
             Err(ReadError::Changing { lit, changing }) => Ok(Sight { lit, changing }),
-            Err(error) => Err(RigFault::new(error)),
+            Err(error) => Err(fault(error)),
         }
     }
 
     pub fn measure(&mut self, unit: &mut Unit) -> Result<Light, RigFault> {
-        let seen =
-            self.reader.measure(&mut self.camera.watch(unit), WANTED_RESOLUTION).map_err(RigFault::new)?;
+        let seen = self.reader.measure(&mut self.camera.watch(unit), WANTED_RESOLUTION).map_err(fault)?;
         Ok(Light { levels: seen.levels, resolution: seen.resolution })
     }
 
@@ -78,4 +77,8 @@ impl Scene for Unit {
         lamps.fitted().iter().for_each(|led| light.set_gain(led, lamps.gains[led.index()]));
         self.flashes(duration_ns, |flash| light.add(flash.leds, flash.from_ns, flash.to_ns));
     }
+}
+
+fn fault(error: ReadError) -> RigFault {
+    RigFault::of_camera(&error, matches!(error, ReadError::Unsure { .. }))
 }

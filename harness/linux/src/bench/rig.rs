@@ -107,16 +107,15 @@ impl Rig for LinuxRig {
     fn look(&mut self) -> Result<Sight, RigFault> {
         let (reader, camera) = self.eye()?;
         match reader.look(camera) {
-            Ok(look) if look.unsure.is_empty() => Ok(Sight { lit: look.lit, ..Sight::default() }),
-            Ok(look) => Err(RigFault::new(ReadError::Unsure { lit: look.lit, unsure: look.unsure })),
+            Ok(look) => Ok(Sight { lit: look.lit, ..Sight::default() }),
             Err(ReadError::Changing { lit, changing }) => Ok(Sight { lit, changing }),
-            Err(error) => Err(RigFault::new(error)),
+            Err(error) => Err(camera_fault(error)),
         }
     }
 
     fn measure(&mut self) -> Result<Light, RigFault> {
         let (reader, camera) = self.eye()?;
-        let brightness = reader.measure(camera, LIGHT_RESOLUTION).map_err(RigFault::new)?;
+        let brightness = reader.measure(camera, LIGHT_RESOLUTION).map_err(camera_fault)?;
         Ok(Light { levels: brightness.levels, resolution: brightness.resolution })
     }
 
@@ -155,4 +154,8 @@ impl Rig for LinuxRig {
     fn outline(&self, led: Led) -> Vec<[f32; 2]> {
         self.reader.as_ref().map(|reader| reader.outline(led)).unwrap_or_default()
     }
+}
+
+fn camera_fault(error: ReadError) -> RigFault {
+    RigFault::of_camera(&error, matches!(error, ReadError::Unsure { .. }))
 }

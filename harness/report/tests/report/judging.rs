@@ -105,7 +105,7 @@ fn a_waiver_holds_through_its_last_day_and_then_fails_the_run() {
 
 #[test]
 fn a_waiver_that_matches_nothing_fails_the_merged_run_and_not_the_shard() {
-    let shard = Some(Shard { index: 1, count: 2, ledger: serde_json::Value::Null });
+    let shard = Some(Shard { index: 1, count: 2, sequences: 12, ledger: serde_json::Value::Null });
     let mut report = judged(Report { shard, ..with_findings(&[]) }, &waiver(CURSOR, ""));
     assert_eq!((report.verdict, outcomes(&report)), (Verdict::Pass, vec![WaiverOutcome::Unchecked]));
 
@@ -137,5 +137,8 @@ fn no_waiver_passes_a_run_that_its_defect_ended_early() {
     let (mut report, excuse) = (with_findings(&[1]), waiver("clear.points", ""));
     assert_eq!(judged(report.clone(), &excuse).verdict, Verdict::Pass);
     report.ended_early = true;
-    assert_eq!(judged(report, &excuse).verdict, Verdict::Fail);
+    assert_eq!(judged(report.clone(), &excuse).verdict, Verdict::Fail);
+    report.gave_up = Some("the display does not obey".into());
+    assert_eq!(judged(report.clone(), &excuse).verdict, Verdict::Error);
+    assert_eq!(judged(report, "").verdict, Verdict::Fail);
 }

@@ -1,6 +1,6 @@
 //! What `run` and `merge` share: the files that a report is judged by, and where it goes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use segcheck_report::{Folder, Gate, Report};
 
@@ -22,11 +22,7 @@ pub struct GateArgs {
 impl GateArgs {
     /// Refuses a folder that holds one of the reports in `inputs`, which clearing it would destroy.
     pub fn refuse_to_overwrite(&self, inputs: &[PathBuf]) -> Result<(), Error> {
-        let Ok(out) = self.out.canonicalize() else { return Ok(()) };
-        let is_in_out = |input: &&PathBuf| {
-            input.canonicalize().is_ok_and(|input| input == out || input == out.join("report.json"))
-        };
-        match inputs.iter().find(is_in_out) {
+        match inputs.iter().find(|input| self.would_overwrite(input)) {
             Some(input) => Err(Error::usage(format!(
                 "{}: --out would overwrite it; choose another folder",
                 input.display()
@@ -35,10 +31,21 @@ impl GateArgs {
         }
     }
 
-    /// Reads the baseline and then clears the folder, where it may lie. That comes before any other input is
-    /// checked, so that an old passing report does not outlive a run that cannot start.
+    fn would_overwrite(&self, report: &Path) -> bool {
+        let (Ok(out), Ok(report)) = (self.out.canonicalize(), report.canonicalize()) else { return false };
+        report == out || report == out.join("report.json")
+    }
+
+    /// Reads the baseline, sets it aside if it lies in the folder, and clears that. This comes before any other
+    /// input is checked, so that an old passing report does not outlive a run that cannot start.
     pub fn prepare(&self) -> Result<(Folder, Gate), Error> {
         let baseline = self.baseline.as_deref().map(Report::read).transpose();
+        if baseline.is_ok() && self.baseline.as_deref().is_some_and(|baseline| self.would_overwrite(baseline))
+        {
+            let kept = self.out.join("baseline.json");
+            std::fs::rename(self.out.join("report.json"), &kept)
+                .map_err(|error| Error::usage(format!("{}: cannot be written: {error}", kept.display())))?;
+        }
         let folder = Folder::prepare(&self.out)?;
         Ok((folder, Gate { baseline: baseline?, ..Gate::plain() }))
     }

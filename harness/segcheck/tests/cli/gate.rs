@@ -1,5 +1,7 @@
 //! Waivers, baselines and shards.
 
+use rstest::rstest;
+
 use crate::support::{Folder, Ran, broken_musts, vendor_image};
 
 const QUICK: &str = "run --readback pins --only clear";
@@ -29,6 +31,47 @@ fn a_diff_fails_only_on_what_is_new() {
     assert!(folder.run("diff good/report.json bad/report.json").exits(1).stdout.contains("new spi.works"));
     folder.run("diff bad good").exits(0);
     assert!(folder.run("diff bad bad").exits(0).stdout.contains("unchanged spi.works"));
+}
+
+#[test]
+fn a_diff_fails_a_display_that_has_died_behind_an_old_finding() {
+    let folder = Folder::new();
+    folder.run(&format!("{QUICK} --out old --fault no-uart")).exits(1);
+    folder.run(&format!("{QUICK} --out new --fault no-uart --fault no-spi --fault no-i2c")).exits(1);
+    folder.run("diff old new").exits(1);
+}
+
+#[test]
+fn a_baseline_in_the_output_folder_is_kept() {
+    let folder = Folder::new();
+    folder.run(QUICK).exits(0);
+    let baseline = folder.read("reports/report.json");
+    folder.run(&format!("{QUICK} --baseline reports/report.json --firmware typo.hex")).refuses("typo.hex");
+    assert!(folder.read("reports/baseline.json") == baseline && !folder.path("reports/report.json").exists());
+}
+
+/// Every decimal command that lights the last point.
+fn last_point_commands() -> Vec<String> {
+    (0..16).map(|row| format!("77 {row:x}8-{row:x}f")).collect()
+}
+
+#[rstest]
+#[case("cursor-moves-after-brightness", "cursor.out-of-range-ignored", vec!["79 40-4f".into()])]
+#[case("cursor-has-two-defects", "cursor.out-of-range-ignored", vec!["79 40-4f".into()])]
+#[case("last-point-and-marks-never-light", "decimal.points", last_point_commands())]
+#[ignore = "needs avr-gcc"]
+fn a_waiver_hides_no_other_defect(
+    #[case] variant: &str,
+    #[case] clause: &str,
+    #[case] triggers: Vec<String>,
+) {
+    let folder = Folder::new();
+    folder.write(
+        "w.toml",
+        format!("[[waiver]]\nclause = '{clause}'\ntriggers = {triggers:?}\nreason = 'Known.'"),
+    );
+    let ran = folder.variant("a.hex", variant).run("run --readback pins --firmware a.hex --waivers w.toml");
+    assert!(ran.exits(1).stdout.contains("1 must finding with no waiver"));
 }
 
 #[test]
@@ -74,6 +117,8 @@ fn shards_of_different_runs_are_not_merged() {
     folder.run(&format!("{QUICK} --shard 1/2 --out 1")).exits(0);
     folder.run(&format!("{QUICK} --shard 2/2 --out 2 --seed 2")).exits(0);
     folder.run("merge 1 2").refuses("its seed is not that of");
+    folder.run(&format!("{QUICK} --shard 2/2 --out 2 --sequences 1")).exits(0);
+    folder.run("merge 1 2").refuses("its --sequences is not that of");
 }
 
 #[test]

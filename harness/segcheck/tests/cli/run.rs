@@ -89,9 +89,31 @@ fn a_slower_spi_handler_lowers_the_spi_limit() {
 #[case::one_bus("uart-drops-zero", "uart.works")]
 #[case::repetition("blind-fifth-equal-character-dropped", "cursor.advances")]
 #[case::late_effect("blind-brightness-survives-one-power-cycle", "brightness.stored")]
+#[case::late_at_some_moments("shows-every-130-ms", "glyph.shows-in-time")]
 #[case::spoilt_background("jams-i2c", "segments.no-side-effects")]
 #[ignore = "needs avr-gcc"]
 fn a_planted_defect_is_one_finding(#[case] variant: &str, #[case] clause: &str) {
     let report = report_of(Folder::new().variant("a.hex", variant), "--readback pins --firmware a.hex", 1);
     assert_eq!(broken_musts(&report), [clause]);
+}
+
+#[test]
+#[ignore = "needs avr-gcc"]
+fn a_wrong_rate_fails_its_clause_when_that_is_run_alone() {
+    let flags = "--readback pins --only baud.nominal --firmware a.hex";
+    assert_eq!(
+        broken_musts(&report_of(Folder::new().variant("a.hex", "baud-14400-is-wrong"), flags, 1)),
+        ["baud.nominal"]
+    );
+}
+
+#[test]
+#[ignore = "needs avr-gcc"]
+fn a_poor_camera_excuses_a_level_that_is_too_dim_for_it_but_not_a_dark_one() {
+    let folder = Folder::new();
+    folder.variant("faint.hex", "brightness-square-law").variant("dark.hex", "brightness-0-is-dark");
+    let flags = "--rig emulator-harsh --profile bench --only brightness --firmware";
+    let caveats = report_of(&folder, &format!("{flags} faint.hex"), 0)["caveats"].to_string();
+    assert!(caveats.contains("were left out"), "{caveats}");
+    report_of(&folder, &format!("{flags} dark.hex"), 1);
 }

@@ -42,6 +42,14 @@ pub enum Stop {
     Interrupted,
 }
 
+/// `None` where the camera could not decide every LED, for a caller that may have dimmed the display too far.
+pub(crate) fn if_legible<T>(result: Result<T, Stop>) -> Result<Option<T>, Stop> {
+    match result {
+        Err(Stop::Fault(fault)) if fault.is_unsure() => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 /// A state to start trials from: settings, then a blank display, then `paint`.
 pub(crate) struct Start {
     settings: Settings,
@@ -204,6 +212,15 @@ impl Bench {
         Ok(self.fair_trial(start, ops)?.passed())
     }
 
+    /// The same for traffic that may be garbled into a brightness command. A picture that cannot be read is a
+    /// failure, provided that the next one can.
+    pub(crate) fn survives(&self, start: &Start, ops: &[Op]) -> Result<bool, Stop> {
+        match if_legible(self.passes(start, ops))? {
+            Some(passed) => Ok(passed),
+            None => self.passes(start, &self.sign_of_life(self.knowledge.steadiest())).map(|_| false),
+        }
+    }
+
     /// Plays `ops` quickly, and again at the deadlines if haste may have failed them.
     pub(crate) fn fair_trial(&self, start: &Start, ops: &[Op]) -> Result<Trial, Stop> {
         let trial = self.trial(start, ops, self.knowledge.quick)?;
@@ -274,7 +291,7 @@ impl Bench {
 
     /// Brings a display that cannot be forked to `start`.
     fn reach(&self, unit: &mut Unit, start: &Start) -> Result<(), Stop> {
-        if unit.in_doubt && !self.confirms(unit)? {
+        if unit.in_doubt && if_legible(self.confirms(unit))? != Some(true) {
             self.recover(unit, start.settings)?;
         }
         let settings =

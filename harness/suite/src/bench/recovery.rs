@@ -7,7 +7,7 @@ use segcheck_face::Leds;
 use segcheck_rig::Step;
 use segcheck_spec::{Bus, Settings, State};
 
-use super::{Bench, Stop, Unit, lock};
+use super::{Bench, Stop, Unit, if_legible, lock};
 use crate::op::{Op, send};
 
 /// A bus, and the settings under which to try it.
@@ -207,11 +207,17 @@ impl Bench {
     }
 
     fn obeys(&self, unit: &mut Unit, (bus, settings): Route) -> Result<bool, Stop> {
-        unit.state.settings = Settings { brightness: None, ..settings };
-        let ops = [self.resync(bus), self.roll_call(bus)].concat();
-        let before = unit.state.clone();
-        let trial = self.play(unit, &ops, self.knowledge.patient)?;
-        Ok(self.answers_roll_call(&before, &ops, &trial.peeks))
+        let mut answers_after = |opening: Vec<Op>| {
+            unit.state.settings = Settings { brightness: None, ..settings };
+            let ops = [self.resync(bus), opening, self.roll_call(bus)].concat();
+            let before = unit.state.clone();
+            let trial = self.play(unit, &ops, self.knowledge.patient)?;
+            Ok(self.answers_roll_call(&before, &ops, &trial.peeks))
+        };
+        match if_legible(answers_after(Vec::new()))? {
+            Some(answers) => Ok(answers),
+            None => answers_after(send(bus, self.protocol.brightness_levels().pop())),
+        }
     }
 
     /// Shows two characters in turn on every digit.
@@ -233,7 +239,8 @@ impl Bench {
     fn gives_light_of(&self, unit: &mut Unit, bus: Bus, level: Option<u8>) -> Result<bool, Stop> {
         unit.state.settings.brightness = level;
         let check = self.light_check(&unit.state, bus);
-        let gives_it = !check.is_empty() && self.play(unit, &check, self.knowledge.quick)?.passed();
+        let gives_it = !check.is_empty()
+            && if_legible(self.play(unit, &check, self.knowledge.quick))?.is_some_and(|trial| trial.passed());
         unit.state.settings.brightness = None;
         Ok(gives_it)
     }

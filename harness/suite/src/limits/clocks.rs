@@ -58,7 +58,7 @@ pub(super) fn spi(bench: &Bench, burst: u32, gap_us: u32, trials: u32) -> Result
     let attempt = |hz| {
         Passes::of(trials, |trial| {
             let pace = [Step::SpiHz(hz), Step::GapUs(gap_us)].map(Op::Raw);
-            bench.passes(&start, &[&pace[..], &bursts(bench, Bus::Spi, burst, trial)].concat())
+            bench.survives(&start, &[&pace[..], &bursts(bench, Bus::Spi, burst, trial)].concat())
         })
     };
     // The specified clock is one of the coarse steps.

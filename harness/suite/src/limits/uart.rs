@@ -32,7 +32,7 @@ pub(super) fn window(bench: &Bench, baud: u32, trials: u32) -> Result<BaudWindow
             let commands =
                 if can_draw { payload::drawing(bench, trial) } else { payload::text(bench, 8, trial) };
             let pace = [Step::Baud(rate(percent)), Step::GapUs(gap_us)].map(Op::Raw);
-            bench.passes(&start, &[&pace[..], &[Op::Burst(Bus::Uart, commands), Op::Look]].concat())
+            bench.survives(&start, &[&pace[..], &[Op::Burst(Bus::Uart, commands), Op::Look]].concat())
         })
     };
     let tuned = bench

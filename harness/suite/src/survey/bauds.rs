@@ -87,14 +87,15 @@ pub(super) fn tune_all(bench: &mut Bench, options: &Options, ledger: &mut Ledger
             if rate.baud <= PROMISED_BAUD { common::BAUD_NOMINAL } else { common::BAUD_NOMINAL_HIGH };
         ledger.cases += 1;
         ledger.checked(&clause, is_understood.then_some(Bus::Uart));
-        // With no rate near it, the cases of the baud command say that the rate is wrong.
-        if let Some(tuned) = tuned.filter(|_| !is_understood) {
+        // With no rate near it, the cases of the baud command say that the rate is wrong, if they are run.
+        if !is_understood && (tuned.is_some() || options.wants(clause.id) && !options.wants("baud.")) {
             let select = if Some(rate.baud) == default {
                 Vec::new()
             } else {
                 vec![Op::Send(Bus::Uart, rate.command.clone())]
             };
-            let lead = format!("A sender at {} baud is not understood, and one at {tuned} is", rate.baud);
+            let instead = tuned.map_or_else(String::new, |tuned| format!(", and one at {tuned} is"));
+            let lead = format!("A sender at {} baud is not understood{instead}", rate.baud);
             let shown = show_failure(bench, &lead, &[select, check_at(bench, rate.baud)].concat())?;
             if shown.is_some() {
                 ledger.fail(&clause, Some(hex(&rate.command)), &[Bus::Uart], shown);

@@ -3,15 +3,12 @@
 use segcheck_report::{BrightnessPoint, Profile};
 use segcheck_spec::{Clause, Command, common};
 
-use crate::bench::{Bench, DIMMER, Mismatch, Stop};
+use crate::bench::{Bench, DIMMER, Mismatch, Stop, if_legible};
 use crate::diagnosis::demonstration;
 use crate::ledger::{Demonstration, Ledger};
 use crate::op::{Op, hex, send};
 use crate::options::Options;
 use crate::outcome::Outcome;
-
-/// The share of the faintest readable light above which a display is not dark.
-const SOME_LIGHT: f32 = 0.15;
 
 /// The rank of the level that backgrounds use: far from both ends, and below where a curve may go flat.
 pub(super) fn background_rank(levels: &[Command]) -> u8 {
@@ -82,10 +79,11 @@ fn dimmest_legible(bench: &Bench, levels: &[Command]) -> Result<usize, Stop> {
     for rank in ranks.take_while(|&rank| rank < background_rank(levels).into()) {
         legible = rank;
         let ops = [all_lit.clone(), set_level(bench, &levels[rank], false), vec![Op::Gauge]].concat();
-        let trial = bench.trial(&bench.blank_start(), &ops, bench.knowledge.patient)?;
+        let trial = bench.trial(&bench.blank_start(), &ops, bench.knowledge.patient);
+        let Some(trial) = if_legible(trial)? else { continue };
         match trial.gauges.first() {
             Some(gauge) if gauge.least >= faintest => break,
-            Some(gauge) if gauge.mean > SOME_LIGHT * faintest => {}
+            Some(gauge) if gauge.mean > 0.0 => {}
             // A level that gives no light at all is not excused.
             _ => return Ok(0),
         }

@@ -14,7 +14,7 @@ use segcheck_face::Leds;
 use segcheck_report::Profile;
 use segcheck_spec::Expectation;
 
-use crate::bench::{Bench, Mismatch, Start, Stop};
+use crate::bench::{Bench, Mismatch, Start, Stop, Trial};
 use crate::diagnosis::demonstration;
 use crate::findings::WRONG_DEVICE_HINT;
 use crate::ledger::Demonstration;
@@ -163,4 +163,21 @@ fn show_failure(bench: &Bench, lead: &str, ops: &[Op]) -> Result<Option<Demonstr
         }
     }
     Ok(None)
+}
+
+/// Shows how `ops` failed in `trial`. A deadline that is missed at only some moments has still been missed.
+fn show_seen_failure(
+    bench: &Bench,
+    lead: &str,
+    ops: &[Op],
+    trial: &Trial,
+) -> Result<Option<Demonstration>, Stop> {
+    let as_seen = |mismatch| {
+        let lead = format!("{lead}, though not every time");
+        Demonstration {
+            is_repeatable: false,
+            ..demonstration(bench.protocol.layout(), &lead, ops, trial, mismatch)
+        }
+    };
+    Ok(show_failure(bench, lead, ops)?.or_else(|| trial.mismatch().map(as_seen)))
 }

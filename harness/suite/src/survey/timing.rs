@@ -7,7 +7,7 @@ use segcheck_rig::{Deadlines, Step};
 use segcheck_spec::common;
 
 use super::buses::GRACE;
-use super::{show_failure, show_peek};
+use super::{show_peek, show_seen_failure};
 use crate::bench::{Bench, Pace, Start, Stop};
 use crate::op::{Op, send};
 use crate::options::Options;
@@ -76,12 +76,14 @@ fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome
     let rounds =
         [0, 13, 29].map(|ms| [vec![Op::Raw(Step::WaitMs(ms))], bench.sign_of_life(bus)].concat()).concat();
     let start = bench.blank_start();
-    let mut works_within = |show_ms| {
+    let mut try_within = |show_ms| {
         // A look is repeated at the patient deadline, so that is what must be short.
         bench.knowledge.patient = waiting(allowed, |waits| waits.show_ms = show_ms);
-        Ok(bench.trial(&start, &rounds, bench.knowledge.patient)?.passed())
+        bench.trial(&start, &rounds, bench.knowledge.patient)
     };
-    let is_in_time = works_within(deadlines.show_ms)?;
+    let at_deadline = try_within(deadlines.show_ms)?;
+    let is_in_time = at_deadline.passed();
+    let mut works_within = |show_ms| Ok(try_within(show_ms)?.passed());
     let longest_ms = if is_in_time { deadlines.show_ms } else { deadlines.show_ms * GRACE };
     let works_at_all = is_in_time || works_within(longest_ms)?;
     let needed_ms = if works_at_all { shortest_wait(longest_ms, works_within)? } else { deadlines.show_ms };
@@ -89,7 +91,7 @@ fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome
     if works_at_all {
         let lead =
             format!("A change needs up to {needed_ms} ms to show, and the deadline is {}", deadlines.show_ms);
-        let late = if is_in_time { None } else { show_failure(bench, &lead, &rounds)? };
+        let late = if is_in_time { None } else { show_seen_failure(bench, &lead, &rounds, &at_deadline)? };
         outcome.ledger.single(&common::SHOWS_IN_TIME, &[bus], late);
         outcome.limits.timings.show_ms = Some(needed_ms);
     } else {
@@ -143,28 +145,30 @@ fn survey_starting(bench: &mut Bench, outcome: &mut Outcome) -> Result<(), Stop>
     let (start, buses, patient) =
         (bench.blank_start(), bench.knowledge.buses.clone(), bench.knowledge.patient);
     let boot = |bench: &Bench, bus| [vec![Op::Power], bench.light_pattern(bus), vec![Op::Look]].concat();
-    let is_ready = |bench: &Bench, bus, ready_ms| {
+    let try_booting = |bench: &Bench, bus, ready_ms| {
         let pace = waiting(bench.knowledge.quick, |waits| waits.ready_ms = ready_ms);
-        Ok::<_, Stop>(bench.trial(&start, &boot(bench, bus), pace)?.passed())
+        bench.trial(&start, &boot(bench, bus), pace)
     };
-    let mut late = Vec::new();
+    let (mut late, mut first_miss) = (Vec::new(), None);
     for &bus in &buses {
-        if is_ready(bench, bus, patient.waits.ready_ms)? {
+        let trial = try_booting(bench, bus, patient.waits.ready_ms)?;
+        if trial.passed() {
             outcome.ledger.single(&common::ready(bus), &[bus], None);
         } else {
             outcome.ledger.checked(&common::ready(bus), []);
             late.push(bus);
+            first_miss.get_or_insert((bus, trial));
         }
     }
-    if let Some(&bus) = late.first() {
+    if let Some((bus, trial)) = first_miss {
         let lead = format!("{} ms after power-up {bus} is not obeyed", patient.waits.ready_ms);
-        let shown = show_failure(bench, &lead, &boot(bench, bus))?;
+        let shown = show_seen_failure(bench, &lead, &boot(bench, bus), &trial)?;
         outcome.ledger.single(&common::ready(bus), &late, shown);
         bench.knowledge.patient.waits.ready_ms *= GRACE / 2;
     }
     let longest_ms = bench.knowledge.patient.waits.ready_ms;
     let needed_ms = shortest_wait(longest_ms, |ready_ms| {
-        buses.iter().try_fold(true, |so_far, &bus| Ok(so_far && is_ready(bench, bus, ready_ms)?))
+        buses.iter().try_fold(true, |so_far, &bus| Ok(so_far && try_booting(bench, bus, ready_ms)?.passed()))
     })?;
     outcome.limits.timings.ready_ms = Some(needed_ms);
     bench.knowledge.quick.waits.ready_ms = (needed_ms + needed_ms / 4 + 1).min(longest_ms);
