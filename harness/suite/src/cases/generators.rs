@@ -57,6 +57,7 @@ pub(crate) fn groups<'a>(
         groups.extend((0..backgrounds.len().max(PASSES)).map(|pass| generator.values(family, pass)));
     }
     groups.extend(families.iter().map(|first| generator.pairs(first, &families)));
+    groups.extend(families.iter().map(|outer| generator.sandwiches(outer, &families)));
     groups.extend(families.iter().map(|family| generator.runs(family)));
     groups.extend(generator.idle_times().into_iter().map(|case| vec![case]));
     groups.extend([generator.power_ups(&families), generator.bus_rules(), generator.examples()]);
@@ -158,6 +159,30 @@ impl<'a> Generator<'a> {
                         )
                     }));
                 }
+            }
+        }
+        cases
+    }
+
+    /// A command, one of each other family, and the first again. Firmware that skips a command which it thinks
+    /// would change nothing must know of all that can come between.
+    fn sandwiches(&self, outer: &Family, families: &[Family]) -> Vec<Case<'a>> {
+        let mut cases = Vec::new();
+        let others =
+            families.iter().filter(|family| family.edges != outer.edges && self.profile == Profile::Full);
+        for (turn, family) in others.enumerate() {
+            let pairs = self
+                .representatives(outer)
+                .into_iter()
+                .cycle()
+                .zip(self.representatives(family).into_iter().cycle());
+            for (row, (twice, between)) in pairs.take(3).enumerate() {
+                let subject = send(self.bus(turn + row), [twice.clone(), between, twice.clone()]);
+                cases.push(Case {
+                    measures: self.stores(&twice),
+                    cycles_power: self.has_power() && self.stores(&twice),
+                    ..Case::new(self.background(turn + row), subject)
+                });
             }
         }
         cases

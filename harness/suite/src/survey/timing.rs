@@ -73,8 +73,10 @@ pub(super) fn survey(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outc
 fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome) -> Result<(), Stop> {
     let (bus, allowed) = (bench.knowledge.primary(), bench.knowledge.patient);
     // Uneven pauses meet a display that is updated on a timer at different phases.
-    let rounds =
-        [0, 13, 29].map(|ms| [vec![Op::Raw(Step::WaitMs(ms))], bench.sign_of_life(bus)].concat()).concat();
+    let pauses_ms = (0..if bench.forks { 16 } else { 3 }).map(|round| round * 37 % 101);
+    let rounds: Vec<_> = pauses_ms
+        .flat_map(|ms| [vec![Op::Raw(Step::WaitMs(ms))], bench.sign_of_life(bus)].concat())
+        .collect();
     let start = bench.blank_start();
     let mut try_within = |show_ms| {
         // A look is repeated at the patient deadline, so that is what must be short.
