@@ -40,8 +40,17 @@ pub(crate) fn without_twins(ledger: &Ledger, is_must: impl Fn(&str) -> bool) -> 
     musts.retain(|failure| !later_marks.contains(&failure.clause.as_str()));
     let misframed = misframed_clauses(&musts, &ledger.command_codes);
     musts.retain(|failure| !misframed.contains(failure.clause.as_str()));
-    let (sequences, alone): (Vec<_>, Vec<_>) =
+    let (mut sequences, alone): (Vec<_>, Vec<_>) =
         musts.into_iter().partition(|failure| sequence(failure).is_some());
+    // Once one character is seen to leave the cursor wrong, a row of characters can go wrong in any way.
+    let is_character = |trigger: &String| {
+        !trigger.contains(' ') && trigger != "power" && !ledger.command_codes.contains(trigger)
+    };
+    if alone.iter().any(|failure| {
+        failure.clause.starts_with("cursor.") && failure.trigger.as_ref().is_some_and(is_character)
+    }) {
+        sequences.retain(|failure| !failure.kinds_of_command(&ledger.command_codes).is_empty());
+    }
     [alone, plainest(sequences, &ledger.command_codes), others].concat()
 }
 
