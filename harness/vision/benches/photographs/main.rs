@@ -13,10 +13,9 @@ mod random;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use changes::Change;
-use cpu_time::ThreadTime;
 use photographs::{Outcome, Photo};
 
 /// The reader was developed on the seeds below 1000.
@@ -71,7 +70,7 @@ fn beside_ssocr(sets: &Sets) {
     for (name, set) in sets {
         let mut slowest = Duration::ZERO;
         let timed = |photo: &&Photo| {
-            let start = ThreadTime::now();
+            let start = Instant::now();
             let outcome = photo.read();
             slowest = slowest.max(start.elapsed());
             outcome

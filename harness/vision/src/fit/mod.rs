@@ -8,6 +8,7 @@ mod score;
 mod search;
 
 use image::RgbImage;
+use rayon::prelude::*;
 use segcheck_face::{Layout, Led, Segment};
 
 use crate::geometry::{
@@ -119,7 +120,8 @@ fn check_corners(picture: &RgbImage, corners: [Point; 4]) -> Result<(), NotFound
 fn anywhere(scene: &Scene, layout: Layout) -> Vec<Candidate> {
     let rows = search::search(scene, layout).into_iter().map(|row| framed(scene, row));
     let rows = of_two_sizes(rows.collect(), ROUGH_CANDIDATES);
-    let mut rough: Vec<Candidate> = rows.into_iter().map(|row| climb_roughly(scene, row.geometry)).collect();
+    let mut rough: Vec<Candidate> =
+        rows.into_par_iter().map(|row| climb_roughly(scene, row.geometry)).collect();
     // The search knows no perspective, so it may have matched only one end of a long row.
     for start in distinct(rough.clone(), 2) {
         for way in [-1.0, 1.0] {
@@ -132,7 +134,7 @@ fn anywhere(scene: &Scene, layout: Layout) -> Vec<Candidate> {
         }
     }
     of_two_sizes(rough, FINE_CANDIDATES)
-        .into_iter()
+        .into_par_iter()
         .map(|start| climb_finely(scene, start.geometry))
         .collect()
 }
@@ -149,8 +151,8 @@ pub(crate) fn respaced(scene: &Scene, row: &Geometry) -> Vec<Candidate> {
             starts.push(Candidate::new(&layer, Move::GroupGap(side).apply(&moved, gap - shape.group_gap)));
         }
     }
-    let rough = distinct(starts, 8).into_iter().map(|start| climb_roughly(scene, start.geometry));
-    distinct(rough.collect(), 2).into_iter().map(|start| climb_finely(scene, start.geometry)).collect()
+    let rough = distinct(starts, 8).into_par_iter().map(|start| climb_roughly(scene, start.geometry));
+    distinct(rough.collect(), 2).into_par_iter().map(|start| climb_finely(scene, start.geometry)).collect()
 }
 
 fn climb_roughly(scene: &Scene, geometry: Geometry) -> Candidate {

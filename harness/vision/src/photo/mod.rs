@@ -9,6 +9,7 @@ mod sample;
 mod strays;
 
 use image::RgbImage;
+use rayon::prelude::*;
 use segcheck_face::Layout;
 
 use crate::NotFound;
@@ -51,10 +52,10 @@ pub fn read_photo(
     };
     let (contenders, rest) =
         candidates.split_at(candidates.partition_point(|fit| fit.score >= CONTENDER * candidates[0].score));
-    let mut ranked: Vec<_> = contenders.iter().map(read).collect();
+    let mut ranked: Vec<_> = contenders.par_iter().map(read).collect();
     // Large clutter, or a row of unlit eights, can outscore a few small LEDs.
     if corners.is_none() && !ranked.iter().any(|(_, reading)| reading.shows_leds()) {
-        ranked.extend(rest.iter().map(read));
+        ranked.par_extend(rest.par_iter().map(read));
     }
     if ranked.iter().any(|(_, reading)| reading.shows_leds() && reading.is_coloured) {
         ranked.retain(|(_, reading)| reading.shows_leds());
