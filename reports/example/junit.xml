@@ -6,9 +6,9 @@
             <property name="SHA-256" value="7c17be725b74f3154d573a93a7d4b5514fe13dcf170fd1542d3fd448976475a5"/>
             <property name="Spec" value="s7s, on the board s7s"/>
             <property name="Rig" value="emulator (emulated, read by camera)"/>
-            <property name="Cases" value="9749, full profile"/>
+            <property name="Cases" value="10145, full profile"/>
             <property name="Seed" value="1"/>
-            <property name="Device use" value="4486 s, 6944 settings stored"/>
+            <property name="Device use" value="4745 s, 7340 settings stored"/>
             <property name="Deadlines" value="ready in 2000 ms, shown in 100 ms, stored in 500 ms"/>
             <property name="Made by" value="segcheck 0.1.0"/>
         </properties>
