@@ -96,9 +96,15 @@ fn defects<'a>(failures: &[&'a Failure], codes: &BTreeSet<String>) -> Vec<Defect
     if defects.len() + usize::from(!broad.is_empty()) > MOST_DEFECTS_IN_A_CLAUSE {
         broad.extend(defects.drain(..).flatten());
     }
-    // A sequence that needs no other kind of command has only met more of a broad defect, as the seed would have it.
-    let known: BTreeSet<_> = broad.iter().flat_map(|failure| failure.kinds_of_command(codes)).collect();
-    in_sequences.retain(|failure| broad.is_empty() || !failure.kinds_of_command(codes).is_subset(&known));
+    if !broad.is_empty() {
+        // A sequence has only met more of a broad defect if it needs no other kind of command, or if that defect
+        // hangs on a state, which any command may have set.
+        let own: BTreeSet<_> =
+            broad.iter().filter_map(|failure| failure.trigger.as_ref()?.split(' ').next()).collect();
+        let needs_others = |failure: &&Failure| !failure.kinds_of_command(codes).is_subset(&own);
+        let hangs_on_state = broad.iter().any(needs_others);
+        in_sequences.retain(|failure| !hangs_on_state && needs_others(failure));
+    }
     defects.extend([broad, in_sequences]);
     defects.retain(|defect| !defect.is_empty());
     defects.iter_mut().for_each(|defect| defect.sort_by_key(|failure| failure.order));

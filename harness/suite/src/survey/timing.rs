@@ -73,19 +73,21 @@ pub(super) fn survey(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outc
 fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome) -> Result<(), Stop> {
     let (bus, allowed) = (bench.knowledge.primary(), bench.knowledge.patient);
     // Uneven pauses meet a display that is updated on a timer at different phases.
-    let pauses_ms = (0..if bench.forks { 16 } else { 3 }).map(|round| round * 37 % 101);
-    let rounds: Vec<_> = pauses_ms
-        .flat_map(|ms| [vec![Op::Raw(Step::WaitMs(ms))], bench.sign_of_life(bus)].concat())
-        .collect();
+    let round =
+        |number: u32| [vec![Op::Raw(Step::WaitMs(number * 37 % 101))], bench.sign_of_life(bus)].concat();
+    // The deadline is a verdict, and gets more phases than the measurement where they cost little.
+    let [rounds, few_rounds]: [Vec<_>; 2] =
+        if bench.forks { [101, 16] } else { [3, 3] }.map(|count| (0..count).flat_map(round).collect());
     let start = bench.blank_start();
-    let mut try_within = |show_ms| {
+    let mut try_within = |ops: &[Op], show_ms| {
         // A look is repeated at the patient deadline, so that is what must be short.
         bench.knowledge.patient = waiting(allowed, |waits| waits.show_ms = show_ms);
-        bench.trial(&start, &rounds, bench.knowledge.patient)
+        bench.trial(&start, ops, bench.knowledge.patient)
     };
-    let at_deadline = try_within(deadlines.show_ms)?;
+    let at_deadline = try_within(&rounds, deadlines.show_ms)?;
     let is_in_time = at_deadline.passed();
-    let mut works_within = |show_ms| Ok(try_within(show_ms)?.passed());
+    let few_rounds = if is_in_time { &few_rounds } else { &rounds };
+    let mut works_within = |show_ms| Ok(try_within(few_rounds, show_ms)?.passed());
     let longest_ms = if is_in_time { deadlines.show_ms } else { deadlines.show_ms * GRACE };
     let works_at_all = is_in_time || works_within(longest_ms)?;
     let needed_ms = if works_at_all { shortest_wait(longest_ms, works_within)? } else { deadlines.show_ms };
@@ -93,7 +95,10 @@ fn survey_showing(bench: &mut Bench, deadlines: Deadlines, outcome: &mut Outcome
     if works_at_all {
         let lead =
             format!("A change needs up to {needed_ms} ms to show, and the deadline is {}", deadlines.show_ms);
-        let late = if is_in_time { None } else { show_seen_failure(bench, &lead, &rounds, &at_deadline)? };
+        let late = match at_deadline.failure {
+            Some((index, _)) => show_seen_failure(bench, &lead, &rounds[..=index], &at_deadline)?,
+            None => None,
+        };
         outcome.ledger.single(&common::SHOWS_IN_TIME, &[bus], late);
         outcome.limits.timings.show_ms = Some(needed_ms);
     } else {
