@@ -5,7 +5,7 @@
 #[error("{cause}")]
 pub struct RigFault {
     cause: String,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_unsure: bool,
 }
 
