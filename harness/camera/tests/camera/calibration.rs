@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::{Bench, LED, pattern, steady, webcam};
 
-const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/camera/samples");
+const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/released/0.1.0");
 
 fn lamp(lit: Leds) -> Multiplexed {
     Multiplexed::new(lit, FULL_DUTY, 200.0)
@@ -92,14 +92,7 @@ fn a_saved_calibration_loads_as_it_was() {
 }
 
 fn sample_frame() -> image::RgbImage {
-    image::open(format!("{SAMPLES}/frame.png")).unwrap().into_rgb8()
-}
-
-#[test]
-fn a_calibration_of_format_1_still_reads_its_frame() {
-    let calibration = Calibration::load(format!("{SAMPLES}/calibration-format-1.json").as_ref()).unwrap();
-    let look = Reader::new(calibration).read(&sample_frame()).unwrap();
-    assert_eq!((look.lit, look.unsure), (pattern(), Leds::NONE));
+    image::open(format!("{SAMPLES}/frame.jpg")).unwrap().into_rgb8()
 }
 
 /// The JSON pointer of everything in `value`. Of a long list, only the first item is entered.
@@ -118,7 +111,7 @@ fn pointers(value: &Value, here: String) -> Vec<String> {
 
 #[test]
 fn no_figure_in_a_calibration_file_causes_a_panic_and_absurd_ones_are_refused() {
-    let text = fs::read_to_string(format!("{SAMPLES}/calibration-format-1.json")).unwrap();
+    let text = fs::read_to_string(format!("{SAMPLES}/calibration.json")).unwrap();
     let (sample, frame): (Value, _) = (serde_json::from_str(&text).unwrap(), sample_frame());
     for pointer in pointers(&sample, String::new()) {
         for (spoilt, is_absurd) in
@@ -137,7 +130,7 @@ fn no_figure_in_a_calibration_file_causes_a_panic_and_absurd_ones_are_refused() 
 
 #[test]
 fn a_file_that_is_cut_short_or_newer_is_refused_by_name() {
-    let text = fs::read_to_string(format!("{SAMPLES}/calibration-format-1.json")).unwrap();
+    let text = fs::read_to_string(format!("{SAMPLES}/calibration.json")).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("bench.json");
     for (text, cause) in

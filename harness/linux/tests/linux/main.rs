@@ -63,8 +63,7 @@ fn an_image_is_refused_without_a_flash_command_or_if_it_is_no_firmware() {
 }
 
 #[test]
-fn rig_files_in_format_1_are_read_and_their_calibration_is_beside_them() {
-    for sample in [include_str!("samples/pi-format-1.toml"), include_str!("samples/pc-format-1.toml")] {
-        assert_eq!(setup(sample, None).unwrap().calibration_path(), Path::new("/bench/jig.json"));
-    }
+fn a_calibration_is_beside_the_rig_file_that_names_it() {
+    let rig = format!("{PLAIN}calibration = \"jig.json\"");
+    assert_eq!(setup(&rig, None).unwrap().calibration_path(), Path::new("/bench/jig.json"));
 }

@@ -14,7 +14,7 @@ use segcheck_rig::{Board, format_steps, parse_steps};
 
 use crate::sample::{FORMAT_1, defective, gate, waivers};
 
-const WAIVERS: &str = include_str!("samples/waivers-format-1.toml");
+const WAIVERS: &str = include_str!("../../../../fixtures/released/0.1.0/waivers.toml");
 const BOARDS: [&str; 2] = [
     include_str!("../../../../fixtures/boards/s7s.toml"),
     include_str!("../../../../fixtures/boards/i2c-7seg.toml"),

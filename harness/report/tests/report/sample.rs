@@ -5,8 +5,8 @@ use segcheck_input::{InputError, Source};
 use segcheck_report::{Date, Finding, Gate, Report, Waivers};
 use segcheck_spec::{Parameters, protocol};
 
-/// A report as format 1 first wrote it. It must stay readable, so it is never rewritten.
-pub const FORMAT_1: &str = include_str!("samples/report-format-1.json");
+/// A short report, made up for these tests.
+pub const FORMAT_1: &str = include_str!("samples/defective.json");
 
 /// Judged with no waivers. Its findings: the cursor (`must`, three buses), two of clear's points (`must`), and a
 /// glyph (`should`).

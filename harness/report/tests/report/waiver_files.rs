@@ -1,12 +1,4 @@
-use segcheck_report::Verdict;
-
-use crate::sample::{judged, waiver, waivers, with_findings};
-
-#[test]
-fn a_file_of_format_1_is_still_understood() {
-    let report = judged(with_findings(&[0, 2]), include_str!("samples/waivers-format-1.toml"));
-    assert_eq!(report.verdict, Verdict::Pass);
-}
+use crate::sample::{waiver, waivers};
 
 #[test]
 fn each_mistake_is_named_with_its_line() {

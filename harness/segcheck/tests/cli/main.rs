@@ -8,6 +8,8 @@ mod hardware;
 mod manual;
 mod protocols;
 mod read;
+#[cfg(target_os = "linux")]
+mod released;
 mod run;
 mod send;
 #[cfg(target_os = "linux")]

@@ -8,6 +8,9 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
+/// The variables that would point a test at a real bench or a real line.
+pub const SETTINGS: [&str; 4] = ["SEGCHECK_RIG", "SEGCHECK_LINE", "SEGCHECK_TOKEN", "PGPASSWORD"];
+
 /// A folder to run segcheck in.
 pub struct Folder(TempDir);
 
@@ -51,10 +54,13 @@ impl Folder {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
-    /// The binary, ready to run here with no rig chosen by the environment.
+    /// The binary, ready to run here with none of the developer's own settings.
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_segcheck"));
-        command.current_dir(self.0.path()).env_remove("SEGCHECK_RIG").args(arguments);
+        command.current_dir(self.0.path()).args(arguments);
+        for setting in SETTINGS {
+            command.env_remove(setting);
+        }
         command
     }
 

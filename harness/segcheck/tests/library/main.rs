@@ -8,6 +8,7 @@ mod any_rig;
 mod failures;
 mod fake_pi;
 mod limits;
+mod released;
 mod violations;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -4,7 +4,6 @@ use segcheck_fake_pi::{Model, Unit};
 use serde_json::{Value, json};
 
 use super::{Bench, assert_says, side_by_side};
-use crate::support::{Folder, Ran};
 
 fn emulated(bench: &Bench, line: &str, code: i32) -> Value {
     bench
@@ -97,16 +96,4 @@ fn a_flashed_defect_is_found(model: Model) {
 
 pub(super) fn a_planted_defect_gives_the_emulators_finding() {
     side_by_side(&[&|| a_flashed_defect_is_found(Model::Pi4), &|| a_flashed_defect_is_found(Model::Pi5)]);
-}
-
-#[test]
-fn a_recording_in_format_1_is_played_to_its_end() {
-    let folder = Folder::new();
-    let sample =
-        concat!(env!("CARGO_MANIFEST_DIR"), "/harness/segcheck/tests/cli/hardware/recording-format-1");
-    Ran::of(&mut folder.command(["replay", sample])).exits(3);
-    let report = folder.json("reports/report.json");
-    assert_eq!(report["error"], "the recording ends here");
-    assert_eq!((&report["only"], &report["rig"]["name"]), (&json!("cursor.out"), &json!("pi4")));
-    assert_eq!(report["deadlines"]["ready_ms"], 64);
 }

@@ -4,11 +4,10 @@ mod access;
 mod browser;
 mod chromium;
 mod durability;
-mod formats;
 mod hardware;
 mod line;
-mod postgres;
-mod server;
+pub mod postgres;
+pub mod server;
 mod units;
 
 use std::io::Write;
@@ -35,11 +34,9 @@ impl Drop for Running {
     }
 }
 
-/// The binary with the words of `line`, and none of the developer's own settings.
+/// The binary with the words of `line`.
 fn command(folder: &Folder, line: &str) -> Command {
-    let mut command = folder.command(line.split_whitespace());
-    command.env_remove("SEGCHECK_LINE").env_remove("SEGCHECK_TOKEN").env_remove("PGPASSWORD");
-    command
+    folder.command(line.split_whitespace())
 }
 
 fn run(folder: &Folder, line: &str) -> Ran {
@@ -64,7 +61,7 @@ fn column<'a>(records: &'a [Value], key: &str) -> Vec<&'a str> {
 
 /// The limit is only there to end a test that would hang.
 #[track_caller]
-fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
+pub fn wait_until(what: &str, mut is_so: impl FnMut() -> bool) {
     let start = Instant::now();
     while !is_so() {
         assert!(start.elapsed() < Duration::from_secs(180), "waited in vain until {what}");

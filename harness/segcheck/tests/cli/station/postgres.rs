@@ -3,6 +3,7 @@
 use std::fs;
 use std::os::unix::fs::{MetadataExt, chown};
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -37,6 +38,12 @@ impl Postgres {
     pub fn start(&self) {
         let options = format!("-c listen_addresses= -k '{}'", self.0.path().display());
         Ran::of(self.tool("pg_ctl").args(["start", "-D", "data", "-l", "log", "-o", &options])).exits(0);
+    }
+
+    pub fn restore(&self, dump: &Path) {
+        let mut psql = self.tool("psql");
+        psql.args(["-U", "line", "-v", "ON_ERROR_STOP=1", "postgres", "-h"]).arg(self.0.path());
+        Ran::of(psql.env("PGPASSWORD", PASSWORD).stdin(fs::File::open(dump).unwrap())).exits(0);
     }
 
     /// As a power cut would: with no last checkpoint and no word to its clients.
