@@ -44,6 +44,41 @@ pub enum Profile {
     Bench,
 }
 
+impl Profile {
+    /// How many random sequences a run has unless it is told otherwise.
+    pub const fn usual_sequences(self) -> u32 {
+        match self {
+            Self::Full => 12,
+            Self::Bench => 3,
+        }
+    }
+
+    /// Its name in flags and reports.
+    pub const fn id(self) -> &'static str {
+        match self {
+            Self::Full => "full",
+            Self::Bench => "bench",
+        }
+    }
+}
+
+/// The options of a run that have no other place in its report.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RunOptions {
+    /// The words of a command line that choose this display and rig.
+    pub device_flags: Vec<String>,
+    /// How many random sequences were asked for.
+    pub sequences: u32,
+    /// How much too fast an emulated chip ran, by a flag or by the rig file.
+    pub clock_error_percent: f64,
+    /// The faults that an emulated unit was given.
+    pub faults: Vec<String>,
+    /// The SHA-256 of the board file's text, in hex.
+    pub board_sha256: String,
+    /// The same of the rig file.
+    pub rig_sha256: String,
+}
+
 /// Everything that one run found out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Report {
@@ -51,7 +86,13 @@ pub struct Report {
     pub format: u32,
     /// The outcome.
     pub verdict: Verdict,
-    /// What the verdict rests on. [`Report::judge`] sets both.
+    /// What the verdict does not cover, as phrases. It is empty for a whole run.
+    #[serde(default)]
+    pub partial: Vec<String>,
+    /// The command that repeats the run, if the command line made it.
+    #[serde(default)]
+    pub command: Option<String>,
+    /// What the verdict rests on. [`Report::judge`] sets all four.
     #[serde(default)]
     pub judgement: Judgement,
     /// The rig fault that ended the run, if one did.
@@ -83,6 +124,12 @@ pub struct Report {
     pub only: Option<String>,
     /// Whether a broken `should` fails the run.
     pub strict: bool,
+    /// Its other options. Reports of segcheck 0.1, and of the library, have none.
+    #[serde(default)]
+    pub options: Option<RunOptions>,
+    /// Recorded traffic was judged, and the suite did not run.
+    #[serde(default)]
+    pub traffic_only: bool,
     /// The deadlines that the device was held to.
     pub deadlines: Deadlines,
     /// Set if this is one part of a run.
@@ -125,6 +172,9 @@ pub struct Shard {
     pub sequences: u32,
     /// The failures before their twins were merged, which only `segcheck merge` reads.
     pub ledger: serde_json::Value,
+    /// The baseline that it was held to, and that the merged run will be.
+    #[serde(default)]
+    pub baseline: Option<Box<Report>>,
 }
 
 /// What became of one clause.
@@ -165,6 +215,9 @@ pub struct Finding {
     pub summary: String,
     /// The shortest steps that show it, for `segcheck send`.
     pub steps: String,
+    /// The whole command that plays them, if the run's options are known. [`Report::judge`] sets it.
+    #[serde(default)]
+    pub command: String,
     /// What the last step should give.
     pub expected: Shown,
     /// What it gave.

@@ -1,57 +1,12 @@
 //! What changed from one report to another.
 
 use segcheck_spec::Level;
-use serde::{Deserialize, Serialize};
 
-use crate::render::words::{self, count};
-use crate::{Finding, LimitChange, Profile, Report, margins, triggers};
-
-/// What changed from an old report to a new one.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Diff {
-    /// Every finding of either report, the new ones first.
-    pub findings: Vec<FindingChange>,
-    /// The limits that moved by more than their resolution and margin.
-    pub limits: Vec<LimitChange>,
-    /// How many limits both reports have.
-    pub limits_compared: usize,
-    /// How the two runs differ in ways that may explain a change, as sentences.
-    pub notes: Vec<String>,
-}
-
-/// What became of one finding.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct FindingChange {
-    /// What became of it.
-    pub change: Change,
-    /// Its key.
-    pub key: String,
-    /// Its clause.
-    pub clause: String,
-    /// That clause's level.
-    pub level: Level,
-    /// What goes wrong.
-    pub summary: String,
-    /// The steps that show it.
-    pub steps: String,
-}
-
-/// How a finding differs between two reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Change {
-    /// Only the new report has it, or it has spread to more commands or buses.
-    New,
-    /// The new run looked for it, and it is gone.
-    Mended,
-    /// Both have it.
-    Unchanged,
-    /// The new run could not have shown it.
-    Unchecked,
-}
+use crate::words::{self, count};
+use crate::{Change, Diff, Extent, Finding, FindingChange, Report, Status, margins, triggers};
 
 impl Report {
-    /// Whether this report can be the baseline of a run of `spec`. The error is a phrase about the report.
+    /// Whether this report says anything of a device that follows `spec`. The error is a phrase about the report.
     pub fn check_comparable(&self, spec: &str) -> Result<(), String> {
         if self.spec != spec {
             return Err(format!("it is a report on `{}`, not on `{spec}`", self.spec.escape_debug()));
@@ -62,22 +17,32 @@ impl Report {
         }
     }
 
-    /// Whether every case ran, so that its findings have all their triggers.
-    fn is_exhaustive(&self) -> bool {
-        self.profile == Profile::Full && self.shard.is_none() && self.only.is_none()
+    /// Whether it can be the baseline of a run of `spec` with this extent. It cannot if it left out anything that
+    /// the run will check, since nothing there could be seen to get worse.
+    pub fn check_baseline(&self, spec: &str, run: &Extent) -> Result<(), String> {
+        self.check_comparable(spec)?;
+        if self.ended_early {
+            return Err("its run ended early, so there is too little to compare with".to_owned());
+        }
+        // What only a further sequence finds counts as new, so no number of them is too few.
+        match &self.extent().short_of(&Extent { sequences: None, ..run.clone() })[..] {
+            [] => Ok(()),
+            gaps => Err(format!("it is of a partial run ({}), and covers too little", gaps.join("; "))),
+        }
     }
 }
 
 impl Diff {
-    /// Compares two finished runs of one specification.
+    /// Compares a run with one that can be its baseline.
     pub fn between(old: &Report, new: &Report) -> Result<Self, String> {
-        old.check_comparable(&new.spec).map_err(|cause| format!("the old report will not do: {cause}"))?;
-        new.check_comparable(&old.spec).map_err(|cause| format!("the new report will not do: {cause}"))?;
+        new.check_comparable(&new.spec).map_err(|cause| format!("the new report will not do: {cause}"))?;
+        old.check_baseline(&new.spec, &new.extent())
+            .map_err(|cause| format!("the old report will not do: {cause}"))?;
         let mut left: Vec<&Finding> = old.findings.iter().collect();
         let mut findings = Vec::new();
         for finding in &new.findings {
-            let twin = left.iter().position(|old| old.key == finding.key).map(|place| left.remove(place));
-            findings.push(match twin.map(|twin| growth((old, twin), (new, finding))) {
+            let before = left.iter().position(|old| old.key == finding.key).map(|place| left.remove(place));
+            findings.push(match before.map(|before| growth(before, finding)) {
                 None => FindingChange::of(finding, Change::New, ""),
                 Some(Some(growth)) => FindingChange::of(finding, Change::New, &growth),
                 Some(None) => FindingChange::of(finding, Change::Unchanged, ""),
@@ -86,23 +51,31 @@ impl Diff {
         findings.extend(left.into_iter().map(|gone| FindingChange::of(gone, fate(gone, old, new), "")));
         findings.sort_by_key(|finding| (finding.change, finding.level));
         let (limits, limits_compared) = margins::compare(old, new);
-        Ok(Self { findings, limits, limits_compared, notes: notes(old, new) })
+        let (not_compared, ended_early) = (not_compared(old, new), new.ended_early);
+        Ok(Self { findings, limits, limits_compared, not_compared, ended_early, notes: notes(old, new) })
     }
 
-    /// Whether there is a new `must` finding, or a limit got worse.
+    /// Whether there is a new `must` finding, a limit got worse, or the run now ends early.
     pub fn is_regression(&self) -> bool {
         !self.regressions().is_empty()
     }
 
     /// What makes it a regression, as sentences.
-    pub(crate) fn regressions(&self) -> Vec<String> {
+    pub fn regressions(&self) -> Vec<String> {
         let new = self.findings.iter().filter(|f| f.change == Change::New && f.level == Level::Must).count();
         let worse = self.limits.iter().filter(|limit| limit.worse).count();
         let sentences = [
-            (new, format!("{} since the baseline.", count(new, "new must finding"))),
-            (worse, format!("{} worse than in the baseline.", count(worse, "limit"))),
+            (new > 0).then(|| format!("{} since the baseline.", count(new, "new must finding"))),
+            (worse > 0).then(|| format!("{} worse than in the baseline.", count(worse, "limit"))),
+            self.ended_early.then(|| "The run ends early, and the baseline's did not.".to_owned()),
         ];
-        sentences.into_iter().filter(|&(number, _)| number > 0).map(|(_, sentence)| sentence).collect()
+        sentences.into_iter().flatten().collect()
+    }
+
+    /// What could not be compared, as a sentence.
+    pub fn gaps(&self) -> Option<String> {
+        (!self.not_compared.is_empty())
+            .then(|| format!("Not all of the baseline was compared: {}.", self.not_compared.join("; ")))
     }
 }
 
@@ -119,17 +92,10 @@ impl FindingChange {
     }
 }
 
-/// How a finding has spread, as a sentence. A sample of the cases cannot tell.
-fn growth((old, before): (&Report, &Finding), (new, after): (&Report, &Finding)) -> Option<String> {
-    if new.ended_early && !old.ended_early {
-        return Some("The run now ends early.".to_owned());
-    }
-    if !old.is_exhaustive() || !new.is_exhaustive() {
-        return None;
-    }
+/// How a finding has spread, as a sentence. The baseline has tried all that the new run has.
+fn growth(before: &Finding, after: &Finding) -> Option<String> {
     let commands = triggers::phrase(after.triggers.iter().filter(|t| !before.triggers.contains(t)));
-    let was_sound = |bus: &_| !before.buses.contains(bus) && old.rig.abilities.buses.contains(bus);
-    let buses: Vec<_> = after.buses.iter().copied().filter(was_sound).collect();
+    let buses: Vec<_> = after.buses.iter().copied().filter(|bus| !before.buses.contains(bus)).collect();
     if !commands.is_empty() {
         Some(format!("It is now also set off by {commands}."))
     } else if !buses.is_empty() && (!after.triggers.is_empty() || after.clause.ends_with(".works")) {
@@ -141,19 +107,50 @@ fn growth((old, before): (&Report, &Finding), (new, after): (&Report, &Finding))
 
 /// What became of a finding that the new report lacks.
 fn fate(finding: &Finding, old: &Report, new: &Report) -> Change {
-    let ran_fewer = new.profile != old.profile
-        && new.clause(&finding.clause).is_some_and(|clause| clause.cases_run < clause.cases_possible);
-    if new.has_checked(&finding.clause, &finding.buses) && !ran_fewer {
+    let ran_fewer = !new.extent().short_of(&old.extent()).is_empty()
+        && (finding.triggers.is_empty()
+            || new.clause(&finding.clause).is_some_and(|clause| clause.cases_run < clause.cases_possible));
+    if new.has_checked(&finding.clause, &finding.buses) && !ran_fewer && !new.ended_early {
         Change::Mended
     } else {
         Change::Unchecked
     }
 }
 
+/// What `old` checked or measured and `new` did not.
+fn not_compared(old: &Report, new: &Report) -> Vec<String> {
+    let gaps = new.extent().short_of(&old.extent());
+    if !gaps.is_empty() {
+        return vec![format!("the new run is partial ({})", gaps.join("; "))];
+    }
+    let is_skipped = |id: &str| new.clause(id).is_some_and(|clause| clause.status == Status::Skipped);
+    let held =
+        old.clauses.iter().filter(|clause| clause.level != Level::Info && clause.status == Status::Pass);
+    let skipped = held.map(|clause| clause.id.clone()).filter(|id| is_skipped(id)).collect();
+    let lists = [(skipped, "clause", "skipped"), (margins::only_in(old, new), "limit", "not measured")];
+    let phrase = |(names, noun, fate): (Vec<String>, &str, &str)| {
+        let more = if names.len() > 1 { ", and more" } else { "" };
+        Some(format!("{} {fate} ({}{more})", count(names.len(), noun), names.first()?))
+    };
+    lists.into_iter().filter_map(phrase).collect()
+}
+
 fn notes(old: &Report, new: &Report) -> Vec<String> {
-    let aspects = |report: &Report| [report.board.clone(), words::rig(report), words::extent(report)];
-    (["boards", "rigs", "cases"].into_iter().zip(aspects(old)).zip(aspects(new)))
-        .filter(|((_, before), after)| before != after)
-        .map(|((name, before), after)| format!("The {name} differ: {before} before, {after} now."))
-        .collect()
+    let aspects = |report: &Report| {
+        let options = Some(report.conditions().join(" ")).filter(|flags| !flags.is_empty());
+        [
+            ("boards", report.board.clone()),
+            ("rigs", words::rig(report)),
+            ("cases", words::extent(report)),
+            ("deadlines", words::deadlines(report)),
+            ("options", options.unwrap_or("none".to_owned())),
+        ]
+    };
+    let mut notes: Vec<_> = (aspects(old).into_iter().zip(aspects(new)))
+        .filter(|(before, after)| before != after)
+        .map(|((name, before), (_, after))| format!("The {name} differ: {before} before, {after} now."))
+        .collect();
+    let gained = margins::only_in(new, old).len();
+    notes.extend((gained > 0).then(|| format!("The baseline lacks {} of this run.", count(gained, "limit"))));
+    notes
 }

@@ -36,14 +36,25 @@ impl Folder {
     pub fn prepare(path: &Path) -> Result<Self, InputError> {
         let unwritable = |error| InputError::new(path.display(), format!("is no writable folder: {error}"));
         fs::create_dir_all(path).map_err(unwritable)?;
-        FILES.iter().rev().try_for_each(|(name, _)| remove(&path.join(name)))?;
+        Self::clear(path)?;
+        tempfile::tempfile_in(path).map_err(unwritable)?;
+        Ok(Self(path.to_owned()))
+    }
+
+    /// Whether `path` holds a report, in any format.
+    pub fn has_report(path: &Path) -> bool {
+        FILES.iter().any(|(name, _)| path.join(name).exists())
+    }
+
+    /// Removes the files of a report. One that cannot be removed does not keep the others there.
+    pub fn clear(path: &Path) -> Result<(), InputError> {
+        let removed: Vec<_> = FILES.iter().rev().map(|(name, _)| remove(&path.join(name))).collect();
         let evidence = path.join(EVIDENCE);
         let old_files = fs::read_dir(&evidence).into_iter().flatten().flatten().map(|entry| entry.path());
         old_files.filter(|file| is_evidence(file)).try_for_each(|file| remove(&file))?;
         // This fails if the user keeps something of their own in it, which is as it should be.
         fs::remove_dir(&evidence).ok();
-        tempfile::tempfile_in(path).map_err(unwritable)?;
-        Ok(Self(path.to_owned()))
+        removed.into_iter().collect()
     }
 
     /// Where it is.

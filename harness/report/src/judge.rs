@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 
 use segcheck_spec::{Bus, Level};
-use serde::{Deserialize, Serialize};
 
-use crate::render::words::count;
-use crate::{Date, Diff, Finding, Report, Status, Verdict, Waiver, Waivers};
+use crate::words::count;
+use crate::{
+    Date, Diff, Finding, Judgement, Report, Status, Verdict, Waiver, WaiverOutcome, WaiverUse, Waivers,
+};
 
 /// What a report is held to, beside its specification.
 #[derive(Clone, Debug)]
@@ -15,6 +16,12 @@ pub struct Gate {
     pub waivers: Waivers,
     /// The report that this one must not be worse than.
     pub baseline: Option<Report>,
+    /// The file that the waivers came from.
+    pub waivers_file: Option<String>,
+    /// The file that the baseline came from.
+    pub baseline_file: Option<String>,
+    /// Why parts of this run have failed already, as sentences. With any, it cannot pass.
+    pub earlier_failures: Vec<String>,
     /// The day against which waivers expire.
     pub today: Date,
 }
@@ -22,56 +29,20 @@ pub struct Gate {
 impl Gate {
     /// No waivers and no baseline, today.
     pub fn plain() -> Self {
-        Self { waivers: Waivers::default(), baseline: None, today: Self::today_utc() }
+        Self {
+            waivers: Waivers::default(),
+            baseline: None,
+            waivers_file: None,
+            baseline_file: None,
+            earlier_failures: Vec::new(),
+            today: Self::today_utc(),
+        }
     }
 
     /// The date in UTC, so that every machine of a run agrees on it.
     pub fn today_utc() -> Date {
         chrono::Utc::now().date_naive()
     }
-}
-
-/// What a verdict rests on.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Judgement {
-    /// Why the verdict is not a pass, as sentences.
-    pub reasons: Vec<String>,
-    /// What became of each waiver.
-    pub waivers: Vec<WaiverUse>,
-    /// The comparison with the baseline, if one was given.
-    pub baseline: Option<Diff>,
-}
-
-impl Judgement {
-    /// The waivers that the report was judged with, to judge it again after a merge.
-    pub fn waivers(&self) -> Waivers {
-        Waivers(self.waivers.iter().map(|used| used.waiver.clone()).collect())
-    }
-}
-
-/// What became of one waiver.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct WaiverUse {
-    /// The waiver.
-    #[serde(flatten)]
-    pub waiver: Waiver,
-    /// What became of it.
-    pub outcome: WaiverOutcome,
-}
-
-/// Whether a waiver was needed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum WaiverOutcome {
-    /// It excuses a finding.
-    Used,
-    /// Its last day has passed, which fails the run.
-    Expired,
-    /// Its clause was checked and no finding is left for it, which fails the run.
-    Unmatched,
-    /// This run could not have shown its defect.
-    Unchecked,
 }
 
 /// The waivers that one finding has been given.
@@ -101,17 +72,46 @@ impl Report {
             finding.waiver = cover.0.last().copied().filter(|_| cover.is_complete(finding)).cloned();
         }
         self.set_statuses(&covers);
-        self.judgement = Judgement { waivers, ..Judgement::default() };
-        let comparison = gate.baseline.as_ref().map(|baseline| Diff::between(baseline, self)).transpose();
-        (self.verdict, self.judgement.reasons) = match (self.why_inconclusive(), comparison) {
-            (Some(reason), _) => (Verdict::Error, vec![reason]),
-            (None, Err(cause)) => (Verdict::Error, vec![format!("The baseline cannot be used: {cause}.")]),
-            (None, Ok(baseline)) => {
-                self.judgement.baseline = baseline;
-                let reasons = self.why_failed();
-                (if reasons.is_empty() { Verdict::Pass } else { Verdict::Fail }, reasons)
-            }
+        let (waivers_file, baseline_file) = (gate.waivers_file.clone(), gate.baseline_file.clone());
+        self.judgement = Judgement { waivers, waivers_file, baseline_file, ..Judgement::default() };
+        (self.verdict, self.judgement.reasons) = self.decide(gate);
+        self.partial = self.omissions();
+        self.command = self.run_command();
+        let commands: Vec<_> = self.findings.iter().map(|finding| self.send_command(finding)).collect();
+        for (finding, command) in self.findings.iter_mut().zip(commands) {
+            finding.command = command.unwrap_or_default();
+        }
+        if let Some(shard) = &mut self.shard {
+            shard.baseline = gate.baseline.clone().map(Box::new);
+        }
+    }
+
+    /// The verdict and its reasons. It keeps the comparison with the baseline.
+    fn decide(&mut self, gate: &Gate) -> (Verdict, Vec<String>) {
+        if let Some(reason) = self.why_inconclusive() {
+            return (Verdict::Error, vec![reason]);
+        }
+        match gate.baseline.as_ref().map(|baseline| Diff::between(baseline, self)).transpose() {
+            Ok(diff) => self.judgement.baseline = diff,
+            Err(cause) => return (Verdict::Error, vec![format!("The baseline cannot be used: {cause}.")]),
+        }
+        let reasons = [self.why_failed(), gate.earlier_failures.clone()];
+        if let Some(reasons) = reasons.into_iter().find(|reasons| !reasons.is_empty()) {
+            return (Verdict::Fail, reasons);
+        }
+        let gaps = self.judgement.baseline.as_ref().and_then(Diff::gaps);
+        let Some((baseline, gaps)) = gate.baseline.as_ref().zip(gaps) else {
+            return (Verdict::Pass, Vec::new());
         };
+        let is_same_kind_of_rig =
+            (baseline.rig.emulated, &baseline.rig.abilities) == (self.rig.emulated, &self.rig.abilities);
+        match self.extent().short_of(&baseline.extent()).is_empty() {
+            // No more than this was asked for, and the verdict says that it is partial.
+            false if !self.traffic_only => (Verdict::Pass, Vec::new()),
+            // The same work on the same kind of rig gave less, so the display has changed.
+            true if is_same_kind_of_rig => (Verdict::Fail, vec![gaps]),
+            _ => (Verdict::Error, vec![gaps]),
+        }
     }
 
     /// Whether `finding` fails this run.
@@ -152,6 +152,7 @@ impl Report {
     pub(crate) fn has_checked(&self, clause: &str, buses: &[Bus]) -> bool {
         let is_wired = buses.is_empty() || buses.iter().any(|bus| self.rig.abilities.buses.contains(bus));
         self.shard.is_none()
+            && !self.traffic_only
             && self.error.is_none()
             && is_wired
             && self.clause(clause).is_some_and(|clause| clause.status != Status::Skipped)

@@ -5,21 +5,25 @@
 
 mod data;
 mod diff;
+mod extent;
 mod folder;
 mod judge;
+mod judgement;
 mod limits;
 mod margins;
+mod options;
 mod render;
 mod triggers;
 mod waivers;
+mod words;
 
 pub use chrono::NaiveDate as Date;
 pub use data::{
-    ClauseResult, Evidence, Finding, Observation, Profile, Report, Shard, Shown, Status, Verdict,
+    ClauseResult, Evidence, Finding, Observation, Profile, Report, RunOptions, Shard, Shown, Status, Verdict,
 };
-pub use diff::{Change, Diff, FindingChange};
+pub use extent::Extent;
 pub use folder::Folder;
-pub use judge::{Gate, Judgement, WaiverOutcome, WaiverUse};
+pub use judge::Gate;
+pub use judgement::{Change, Diff, FindingChange, Judgement, LimitChange, Waiver, WaiverOutcome, WaiverUse};
 pub use limits::{BaudWindow, BrightnessPoint, ByteRate, I2cLimit, Limits, SpiLimit, Timings, TransferLimit};
-pub use margins::LimitChange;
-pub use waivers::{Waiver, Waivers};
+pub use waivers::Waivers;

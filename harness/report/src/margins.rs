@@ -1,9 +1,7 @@
 //! When a limit has really moved: by more than its resolution and a margin.
 
-use serde::{Deserialize, Serialize};
-
-use crate::render::words::{hertz, signed_percent};
-use crate::{BaudWindow, Limits, Report, TransferLimit};
+use crate::words::{hertz, signed_percent};
+use crate::{BaudWindow, LimitChange, Limits, Report, TransferLimit};
 
 /// The margin of a baud window's edge, in percentage points.
 const BAUD_MARGIN_POINTS: f64 = 0.3;
@@ -15,19 +13,6 @@ const WAIT_MARGIN_MS: f64 = 10.0;
 const PAUSE_MARGIN_US: f64 = 10.0;
 /// The refresh rate is counted over a short time.
 const REFRESH_RESOLUTION_PERCENT: f64 = 5.0;
-
-/// A limit that moved.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct LimitChange {
-    /// Which limit.
-    pub name: String,
-    /// Its old value, with the unit.
-    pub old: String,
-    /// Its new value.
-    pub new: String,
-    /// Whether it got worse, and not better.
-    pub worse: bool,
-}
 
 /// One number of a report, on a scale where higher is better.
 struct Figure {
@@ -64,6 +49,17 @@ pub(crate) fn compare(old: &Report, new: &Report) -> (Vec<LimitChange>, usize) {
         worse: new.merit < old.merit,
     });
     (changes.collect(), pairs.count())
+}
+
+/// The names of the limits that `one` has and `other` lacks. The refresh rate and the clock stretch are left out:
+/// they depend on what a rig can see, and a rig that records sees neither.
+pub(crate) fn only_in(one: &Report, other: &Report) -> Vec<String> {
+    let mut limits = one.limits.clone();
+    limits.timings.refresh_hz = None;
+    limits.i2c.iter_mut().for_each(|i2c| i2c.longest_stretch_us = None);
+    let theirs = figures(&other.limits);
+    let names = figures(&limits).into_iter().map(|figure| figure.name);
+    names.filter(|name| !theirs.iter().any(|figure| figure.name == *name)).collect()
 }
 
 fn figures(limits: &Limits) -> Vec<Figure> {

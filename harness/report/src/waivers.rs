@@ -6,29 +6,12 @@ use std::path::Path;
 use segcheck_input::{InputError, Source, nearest};
 use segcheck_rig::{format_steps, parse_steps};
 use segcheck_spec::{Bus, Clause, Level};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use crate::{Date, Finding, triggers};
+use crate::{Date, Finding, Judgement, Waiver, triggers};
 
 const FORMAT: u32 = 1;
-
-/// The excuse for one finding.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Waiver {
-    /// The finding's clause.
-    pub clause: String,
-    /// The one bus that it is excused on, if not all.
-    pub bus: Option<Bus>,
-    /// The finding's steps.
-    pub steps: Option<String>,
-    /// The only commands that may set the finding off, as ranges such as `79 04-ff`.
-    pub triggers: Option<Vec<String>>,
-    /// Why the defect is accepted.
-    pub reason: String,
-    /// The last day on which the waiver holds.
-    pub expires: Option<Date>,
-}
 
 impl Waiver {
     /// Whether it describes `finding`.
@@ -69,6 +52,13 @@ impl Finding {
 /// The waivers of one file, in its order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Waivers(pub(crate) Vec<Waiver>);
+
+impl Judgement {
+    /// The waivers that the report was judged with, to judge it again after a merge.
+    pub fn waivers(&self) -> Waivers {
+        Waivers(self.waivers.iter().map(|used| used.waiver.clone()).collect())
+    }
+}
 
 impl Waivers {
     /// Reads a waiver file for the specification that has these clauses.

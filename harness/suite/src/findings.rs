@@ -141,6 +141,7 @@ fn finding(clause: &ClauseResult, defect: &Defect) -> Option<Finding> {
         buses: buses.into_iter().collect(),
         summary: demonstration.summary,
         steps: demonstration.steps,
+        command: String::new(),
         expected: demonstration.expected,
         observed: demonstration.observed,
         triggers,

@@ -1,6 +1,8 @@
 //! Joins the reports of a run's shards into that of the whole run.
 
-use segcheck_report::Report;
+use std::collections::BTreeSet;
+
+use segcheck_report::{Report, RunOptions};
 
 use crate::findings::conclude;
 use crate::ledger::Ledger;
@@ -20,6 +22,9 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
         {
             return Err(format!("{name}: its {what} is not that of {first_name}"));
         }
+        if !(1..=count).contains(&shard.index) {
+            return Err(format!("{name}: there is no shard {}/{count}", shard.index));
+        }
         if shard.index != expected {
             return Err(match shard.index < expected {
                 true => format!("{name}: shard {}/{count} is given twice", shard.index),
@@ -36,6 +41,7 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
         outcome.add_measurements(report.limits.clone(), report.observations.clone());
         whole.caveats.extend(report.caveats.clone());
         whole.ended_early |= report.ended_early;
+        whole.hint = whole.hint.take().or(report.hint.clone());
         whole.gave_up = whole.gave_up.take().or(report.gave_up.clone());
         whole.eeprom_writes += report.eeprom_writes;
         whole.device_seconds += report.device_seconds;
@@ -56,12 +62,24 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
 fn difference(one: &Report, other: &Report) -> Option<&'static str> {
     let sha256 = |report: &Report| report.rig.firmware.clone().map(|firmware| firmware.sha256);
     let sequences = |report: &Report| report.shard.as_ref().map(|shard| shard.sequences);
+    let [ours, theirs] = [one, other].map(|report| report.options.clone().unwrap_or_default());
+    let faults = |options: &RunOptions| -> BTreeSet<_> {
+        options.faults.iter().map(|fault| fault.trim().to_lowercase()).collect()
+    };
     let things = [
         ("version of segcheck", one.segcheck_version == other.segcheck_version),
         ("specification", one.spec == other.spec),
-        ("board", one.board == other.board),
+        ("board", (&one.board, &ours.board_sha256) == (&other.board, &theirs.board_sha256)),
         ("firmware", sha256(one) == sha256(other)),
         ("kind of rig", (one.rig.emulated, &one.rig.abilities) == (other.rig.emulated, &other.rig.abilities)),
+        ("--readback", one.rig.readback == other.rig.readback),
+        ("--clock-error", ours.clock_error_percent == theirs.clock_error_percent),
+        ("--fault", faults(&ours) == faults(&theirs)),
+        // Two benches have two rig files, but two emulators with different files are different displays.
+        (
+            "rig file",
+            !one.rig.emulated || (&one.rig.name, &ours.rig_sha256) == (&other.rig.name, &theirs.rig_sha256),
+        ),
         ("profile", one.profile == other.profile),
         ("seed", one.seed == other.seed),
         ("--sequences", sequences(one) == sequences(other)),

@@ -81,7 +81,7 @@ impl Options {
     }
 
     pub(crate) fn sequence_count(&self) -> u32 {
-        self.sequences.unwrap_or(if self.profile == Profile::Full { 12 } else { 3 })
+        self.sequences.unwrap_or(self.profile.usual_sequences())
     }
 
     /// How many ops may be played to shorten one failure.

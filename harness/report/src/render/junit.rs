@@ -2,13 +2,15 @@
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
-use super::words::{self, one_line};
+use crate::words::{self, one_line};
 use crate::{ClauseResult, Report, Status, Verdict};
 
 impl Report {
     /// JUnit XML that has a failure or an error exactly when the verdict is not a pass.
     pub fn junit(&self) -> String {
-        let mut suite = TestSuite::new(one_line(&words::subject(self)));
+        // Every viewer shows a suite's name, and few show anything of a test that passed.
+        let partial = words::partial(self).map(|partial| format!(" ({partial})")).unwrap_or_default();
+        let mut suite = TestSuite::new(one_line(&(words::subject(self) + &partial)));
         let facts = words::facts(self).into_iter();
         suite.add_properties(facts.map(|(name, value)| (name.to_owned(), one_line(&value))));
         suite.add_test_case(self.verdict_case());
@@ -28,7 +30,7 @@ impl Report {
         let reasons: Vec<_> = self.judgement.reasons.iter().chain(&self.hint).map(|r| one_line(r)).collect();
         status.set_message(reasons.join(" "));
         let mut case = TestCase::new("verdict", status);
-        case.set_classname(one_line(&self.spec));
+        case.set_classname(one_line(&self.spec)).set_system_out(one_line(&words::verdict(self)));
         case
     }
 

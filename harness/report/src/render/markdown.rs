@@ -1,7 +1,7 @@
 //! `summary.md`, for a pull request or a CI job's page.
 
 use super::tables::{self, Table};
-use super::words::{self, one_line};
+use crate::words::{self, one_line};
 use crate::{Finding, Report};
 
 /// GitHub refuses a comment of more than 65,536 characters.
@@ -11,7 +11,7 @@ impl Report {
     /// The verdict and the findings, with the limits folded away.
     pub fn markdown(&self) -> String {
         let mut blocks = vec![
-            format!("## {}: {}", self.verdict.word(), escape(&words::subject(self))),
+            format!("## {}: {}", escape(&words::verdict(self)), escape(&words::subject(self))),
             format!("{}.", words::tally(self)),
             bullets(self.judgement.reasons.iter().chain(&self.hint).map(|reason| escape(reason))),
         ];

@@ -8,4 +8,3 @@ mod markdown;
 mod snapshot;
 mod tables;
 mod terminal;
-pub(crate) mod words;

@@ -2,19 +2,23 @@
 
 use super::tables;
 use super::terminal::indent;
-use super::words::{self, one_line};
+use crate::words::{self, one_line};
 use crate::{Finding, Report, triggers};
 
 impl Report {
     /// The verdicts, findings and limits, with no times, paths, file names or counts of cases.
     pub fn snapshot(&self) -> String {
+        let options = match self.conditions().join(" ").as_str() {
+            "" => String::new(),
+            flags => format!("options: {}\n", one_line(flags)),
+        };
         let heading = format!(
-            "format: {}\nspec: {}\nrig: {}\ncases: {}\nverdict: {}\n",
+            "format: {}\nspec: {}\nrig: {}\ncases: {}\n{options}verdict: {}\n",
             Self::FORMAT,
             one_line(&self.spec),
             words::origin(self),
             one_line(&words::extent(self)),
-            self.verdict.word(),
+            one_line(&words::verdict(self)),
         );
         let clauses = self.clauses.iter().map(|clause| {
             let outcome = words::outcome(self, clause.level, clause.status);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::words::{count, hertz, one_line, origin, signed_percent};
+use crate::words::{count, hertz, one_line, origin, signed_percent};
 use crate::{
     BaudWindow, BrightnessPoint, Diff, I2cLimit, Report, SpiLimit, TransferLimit, WaiverUse, margins,
 };
@@ -93,7 +93,7 @@ pub(super) fn changes(diff: &Diff) -> [Table; 2] {
         Table::new(
             "finding-changes",
             "Findings against the baseline",
-            diff.notes.join(" "),
+            diff.notes.iter().cloned().chain(diff.gaps()).collect::<Vec<_>>().join(" "),
             &["change", "level", "clause", "summary", "steps"],
             findings.collect(),
         ),

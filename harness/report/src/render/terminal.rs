@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anstyle::{AnsiColor, Style};
 
 use super::tables::{self, Table};
-use super::words::{self, count, one_line};
+use crate::words::{self, count, one_line};
 use crate::{Change, Diff, Finding, Report, Verdict};
 
 const BOLD: Style = Style::new().bold();
@@ -28,6 +28,7 @@ impl Report {
         blocks.extend(list_block("Skipped", self.skipped_by_reason()));
         blocks.extend(tables::waivers(&self.judgement.waivers).as_ref().map(table_block));
         blocks.extend(self.judgement.baseline.iter().flat_map(Diff::blocks));
+        blocks.extend(list_block("To run it again", self.command.iter().cloned()));
         blocks.push(self.verdict_block());
         blocks.join("\n")
     }
@@ -69,7 +70,7 @@ impl Report {
         let cases =
             format!("{}, {}, seed {}", count(self.cases as usize, "case"), words::extent(self), self.seed);
         let reasons = self.judgement.reasons.iter().chain(&self.hint).map(|line| one_line(line) + "\n");
-        let verdict = styled(style, self.verdict.word());
+        let verdict = styled(style, &words::verdict(self));
         format!(
             "{verdict} {} ({})\n{}",
             words::tally(self),
@@ -82,9 +83,12 @@ impl Report {
 impl Diff {
     /// The findings and limits that changed, then whether that is a regression.
     pub fn terminal(&self) -> String {
-        let verdict = match self.regressions().join(" ").as_str() {
-            "" => format!("{} No new must finding, and no limit is worse.\n", styled(GOOD, "PASS")),
-            reasons => format!("{} {reasons}\n", styled(BAD, "FAIL")),
+        let verdict = match (self.regressions().join(" ").as_str(), self.gaps()) {
+            ("", None) => format!("{} No new must finding, and no limit is worse.\n", styled(GOOD, "PASS")),
+            ("", Some(_)) => {
+                format!("{} Nothing is worse in the part compared.\n", styled(DOUBTFUL, "INCOMPLETE"))
+            }
+            (reasons, _) => format!("{} {reasons}\n", styled(BAD, "FAIL")),
         };
         self.blocks().into_iter().chain([verdict]).collect::<Vec<_>>().join("\n")
     }

@@ -36,12 +36,41 @@ fn a_new_should_finding_is_no_regression() {
 }
 
 #[test]
-fn a_finding_with_more_triggers_is_new_between_full_runs_only() {
+fn a_finding_with_more_triggers_is_new() {
     let (old, mut new) = (with_findings(&[0]), with_findings(&[0]));
     new.findings[0].triggers.push("79 07".into());
     assert_eq!(changes(&old, &new), (vec![(Change::New, "cursor".into())], true));
     assert!(!changes(&new, &old).1);
-    assert!(!changes(&Report { profile: Profile::Bench, ..old }, &new).1);
+    let only = |report: &Report| Report { only: Some("cursor".into()), ..report.clone() };
+    assert!(changes(&old, &only(&new)).1 && changes(&only(&old), &only(&new)).1);
+    let sample = Report { profile: Profile::Bench, ..old };
+    assert!(Diff::between(&sample, &new).unwrap_err().contains("a sample of the cases"));
+}
+
+#[test]
+fn a_run_does_not_pass_with_less_than_its_baseline_unless_less_was_asked_for() {
+    let verdict = |change: &dyn Fn(&mut Report)| {
+        let mut report = with_findings(&[]);
+        change(&mut report);
+        report.judge(&Gate { baseline: Some(with_findings(&[])), ..gate("") });
+        report.verdict
+    };
+    let lose_a_limit = |report: &mut Report| report.limits.timings.ready_ms = None;
+    assert_eq!(verdict(&|_| ()), Verdict::Pass);
+    assert_eq!(verdict(&lose_a_limit), Verdict::Fail);
+    assert_eq!(verdict(&|report| report.clauses[0].status = Status::Skipped), Verdict::Fail);
+    assert_eq!(verdict(&|report| report.limits.timings.refresh_hz = None), Verdict::Pass);
+    assert_eq!(verdict(&|report| report.traffic_only = true), Verdict::Error);
+    let on_another_rig = |report: &mut Report| {
+        lose_a_limit(report);
+        report.rig.emulated = false;
+    };
+    assert_eq!(verdict(&on_another_rig), Verdict::Error);
+    let in_part = |report: &mut Report| {
+        lose_a_limit(report);
+        report.only = Some("cursor".into());
+    };
+    assert_eq!(verdict(&in_part), Verdict::Pass);
 }
 
 #[test]

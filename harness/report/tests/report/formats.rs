@@ -1,4 +1,4 @@
-use segcheck_report::{Gate, Report, Verdict};
+use segcheck_report::{Gate, Report, RunOptions, Verdict};
 
 use crate::sample::{defective, gate, judged, waiver, with_findings};
 
@@ -8,6 +8,9 @@ const MARKUP: &str = "<script>\"&</script> ]]> [a](http://b) | *c* @d\n# e \x1b[
 pub fn full_of(text: &str) -> Report {
     let mut report =
         Report { board: text.into(), only: Some(text.into()), hint: Some(text.into()), ..defective() };
+    let device_flags = vec!["--firmware".into(), text.replace('\0', "")];
+    report.options =
+        Some(RunOptions { device_flags, sequences: 12, faults: vec![text.into()], ..Default::default() });
     report.rig.name = text.into();
     report.rig.firmware.as_mut().unwrap().name = text.into();
     report.findings[1].summary = text.into();

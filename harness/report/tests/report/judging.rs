@@ -105,7 +105,8 @@ fn a_waiver_holds_through_its_last_day_and_then_fails_the_run() {
 
 #[test]
 fn a_waiver_that_matches_nothing_fails_the_merged_run_and_not_the_shard() {
-    let shard = Some(Shard { index: 1, count: 2, sequences: 12, ledger: serde_json::Value::Null });
+    let shard =
+        Some(Shard { index: 1, count: 2, sequences: 12, ledger: serde_json::Value::Null, baseline: None });
     let mut report = judged(Report { shard, ..with_findings(&[]) }, &waiver(CURSOR, ""));
     assert_eq!((report.verdict, outcomes(&report)), (Verdict::Pass, vec![WaiverOutcome::Unchecked]));
 

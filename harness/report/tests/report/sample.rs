@@ -30,7 +30,7 @@ pub fn waivers(text: &str) -> Result<Waivers, InputError> {
 
 /// These waivers, on 15 June 2030.
 pub fn gate(text: &str) -> Gate {
-    Gate { waivers: waivers(text).unwrap(), baseline: None, today: Date::from_ymd_opt(2030, 6, 15).unwrap() }
+    Gate { waivers: waivers(text).unwrap(), today: Date::from_ymd_opt(2030, 6, 15).unwrap(), ..Gate::plain() }
 }
 
 pub fn judged(mut report: Report, waivers: &str) -> Report {

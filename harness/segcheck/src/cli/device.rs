@@ -1,8 +1,10 @@
 //! The flags that choose a display and its bench.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use segcheck_emulator::{Readback, parse_clock_error};
+use segcheck_report::RunOptions;
+use sha2::{Digest, Sha256};
 
 use crate::device::{Choice, Device, UsageError};
 
@@ -39,8 +41,40 @@ impl DeviceArgs {
         self.choice().resolve()
     }
 
+    /// What a report keeps of these flags, which gave `device`, in a run with so many random sequences.
+    pub fn run_options(&self, device: &Device, sequences: u32) -> RunOptions {
+        let sha256 = |text: &str| format!("{:x}", Sha256::digest(text));
+        let flags = [
+            ("--spec", self.spec.clone()),
+            ("--board", self.board.as_deref().map(as_argument)),
+            ("--firmware", self.firmware.as_deref().map(as_argument)),
+            // Always named, since SEGCHECK_RIG may differ where the command is pasted.
+            ("--rig", Some(as_argument(&device.rig_path))),
+            ("--readback", self.readback.map(|readback| readback.id().to_owned())),
+            ("--clock-error", self.clock_error.map(|percent| percent.to_string())),
+        ];
+        let flags = flags.into_iter().chain(self.fault.iter().map(|fault| ("--fault", Some(fault.clone()))));
+        RunOptions {
+            device_flags: flags
+                .filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
+                .flatten()
+                .collect(),
+            sequences,
+            clock_error_percent: device.rig.clock_error_percent(),
+            faults: self.fault.clone(),
+            board_sha256: sha256(&device.board_text),
+            rig_sha256: sha256(&device.rig_text),
+        }
+    }
+
     pub fn choice(&self) -> Choice {
         let Self { spec, board, firmware, rig, readback, clock_error, fault } = self.clone();
         Choice { spec, board, firmware, rig, readback, clock_error_percent: clock_error, faults: fault }
     }
+}
+
+/// `path` as a flag's value, which must not look like a flag.
+pub fn as_argument(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if text.starts_with('-') { format!("./{text}") } else { text.into_owned() }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use segcheck_report::{Diff, Report};
 
-use super::{Error, Exit, Outcome, print};
+use super::exit::{Error, Exit, print};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -16,14 +16,16 @@ pub struct Args {
     new: PathBuf,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> Result<Exit, Error> {
     let (old, new) = (Report::read(&args.old)?, Report::read(&args.new)?);
-    for (path, report) in [(&args.old, &old), (&args.new, &new)] {
-        report
-            .check_comparable(&old.spec)
-            .map_err(|cause| Error::usage(format!("{}: {cause}", path.display())))?;
-    }
+    let about = |path: &PathBuf, cause| Error::usage(format!("{}: {cause}", path.display()));
+    new.check_comparable(&old.spec).map_err(|cause| about(&args.new, cause))?;
+    old.check_baseline(&new.spec, &new.extent()).map_err(|cause| about(&args.old, cause))?;
     let diff = Diff::between(&old, &new).map_err(Error::Usage)?;
     print(&diff.terminal())?;
-    Ok(if diff.is_regression() { Exit::DeviceFailed } else { Exit::Passed })
+    match diff.gaps() {
+        _ if diff.is_regression() => Ok(Exit::DeviceFailed),
+        Some(gaps) => Err(about(&args.new, gaps)),
+        None => Ok(Exit::Passed),
+    }
 }

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use segcheck_report::{Report, Waivers};
+use segcheck_report::{Diff, Gate, Report, Verdict};
 
-use super::gate::{GateArgs, deliver};
-use super::{Error, Outcome};
+use super::exit::{Error, Exit};
+use super::gate::{GateArgs, check_baseline, deliver};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -16,16 +16,48 @@ pub struct Args {
     gate: GateArgs,
 }
 
-pub fn run(args: &Args) -> Outcome {
-    let read = |path: &PathBuf| Ok((path.display().to_string(), Report::read_with_evidence(path)?));
-    let merged = args.reports.iter().map(read).collect::<Result<_, Error>>();
-    let merged = merged.and_then(|shards| segcheck_suite::merge(shards).map_err(Error::Usage));
+pub fn run(args: &Args) -> Result<Exit, Error> {
     args.gate.refuse_to_overwrite(&args.reports)?;
     let (folder, mut gate) = args.gate.prepare()?;
-    let report = merged?;
-    gate.waivers = match &args.gate.waivers {
-        Some(file) => Waivers::read(file, segcheck_spec::clauses(&report.spec).map_err(Error::Usage)?)?,
-        None => report.judgement.waivers(),
-    };
+    let read = |path: &PathBuf| Ok((path.display().to_string(), Report::read_with_evidence(path)?));
+    let shards = args.reports.iter().map(read).collect::<Result<Vec<_>, Error>>()?;
+    let report = segcheck_suite::merge(shards.clone()).map_err(Error::Usage)?;
+    args.gate.read_waivers(&mut gate, segcheck_spec::clauses(&report.spec).map_err(Error::Usage)?)?;
+    inherit(&mut gate, &shards)?;
+    check_baseline(&gate, &report.spec, &report.extent())?;
     deliver(report, &gate, &folder)
+}
+
+/// Holds the merged run to whatever its shards were held to, where `merge` was given nothing in its place.
+fn inherit(gate: &mut Gate, shards: &[(String, Report)]) -> Result<(), Error> {
+    let (has_waivers, has_baseline) = (gate.waivers_file.is_some(), gate.baseline.is_some());
+    let baseline = |report: &Report| report.shard.as_ref()?.baseline.as_deref().cloned();
+    let Some((first_name, first)) = shards.first() else { return Ok(()) };
+    for (name, shard) in shards {
+        let differences = [
+            ("--waivers", !has_waivers && shard.judgement.waivers() != first.judgement.waivers()),
+            ("--baseline", !has_baseline && baseline(shard) != baseline(first)),
+        ];
+        if let Some((flag, _)) = differences.into_iter().find(|&(_, differs)| differs) {
+            return Err(Error::usage(format!(
+                "{name}: its {flag} is not that of {first_name}; give merge its own"
+            )));
+        }
+        let reasons = match (has_waivers, has_baseline) {
+            (false, false) if shard.verdict != Verdict::Pass => shard.judgement.reasons.clone(),
+            // A shard of segcheck 0.1 kept the comparison, and not the baseline.
+            (true, false) if baseline(shard).is_none() => {
+                shard.judgement.baseline.iter().flat_map(Diff::regressions).collect()
+            }
+            _ => Vec::new(),
+        };
+        gate.earlier_failures.extend(reasons.iter().map(|reason| format!("In {name}: {reason}")));
+    }
+    if !has_waivers {
+        (gate.waivers, gate.waivers_file) = (first.judgement.waivers(), first.judgement.waivers_file.clone());
+    }
+    if !has_baseline {
+        (gate.baseline, gate.baseline_file) = (baseline(first), first.judgement.baseline_file.clone());
+    }
+    Ok(())
 }

@@ -11,6 +11,7 @@ mod gate;
 mod list;
 mod manual;
 mod merge;
+mod out_folder;
 mod read;
 mod records;
 mod recover;
@@ -21,7 +22,7 @@ mod station;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use exit::{Error, Exit, Outcome, print, warn};
 
@@ -74,7 +75,16 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(help) if !help.use_stderr() => help.exit(),
+        Err(mistake) => {
+            mistake.print().ok();
+            out_folder::after_bad_usage(&Cli::command(), &std::env::args_os().skip(1).collect::<Vec<_>>());
+            return ExitCode::from(Exit::BadInput as u8);
+        }
+    };
+    let outcome = match cli.command {
         Command::Run(args) => run::run(&args),
         Command::Send(args) => send::run(&args),
         Command::Read(args) => read::run(&args),

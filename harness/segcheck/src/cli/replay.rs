@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use segcheck_input::{InputError, Source};
-use segcheck_report::{Profile, Waivers};
+use segcheck_report::{Profile, RunOptions};
 use segcheck_rig::{Board, Recorder, Replay, Rig};
 use segcheck_suite::Options;
 use serde::{Deserialize, Serialize};
 
-use super::gate::{GateArgs, deliver};
-use super::{Error, Outcome, warn};
+use super::exit::{Error, Exit, warn};
+use super::gate::{GateArgs, check_baseline, deliver};
 use crate::device::Device;
 
+pub const MOST_SEQUENCES: u32 = 100_000;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Debug, clap::Args)]
@@ -35,6 +36,8 @@ struct Run {
     only: Option<String>,
     shard: Option<(u32, u32)>,
     strict: bool,
+    #[serde(default)]
+    options: Option<RunOptions>,
 }
 
 /// Has all that is done to `rig` saved in `folder`, which [`Recorder::prepare`] has made ready.
@@ -44,17 +47,29 @@ pub fn record(
     device: &Device,
     options: &Options,
     strict: bool,
+    run_options: &RunOptions,
 ) -> Result<Box<dyn Rig>, InputError> {
     let Options { profile, seed, sequences, only, shard, .. } = options.clone();
     let (segcheck_version, board) = (VERSION.into(), device.board_text.clone());
-    let run = Run { segcheck_version, board, profile, seed, sequences, only, shard, strict };
+    let run = Run {
+        segcheck_version,
+        board,
+        profile,
+        seed,
+        sequences,
+        only,
+        shard,
+        strict,
+        options: Some(run_options.clone()),
+    };
     Ok(Box::new(Recorder::new(rig, folder, run)?))
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> Result<Exit, Error> {
     let (folder, mut gate) = args.gate.prepare()?;
     let (rig, run) = Replay::read::<Run>(&args.recording)?;
-    let Run { segcheck_version, board, profile, seed, sequences, only, shard, strict } = run;
+    let Run { segcheck_version, board, profile, seed, sequences, only, shard, strict, options: run_options } =
+        run;
     let name = args.recording.display();
     let board = Board::parse(&Source::new(format!("the board in {name}"), &board))?;
     if board.layout != rig.description().layout {
@@ -63,24 +78,18 @@ pub fn run(args: &Args) -> Outcome {
     if shard.is_some_and(|(index, count)| !(1..=count).contains(&index)) {
         return Err(Error::usage(format!("{name}: its shard is not from 1 to the number of shards")));
     }
-    if sequences.is_some_and(|count| count > super::run::MOST_SEQUENCES) {
+    if sequences.is_some_and(|count| count > MOST_SEQUENCES) {
         return Err(Error::usage(format!("{name}: it has more sequences than a run can")));
     }
     let protocol = board.protocol().map_err(Error::usage)?;
-    if let Some(file) = &args.gate.waivers {
-        gate.waivers = Waivers::read(file, protocol.clauses())?;
-    }
-    if let Some(baseline) = &gate.baseline {
-        baseline
-            .check_comparable(protocol.id())
-            .map_err(|cause| Error::usage(format!("the baseline: {cause}")))?;
-    }
+    args.gate.read_waivers(&mut gate, protocol.clauses())?;
     if segcheck_version != VERSION {
         warn(format_args!("{name} was recorded by segcheck {segcheck_version}, whose cases may differ"));
     }
     let options =
         Options { seed, sequences, only, shard, ..Options::new(&board.id, profile, board.deadlines) };
     let (mut report, _) = segcheck_suite::run(Box::new(rig), protocol.into(), &options);
-    report.strict = strict;
+    (report.strict, report.options) = (strict, run_options);
+    check_baseline(&gate, &report.spec, &report.extent())?;
     deliver(report, &gate, &folder)
 }

@@ -5,17 +5,17 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
-use segcheck_report::{Profile, Waivers};
+use segcheck_report::{Extent, Profile};
 use segcheck_rig::Recorder;
 use segcheck_spec::Clause;
 use segcheck_suite::Options;
 
 use super::device::DeviceArgs;
-use super::gate::{GateArgs, deliver};
-use super::{Error, Outcome, care, replay};
+use super::exit::{Error, Exit};
+use super::gate::{GateArgs, check_baseline, deliver};
+use super::{care, replay};
 
 const MOST_SHARDS: u32 = 1000;
-pub const MOST_SEQUENCES: u32 = 100_000;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// How many random sequences to run [default: 12, or 3 in the bench profile]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_SEQUENCES)))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(replay::MOST_SEQUENCES)))]
     sequences: Option<u32>,
     /// Fail on a broken `should` too
     #[arg(long)]
@@ -46,27 +46,28 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> Result<Exit, Error> {
     let (folder, mut gate) = args.gate.prepare()?;
     let device = args.device.resolve()?;
     let clauses = device.protocol.clauses();
-    if let Some(file) = &args.gate.waivers {
-        gate.waivers = Waivers::read(file, clauses)?;
-    }
-    if let Some(baseline) = &gate.baseline {
-        baseline
-            .check_comparable(device.protocol.id())
-            .map_err(|cause| Error::usage(format!("the baseline: {cause}")))?;
-    }
+    args.gate.read_waivers(&mut gate, clauses)?;
     let is_emulated = device.rig.is_emulated();
     let profile = args.profile.unwrap_or(if is_emulated { Profile::Full } else { Profile::Bench });
+    let only = args.only.as_deref().map(|prefix| known_prefix(prefix, clauses)).transpose()?;
+    let only = only.filter(|prefix| !prefix.is_empty());
+    let run_options = args.device.run_options(&device, args.sequences.unwrap_or(profile.usual_sequences()));
+    let (shard, sequences) = (args.shard, Some(run_options.sequences));
+    let extent =
+        Extent { profile, only: only.clone(), shard, sequences, buses: Vec::new(), traffic_only: false };
+    // Once before any hardware is touched, and again when its buses are known.
+    check_baseline(&gate, device.protocol.id(), &extent)?;
     let bar = progress_bar();
     let progress = bar.clone();
     let options = Options {
         seed: args.seed,
         sequences: args.sequences,
-        only: args.only.as_deref().map(|prefix| known_prefix(prefix, clauses)).transpose()?,
-        shard: args.shard,
+        only,
+        shard,
         interrupt: care::interrupt(&device),
         progress: Some(Arc::new(move |done, parts| {
             progress.set_length(parts as u64);
@@ -77,8 +78,10 @@ pub fn run(args: &Args) -> Outcome {
     args.record.as_deref().map(Recorder::prepare).transpose()?;
     let mut report = match device.open() {
         Ok(mut rig) => {
+            let buses = rig.description().abilities.buses.clone();
+            check_baseline(&gate, device.protocol.id(), &Extent { buses, ..extent })?;
             if let Some(folder) = &args.record {
-                rig = replay::record(rig, folder, &device, &options, args.strict)?;
+                rig = replay::record(rig, folder, &device, &options, args.strict, &run_options)?;
             }
             segcheck_suite::run(rig, device.protocol.clone(), &options).0
         }
@@ -87,7 +90,7 @@ pub fn run(args: &Args) -> Outcome {
         }
     };
     bar.finish_and_clear();
-    report.strict = args.strict;
+    (report.strict, report.options) = (args.strict, Some(run_options));
     deliver(report, &gate, &folder)
 }
 

@@ -57,6 +57,10 @@ pub struct Device {
     pub protocol: Arc<dyn Protocol>,
     /// Its bench.
     pub rig: RigSetup,
+    /// The rig's id or file, by a flag or from the environment.
+    pub rig_path: PathBuf,
+    /// The text of that file.
+    pub rig_text: String,
 }
 
 impl Choice {
@@ -64,7 +68,9 @@ impl Choice {
     pub fn resolve(&self) -> Result<Device, UsageError> {
         let (board, board_text) = self.board()?;
         let protocol = board.protocol().map_err(UsageError)?.into();
-        Ok(Device { rig: RigSetup::chosen(self, &board)?, board, board_text, protocol })
+        let (rig_path, rig_file) = rig::rig_file(self)?;
+        let rig = RigSetup::chosen(self, &board, &rig_path, &rig_file)?;
+        Ok(Device { board, board_text, protocol, rig, rig_path, rig_text: rig_file.text })
     }
 
     /// The board alone, and the text of its file.

@@ -38,14 +38,18 @@ enum Kind {
 }
 
 impl RigSetup {
-    pub(super) fn chosen(choice: &Choice, board: &Board) -> Result<Self, UsageError> {
-        let (given, source) = rig_file(choice)?;
+    pub(super) fn chosen(
+        choice: &Choice,
+        board: &Board,
+        given: &Path,
+        source: &Source,
+    ) -> Result<Self, UsageError> {
         let name = given.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         match source.toml::<Header>(Settings::FORMAT)?.kind {
-            Kind::Emulator => emulator(choice, board, name, &source).map(Box::new).map(Self::Emulator),
+            Kind::Emulator => emulator(choice, board, name, source).map(Box::new).map(Self::Emulator),
             Kind::Linux => {
                 let folder = given.parent().unwrap_or(Path::new(""));
-                linux(choice, board, name, &source, folder).map(Box::new).map(Self::Linux)
+                linux(choice, board, name, source, folder).map(Box::new).map(Self::Linux)
             }
         }
     }
@@ -55,6 +59,14 @@ impl RigSetup {
         match self {
             Self::Emulator(setup) => &setup.name,
             Self::Linux(setup) => &setup.name,
+        }
+    }
+
+    /// How much too fast an emulated chip runs.
+    pub fn clock_error_percent(&self) -> f64 {
+        match self {
+            Self::Emulator(setup) => setup.settings.clock_error_percent,
+            Self::Linux(_) => 0.0,
         }
     }
 
@@ -83,7 +95,7 @@ fn rig_variable() -> Option<OsString> {
     env::var_os(RIG_VARIABLE).filter(|value| !value.is_empty())
 }
 
-fn rig_file(choice: &Choice) -> Result<(PathBuf, Source), UsageError> {
+pub(super) fn rig_file(choice: &Choice) -> Result<(PathBuf, Source), UsageError> {
     let read = |given: PathBuf| built_in::name_or_file("rig", RIGS, &given).map(|source| (given, source));
     match (choice.rig.clone(), rig_variable()) {
         (Some(given), _) => read(given),

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod emulate;
+mod false_passes;
 mod gate;
 #[cfg(target_os = "linux")]
 mod hardware;

@@ -9,8 +9,9 @@ use minijinja::{Environment, UndefinedBehavior};
 use segcheck_spec::Bus;
 use serde_json::{Value, json};
 
-use super::{tables, words};
+use super::tables;
 use crate::folder::{WIRES, evidence_name};
+use crate::words;
 use crate::{ClauseResult, Finding, Report};
 
 const TEMPLATES: [(&str, &str); 3] = [
@@ -39,6 +40,7 @@ impl Report {
         let findings = self.findings.iter().enumerate();
         json!({
             "verdict": self.verdict.word(),
+            "partial": words::partial(self),
             "subject": words::subject(self),
             "tally": words::tally(self),
             "reasons": self.judgement.reasons,

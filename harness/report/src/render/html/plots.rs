@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::render::words::hertz;
+use crate::words::hertz;
 use crate::{BaudWindow, BrightnessPoint, SpiLimit};
 
 const LEFT: f64 = 104.0;

@@ -98,6 +98,10 @@ fn judge_clause(report: &Report, clause: &ClauseResult, bus: Option<Bus>) -> Res
         let seen = report.observations.iter().filter(|seen| seen.clause == clause.id);
         return ignored(seen.fold("not judged.".into(), |text, seen| format!("{text} {}", seen.summary)));
     }
+    // The cases that held before the run ended say nothing of the rest.
+    if report.ended_early {
+        return Err(format!("not checked: the run ended early\n{}", why_not_passed(report)).into());
+    }
     if status == Some(Status::Pass) {
         return Ok(Completion::Completed);
     }

@@ -55,6 +55,14 @@ fn what_a_defect_keeps_from_being_checked_does_not_pass() {
 }
 
 #[test]
+fn no_test_passes_or_is_ignored_on_a_dead_display_whose_defect_is_waived() {
+    let dead = Setup::new("s7s").fault("no-uart").fault("no-spi").fault("no-i2c");
+    let outcomes =
+        outcomes(dead, Some("cursor.wraps"), "[[waiver]]\nclause = 'uart.works'\nreason = 'known'");
+    assert_has(&outcomes, &["cursor.wraps::spi failed", "spi.works::spi failed", "verdict failed"]);
+}
+
+#[test]
 fn a_waived_defect_is_ignored() {
     let waiver = "[[waiver]]\nclause = \"spi.works\"\nreason = \"not wired\"";
     let outcomes = outcomes(Setup::new("s7s").fault("no-spi"), Some("cursor.wraps"), waiver);

@@ -2,7 +2,7 @@
 
 use segcheck_spec::{Bus, Level};
 
-use crate::{Change, Finding, Profile, Report, Status, Verdict, WaiverOutcome, triggers};
+use crate::{Change, Finding, Report, Status, Verdict, WaiverOutcome, triggers};
 
 /// "1 finding" or "2 findings".
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -32,7 +32,7 @@ pub(crate) fn signed_percent(percent: f64) -> String {
 }
 
 /// Text on one line, with nothing in it that a terminal would obey or that turns the text around.
-pub(super) fn one_line(text: &str) -> String {
+pub(crate) fn one_line(text: &str) -> String {
     let is_unsafe = |c: char| {
         c.is_control()
             || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
@@ -41,7 +41,7 @@ pub(super) fn one_line(text: &str) -> String {
 }
 
 /// Where the figures come from.
-pub(super) fn origin(report: &Report) -> &'static str {
+pub(crate) fn origin(report: &Report) -> &'static str {
     if report.rig.emulated { "emulated" } else { "hardware" }
 }
 
@@ -52,24 +52,39 @@ pub(crate) fn rig(report: &Report) -> String {
 
 /// Which cases the run took.
 pub(crate) fn extent(report: &Report) -> String {
-    let profile = match report.profile {
-        Profile::Full => "full profile",
-        Profile::Bench => "bench profile",
-    };
+    let profile = format!("{} profile", report.profile.id());
     let only = report.only.as_ref().map(|prefix| format!("only {prefix}"));
     let shard = report.shard.as_ref().map(|shard| format!("shard {} of {}", shard.index, shard.count));
-    [Some(profile.to_owned()), only, shard].into_iter().flatten().collect::<Vec<_>>().join(", ")
+    [Some(profile), only, shard].into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+/// "partial run: only cursor", unless the run was whole.
+pub(crate) fn partial(report: &Report) -> Option<String> {
+    (!report.partial.is_empty()).then(|| format!("partial run: {}", report.partial.join("; ")))
+}
+
+/// "PASS", or "PASS (partial run: only cursor)".
+pub(crate) fn verdict(report: &Report) -> String {
+    let word = report.verdict.word();
+    partial(report).map_or(word.to_owned(), |partial| format!("{word} ({partial})"))
+}
+
+pub(crate) fn deadlines(report: &Report) -> String {
+    let deadlines = report.deadlines;
+    format!(
+        "ready in {} ms, shown in {} ms, stored in {} ms",
+        deadlines.ready_ms, deadlines.show_ms, deadlines.store_ms
+    )
 }
 
 /// What was tested against what.
-pub(super) fn subject(report: &Report) -> String {
+pub(crate) fn subject(report: &Report) -> String {
     let firmware = report.rig.firmware.as_ref().map_or("unknown firmware", |image| &image.name);
     format!("{firmware} against {}", report.spec)
 }
 
 /// The circumstances of the run, as names and values.
-pub(super) fn facts(report: &Report) -> Vec<(&'static str, String)> {
-    let deadlines = report.deadlines;
+pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
     let mut facts = Vec::new();
     if let Some(image) = &report.rig.firmware {
         facts.extend([("Firmware", image.name.clone()), ("SHA-256", image.sha256.clone())]);
@@ -83,21 +98,18 @@ pub(super) fn facts(report: &Report) -> Vec<(&'static str, String)> {
         ),
         ("Seed", report.seed.to_string()),
         ("Device use", format!("{:.0} s, {} settings stored", report.device_seconds, report.eeprom_writes)),
-        (
-            "Deadlines",
-            format!(
-                "ready in {} ms, shown in {} ms, stored in {} ms",
-                deadlines.ready_ms, deadlines.show_ms, deadlines.store_ms
-            ),
-        ),
+        ("Deadlines", deadlines(report)),
         ("Made by", format!("segcheck {}", report.segcheck_version)),
     ]);
+    let conditions = report.conditions();
+    facts.extend((!conditions.is_empty()).then(|| ("Options", conditions.join(" "))));
+    facts.extend(report.command.clone().map(|command| ("Command", command)));
     facts.extend(report.caveats.iter().map(|caveat| ("Caveat", caveat.clone())));
     facts
 }
 
 /// "58 clauses passed, 2 failed, 1 skipped".
-pub(super) fn tally(report: &Report) -> String {
+pub(crate) fn tally(report: &Report) -> String {
     let outcomes = ["failed", "warned", "waived", "recorded", "skipped"];
     let number = |word| report.clauses.iter().filter(|c| outcome(report, c.level, c.status) == word).count();
     let others = outcomes.map(|word| (number(word), word)).into_iter().filter(|&(number, _)| number > 0);
@@ -106,7 +118,7 @@ pub(super) fn tally(report: &Report) -> String {
 }
 
 /// What a status means for a clause of this level in this run.
-pub(super) fn outcome(report: &Report, level: Level, status: Status) -> &'static str {
+pub(crate) fn outcome(report: &Report, level: Level, status: Status) -> &'static str {
     match (status, level) {
         (Status::Skipped, _) => "skipped",
         (Status::Waived, _) => "waived",
@@ -118,7 +130,7 @@ pub(super) fn outcome(report: &Report, level: Level, status: Status) -> &'static
 }
 
 /// What a finding means for the run.
-pub(super) fn weight(report: &Report, finding: &Finding) -> &'static str {
+pub(crate) fn weight(report: &Report, finding: &Finding) -> &'static str {
     match finding.waiver {
         Some(_) => "waived",
         None if report.is_fatal(finding) => "fail",
@@ -127,7 +139,7 @@ pub(super) fn weight(report: &Report, finding: &Finding) -> &'static str {
 }
 
 /// "must, on UART, SPI".
-pub(super) fn scope(finding: &Finding) -> String {
+pub(crate) fn scope(finding: &Finding) -> String {
     match &finding.buses[..] {
         [] => finding.level.to_string(),
         on => format!("{}, on {}", finding.level, buses(on)),
@@ -135,20 +147,22 @@ pub(super) fn scope(finding: &Finding) -> String {
 }
 
 /// All that is known of a finding beside its summary and pictures, as names and values.
-pub(super) fn particulars(report: &Report, finding: &Finding) -> Vec<(&'static str, String)> {
+pub(crate) fn particulars(report: &Report, finding: &Finding) -> Vec<(&'static str, String)> {
     let rule = report.clause(&finding.clause).map(|clause| format!("{} ({})", clause.rule, clause.source));
     let waiver = finding.waiver.as_ref().map(|waiver| match waiver.expires {
         Some(day) => format!("{} (until {day})", waiver.reason),
         None => waiver.reason.clone(),
     });
     let triggers = Some(triggers::phrase(&finding.triggers)).filter(|phrase| !phrase.is_empty());
+    let steps = Some(finding.steps.clone()).filter(|steps| !steps.is_empty());
+    let command = Some(finding.command.clone()).filter(|command| !command.is_empty());
     let particulars =
-        [("Rule", rule), ("Steps", Some(finding.steps.clone())), ("Triggers", triggers), ("Waived", waiver)];
+        [("Rule", rule), ("Steps", steps), ("Command", command), ("Triggers", triggers), ("Waived", waiver)];
     particulars.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
 
 impl Verdict {
-    pub(super) const fn word(self) -> &'static str {
+    pub(crate) const fn word(self) -> &'static str {
         match self {
             Self::Pass => "PASS",
             Self::Fail => "FAIL",
@@ -158,7 +172,7 @@ impl Verdict {
 }
 
 impl Change {
-    pub(super) const fn word(self) -> &'static str {
+    pub(crate) const fn word(self) -> &'static str {
         match self {
             Self::New => "new",
             Self::Mended => "mended",
@@ -169,7 +183,7 @@ impl Change {
 }
 
 impl WaiverOutcome {
-    pub(super) const fn word(self) -> &'static str {
+    pub(crate) const fn word(self) -> &'static str {
         match self {
             Self::Used => "used",
             Self::Expired => "expired",

@@ -1,0 +1,51 @@
+//! A run's options, as commands to paste.
+
+use crate::{Finding, Report};
+
+impl Report {
+    /// The command that makes this run again, and holds it to the same files.
+    pub(crate) fn run_command(&self) -> Option<String> {
+        let options = self.options.as_ref()?;
+        let usual_sequences = self.profile.usual_sequences();
+        let flags = [
+            ("--profile", Some(self.profile.id().to_owned())),
+            ("--seed", Some(self.seed.to_string())),
+            ("--sequences", (options.sequences != usual_sequences).then(|| options.sequences.to_string())),
+            ("--only", self.only.clone()),
+            ("--shard", self.shard.as_ref().map(|shard| format!("{}/{}", shard.index, shard.count))),
+            ("--waivers", self.judgement.waivers_file.clone()),
+            ("--baseline", self.judgement.baseline_file.clone()),
+        ];
+        let flags = flags.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?])).flatten();
+        let strict = self.strict.then(|| "--strict".to_owned());
+        Some(command("run", options.device_flags.iter().cloned().chain(flags).chain(strict)))
+    }
+
+    /// The command that shows `finding` on this display.
+    pub(crate) fn send_command(&self, finding: &Finding) -> Option<String> {
+        let device = command("send", self.options.as_ref()?.device_flags.iter().cloned());
+        (!finding.steps.is_empty()).then(|| format!("{device} {}", finding.steps))
+    }
+
+    /// The options that change the display or its verdict, as flags. None of them is a path.
+    pub(crate) fn conditions(&self) -> Vec<String> {
+        let mut flags = Vec::new();
+        if let Some(options) = &self.options {
+            let percent = options.clock_error_percent;
+            flags.extend((percent != 0.0).then(|| format!("--clock-error {percent}")));
+            flags.extend(options.faults.iter().map(|fault| format!("--fault {fault}")));
+            let is_unusual = options.sequences != self.profile.usual_sequences();
+            flags.extend(is_unusual.then(|| format!("--sequences {}", options.sequences)));
+        }
+        flags.extend(self.strict.then(|| "--strict".to_owned()));
+        flags
+    }
+}
+
+/// A line for a POSIX shell.
+fn command(name: &str, words: impl Iterator<Item = String>) -> String {
+    words.fold(format!("segcheck {name}"), |line, word| {
+        // Only a NUL cannot be quoted, and no argument has one.
+        format!("{line} {}", shlex::try_quote(&word).unwrap_or_default())
+    })
+}
