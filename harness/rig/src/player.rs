@@ -62,15 +62,15 @@ impl Player {
     pub const DEFAULT_I2C_HZ: u32 = 100_000;
 
     /// Starts on the protocol's first bus, with its factory rate and address.
-    pub fn new(protocol: &dyn Protocol, deadlines: Deadlines) -> Self {
-        let settings = protocol.factory_state().settings;
+    pub fn new(protocol: &Protocol, deadlines: Deadlines) -> Self {
+        let settings = protocol.spec.defaults;
         Self {
             deadlines,
-            bus: protocol.buses()[0],
+            bus: protocol.spec.buses[0],
             baud: settings.baud.unwrap_or(9600),
-            spi_hz: Self::DEFAULT_SPI_HZ,
+            spi_hz: protocol.spec.spi_hz,
             address: settings.address.unwrap_or_default(),
-            i2c_hz: Self::DEFAULT_I2C_HZ,
+            i2c_hz: protocol.spec.i2c_hz,
             stretching: Stretching::Honoured,
             gap: Duration::from_micros(Self::DEFAULT_GAP_US.into()),
         }

@@ -39,19 +39,19 @@ pub struct Clause {
     pub source: &'static str,
 }
 
+pub(crate) const fn must(id: &'static str, source: &'static str, rule: &'static str) -> Clause {
+    Clause { id, level: Level::Must, rule, source }
+}
+
+pub(crate) const fn should(id: &'static str, source: &'static str, rule: &'static str) -> Clause {
+    Clause { id, level: Level::Should, rule, source }
+}
+
+pub(crate) const fn info(id: &'static str, rule: &'static str) -> Clause {
+    Clause { id, level: Level::Info, rule, source: "not specified" }
+}
+
 impl Clause {
-    pub(crate) const fn must(id: &'static str, source: &'static str, rule: &'static str) -> Self {
-        Self { id, level: Level::Must, rule, source }
-    }
-
-    pub(crate) const fn should(id: &'static str, source: &'static str, rule: &'static str) -> Self {
-        Self { id, level: Level::Should, rule, source }
-    }
-
-    pub(crate) const fn info(id: &'static str, rule: &'static str) -> Self {
-        Self { id, level: Level::Info, rule, source: "not specified" }
-    }
-
     /// This common clause as one vendor's document states it.
     pub(crate) const fn stated_in(self, source: &'static str) -> Self {
         Self { source, ..self }
@@ -62,3 +62,12 @@ impl Clause {
         Self { source, rule, ..self }
     }
 }
+
+/// Lists a protocol's `CLAUSES` in the order of reports, and gives each a constant unless its name is `_`.
+macro_rules! clauses {
+    ($($name:tt = $clause:expr;)*) => {
+        $(pub(super) const $name: $crate::Clause = $clause;)*
+        pub(crate) const CLAUSES: &[$crate::Clause] = &[$($clause),*];
+    };
+}
+pub(crate) use clauses;

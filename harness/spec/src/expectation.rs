@@ -47,7 +47,7 @@ impl Mark {
 /// What each LED of a display may show.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expectation {
-    layout: Layout,
+    pub(crate) layout: Layout,
     /// The digits, from the left.
     pub(crate) cells: [Cell; MAX_DIGITS],
     /// The points from the left, then the colon and the apostrophe.
@@ -71,9 +71,11 @@ impl Expectation {
         self.marks[mark_slot(led)] = mark;
     }
 
-    /// What the point, colon or apostrophe `led` may show.
-    pub(crate) fn mark(&self, led: Led) -> Mark {
-        self.marks[mark_slot(led)]
+    /// Lets each mark that may be lit stay so, at the cost of the `should` of `clause`.
+    pub(crate) fn prefer_marks_dark(&mut self, clause: &'static Clause) {
+        for led in (self.marks_where(|mark| mark != Mark::Exact(false)) & self.layout.leds()).iter() {
+            self.set_mark(led, Mark::Preferred(false, clause));
+        }
     }
 
     /// What the point of the digit at `position` may show.
@@ -171,7 +173,7 @@ fn mark_led(slot: usize) -> Led {
 mod tests {
     use super::*;
 
-    const SHAPE: Clause = Clause::should("glyph.shape", "", "");
+    const SHAPE: Clause = crate::clause::should("glyph.shape", "", "");
 
     fn one_digit(cell: Cell) -> Expectation {
         let mut expectation = Expectation::exactly(Layout::plain(1), Leds::NONE);

@@ -22,9 +22,6 @@ const USUAL: &Shapes = &[
     ("-", "G"), ("_", "D"), ("'", "B"), ("\"", "BF"),
 ];
 
-/// The values of eight hex digits that have only one common shape. The first lights every segment.
-pub(crate) const PLAIN_DIGITS: [u8; 8] = [8, 1, 2, 3, 4, 5, 0, 0x0f];
-
 /// The hex digit `value`. The other common shape of 6, 7 or 9 only breaks `other_shape`.
 pub(crate) fn hex_digit(value: u8, other_shape: &'static Clause) -> Cell {
     let shape = segment_mask(HEX_DIGITS[usize::from(value & 0x0f)]);

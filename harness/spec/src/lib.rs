@@ -1,60 +1,32 @@
-//! What each display's specification says: its clauses, and a golden model that predicts what the display
-//! shows after any commands. Pure: no I/O and no clock.
+//! What each display's specification says. Pure: no I/O and no clock.
 //!
-//! A protocol is one module that implements [`Protocol`], and one line in `PROTOCOLS`.
+//! A [`Protocol`] has two parts. Its [`Spec`] is plain data: buses, clauses, commands and examples. Its [`Model`]
+//! turns bytes into what must show.
 
+mod built_in;
 mod bus;
 mod clause;
 pub mod common;
+mod encoding;
 mod expectation;
 mod glyphs;
 mod i2c_7seg;
-mod protocol;
+mod model;
+mod parameters;
 mod s7s;
 mod s7s_2010;
 mod sparkfun;
+mod spec;
 mod state;
+mod table;
 mod twidisplay;
 
-use segcheck_face::Layout;
-
+pub use built_in::{PROTOCOL_IDS, clauses, protocol};
 pub use bus::Bus;
 pub use clause::{Clause, Level};
+pub use encoding::{Command, Drawing, LedWrite, Text};
 pub use expectation::{Cell, Expectation, Mark};
-pub use protocol::{Aspect, BaudRate, Command, Dialect, Example, Family, Parameters, Protocol, Ruling};
+pub use model::{Aspect, Interpretation, Model, Protocol, Response, When, WrongAnswer};
+pub use parameters::Parameters;
+pub use spec::{BaudRate, Example, Family, Spec};
 pub use state::{Settings, State};
-
-type Constructor = fn(Layout, &Parameters) -> Result<Box<dyn Protocol>, String>;
-
-const PROTOCOLS: [(&str, &[Clause], Constructor); 4] = [
-    (s7s::ID, s7s::CLAUSES, s7s::on),
-    (s7s_2010::ID, s7s_2010::CLAUSES, s7s_2010::on),
-    (twidisplay::ID, twidisplay::CLAUSES, twidisplay::on),
-    (i2c_7seg::ID, i2c_7seg::CLAUSES, i2c_7seg::on),
-];
-
-/// The id of every protocol.
-pub const PROTOCOL_IDS: [&str; PROTOCOLS.len()] = {
-    let (mut ids, mut index) = ([""; PROTOCOLS.len()], 0);
-    while index < ids.len() {
-        ids[index] = PROTOCOLS[index].0;
-        index += 1;
-    }
-    ids
-};
-
-/// The protocol with this id, on a display with these LEDs.
-pub fn protocol(id: &str, layout: Layout, parameters: &Parameters) -> Result<Box<dyn Protocol>, String> {
-    find(id).and_then(|(_, construct)| construct(layout, parameters))
-}
-
-/// The clauses of the protocol with this id, which are the same on every board.
-pub fn clauses(id: &str) -> Result<&'static [Clause], String> {
-    find(id).map(|(clauses, _)| clauses)
-}
-
-fn find(id: &str) -> Result<(&'static [Clause], Constructor), String> {
-    let found = PROTOCOLS.into_iter().find(|&(known, ..)| known == id);
-    let unknown = || format!("there is no specification `{id}`; there are {}", PROTOCOL_IDS.join(", "));
-    found.map(|(_, clauses, construct)| (clauses, construct)).ok_or_else(unknown)
-}

@@ -49,7 +49,7 @@ pub struct Setup {
     /// What it checks.
     pub plan: Plan,
     /// What its units speak.
-    pub protocol: Arc<dyn Protocol>,
+    pub protocol: Arc<Protocol>,
     /// How long they may take.
     pub deadlines: Deadlines,
     /// Where they go.
@@ -156,7 +156,7 @@ impl Station {
             operator: operator.clone(),
             plan: plan.name.clone(),
             plan_sha256: plan.sha256.clone(),
-            spec: protocol.id().into(),
+            spec: protocol.spec.id.into(),
             emulated: jig.is_emulated(),
             ..Record::begin(serial, name)
         }
@@ -177,7 +177,7 @@ impl Station {
         record.flashing =
             output.map(|output| Flashing { output, duration_ms: start.elapsed().as_millis() as u32 });
         record.firmware = rig.description().firmware.clone();
-        plan.run(rig, &**protocol, *deadlines, record, watch);
+        plan.run(rig, protocol, *deadlines, record, watch);
         Ok(())
     }
 }

@@ -9,7 +9,7 @@ use segcheck_spec::{Clause, Protocol};
 use crate::ledger::Ledger;
 use crate::options::Options;
 
-pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &Options) -> Report {
+pub(crate) fn empty_report(rig: Description, protocol: &Protocol, options: &Options) -> Report {
     let skipped = |clause: &Clause| ClauseResult {
         id: clause.id.into(),
         level: clause.level,
@@ -32,7 +32,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &
         hint: None,
         caveats: Vec::new(),
         segcheck_version: env!("CARGO_PKG_VERSION").into(),
-        spec: protocol.id().into(),
+        spec: protocol.spec.id.into(),
         board: options.board.clone(),
         rig,
         profile: options.profile,
@@ -52,7 +52,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &
         cases: 0,
         eeprom_writes: 0,
         device_seconds: 0.0,
-        clauses: protocol.clauses().iter().map(skipped).collect(),
+        clauses: protocol.spec.clauses.iter().map(skipped).collect(),
         findings: Vec::new(),
         observations: Vec::new(),
         limits: Limits::default(),
@@ -64,7 +64,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &dyn Protocol, options: &
 pub fn not_run(
     rig_name: &str,
     is_emulated: bool,
-    protocol: &dyn Protocol,
+    protocol: &Protocol,
     options: &Options,
     fault: &RigFault,
 ) -> Report {
@@ -72,7 +72,7 @@ pub fn not_run(
         name: rig_name.into(),
         emulated: is_emulated,
         readback: "camera".into(),
-        layout: protocol.layout(),
+        layout: protocol.spec.layout,
         firmware: None,
         abilities: Abilities::default(),
     };

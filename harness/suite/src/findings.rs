@@ -152,7 +152,7 @@ fn finding(clause: &ClauseResult, defect: &Defect) -> Option<Finding> {
 
 /// The finding of one mark speaks for those after it, so a waiver or a baseline must see their commands too.
 fn add_triggers_of_later_marks(findings: &mut [Finding], ledger: &Ledger) {
-    let marks = common::MARKS.map(|mark| mark.id);
+    let marks = crate::ledger::MARKS;
     let Some(first) = findings.iter_mut().find(|finding| marks.contains(&finding.clause.as_str())) else {
         return;
     };

@@ -3,10 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use segcheck_face::Leds;
+use segcheck_face::{Led, Leds};
 use segcheck_report::{Evidence, Shown};
-use segcheck_spec::{Bus, Clause, Level, Protocol, common};
+use segcheck_spec::{Bus, Clause, Level, Protocol};
 use serde::{Deserialize, Serialize};
+
+pub(crate) const MARKS: [&str; 3] = ["decimal.points", "decimal.colon", "decimal.apostrophe"];
 
 /// A case's place in the run: its group, then its number in the group.
 pub(crate) type Order = (usize, usize);
@@ -64,8 +66,12 @@ impl Failure {
 
     /// One command sets the points, the colon and the apostrophe, and each has a clause of its own.
     fn by_mark(self) -> Vec<Self> {
-        let marks = common::clauses_of_marks(self.wrong_leds).filter(|_| self.clause == common::POINTS.id);
-        let failures: Vec<_> = marks.map(|mark| Self { clause: mark.id.into(), ..self.clone() }).collect();
+        let leds = self.wrong_leds;
+        let has_digits = leds.iter().any(|led| matches!(led, Led::Digit(..)));
+        let present = [has_digits, leds.contains(Led::Colon), leds.contains(Led::Apostrophe)];
+        let marks =
+            MARKS.into_iter().zip(present).filter(|&(_, is_present)| is_present && self.clause == MARKS[0]);
+        let failures: Vec<_> = marks.map(|(mark, _)| Self { clause: mark.into(), ..self.clone() }).collect();
         if failures.is_empty() { vec![self] } else { failures }
     }
 }
@@ -167,8 +173,8 @@ impl Ledger {
         self.tallies.get(clause).is_some_and(|tally| tally.run > 0 && tally.held_on.is_empty())
     }
 
-    pub(crate) fn has_failure_of_a_must(&self, protocol: &dyn Protocol) -> bool {
-        let mut musts = protocol.clauses().iter().filter(|clause| clause.level == Level::Must);
+    pub(crate) fn has_failure_of_a_must(&self, protocol: &Protocol) -> bool {
+        let mut musts = protocol.spec.clauses.iter().filter(|clause| clause.level == Level::Must);
         musts.any(|clause| self.failures.iter().any(|failure| failure.clause == clause.id))
     }
 

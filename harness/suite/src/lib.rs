@@ -38,12 +38,12 @@ pub use run::run;
 /// commands sent that write EEPROM.
 pub fn recover(
     rig: Box<dyn Rig>,
-    protocol: Arc<dyn Protocol>,
+    protocol: Arc<Protocol>,
     deadlines: Deadlines,
 ) -> (Result<u64, Stop>, Box<dyn Rig>) {
     let bench = Bench::new(rig, protocol, deadlines, Arc::default());
-    let factory = bench.protocol.factory_state().settings;
-    let rates = bench.protocol.baud_rates().into_iter();
+    let factory = bench.protocol.spec.defaults;
+    let rates = bench.protocol.spec.baud_rates.clone().into_iter();
     let likely: Vec<_> = rates.map(|rate| Settings { baud: Some(rate.baud), ..factory }).collect();
     let restored = if bench.knowledge.buses.is_empty() { Err(Stop::Lost) } else { bench.restore(&likely) };
     (restored.map(|()| bench.eeprom_writes()), bench.into_rig())

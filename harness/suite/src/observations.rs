@@ -44,7 +44,7 @@ const EXPERIMENTS: [(Clause, Needs, Option<Bus>, Experiment); 9] = [
 pub(crate) fn observe(bench: &Bench, options: &Options, outcome: &mut Outcome) -> Result<(), Stop> {
     let abilities = &bench.description.abilities;
     for (clause, needs, bus, experiment) in EXPERIMENTS {
-        if bench.protocol.own(clause).is_none()
+        if bench.protocol.spec.own(clause).is_none()
             || !options.wants(clause.id)
             || bus.is_some_and(|bus| !bench.knowledge.has(bus))
         {
@@ -95,7 +95,7 @@ impl Observer<'_> {
     fn spelled(&self, trial: &Trial) -> String {
         match trial.peeks.last() {
             Some(&Leds::NONE) => "nothing".into(),
-            Some(&lit) => format!("\"{}\"", spell(self.bench.protocol.layout(), lit)),
+            Some(&lit) => format!("\"{}\"", spell(self.bench.protocol.spec.layout, lit)),
             None => "nothing, and the transfer is refused".into(),
         }
     }
@@ -112,13 +112,13 @@ impl Observer<'_> {
 
     fn unspecified_bytes(&mut self) -> Result<(), Stop> {
         let bus = self.bench.knowledge.primary();
-        for command in self.bench.protocol.unspecified_commands() {
-            let text = send(bus, self.bench.protocol.characters(&[1, 2]));
+        for command in self.bench.protocol.spec.unspecified_commands.clone() {
+            let text = send(bus, self.bench.protocol.spec.characters(&[1, 2]));
             let trial = self.play(
                 &[raw([Step::Bus(bus), Step::Bytes(command.clone())]), text.clone(), vec![Op::Peek]].concat(),
             )?;
             let plain = spell(
-                self.bench.protocol.layout(),
+                self.bench.protocol.spec.layout,
                 self.bench.after(&self.bench.blank_state(), &text).face.lit(),
             );
             self.record(
@@ -136,7 +136,7 @@ impl Observer<'_> {
 
     fn split_command(&mut self) -> Result<(), Stop> {
         let buses = &self.bench.knowledge.buses;
-        let commands = self.bench.protocol.draw(Leds::from_digits(&[0x09]));
+        let commands = self.bench.protocol.spec.draw(Leds::from_digits(&[0x09]));
         let Some(index) = commands.iter().position(|command| command.len() > 1) else { return Ok(()) };
         let within = buses.iter().filter(|&&bus| bus != Bus::Uart).map(|&bus| (bus, bus));
         for (first, second) in within.chain(buses.windows(2).map(|pair| (pair[0], pair[1]))) {
@@ -185,10 +185,10 @@ impl Observer<'_> {
     }
 
     fn bytes_after_brightness(&mut self) -> Result<(), Stop> {
-        let levels = self.bench.protocol.brightness_levels();
+        let levels = self.bench.protocol.spec.brightness_levels.clone();
         let Some(level) = levels.get(levels.len() * 3 / 4) else { return Ok(()) };
         for bus in self.bench.knowledge.buses.clone() {
-            let commands = [vec![level.clone()], self.bench.protocol.characters(&[1, 2, 3, 4])].concat();
+            let commands = [vec![level.clone()], self.bench.protocol.spec.characters(&[1, 2, 3, 4])].concat();
             let ops = [Op::Raw(Step::GapUs(0)), Op::Burst(bus, commands), Op::Look];
             self.either(
                 bus,
@@ -208,7 +208,7 @@ impl Observer<'_> {
         ) else {
             return Ok(());
         };
-        let (levels, waits) = (bench.protocol.brightness_levels(), bench.knowledge.patient.waits);
+        let (levels, waits) = (bench.protocol.spec.brightness_levels.clone(), bench.knowledge.patient.waits);
         let start =
             Start::new(Settings { brightness: Some(old), ..bench.blank_start().settings() }, Vec::new());
         let mut worst = None;

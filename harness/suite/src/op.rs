@@ -1,7 +1,7 @@
 //! What a case is made of: whole commands and checks, before they become steps.
 
 use segcheck_rig::Step;
-use segcheck_spec::{Bus, Command, Protocol, Ruling, State};
+use segcheck_spec::{Bus, Command, Protocol, Response, State};
 
 /// One thing that a case does. Unlike a [`Step`] it follows the display's baud rate and address, so any
 /// part of a case is still a valid case.
@@ -67,11 +67,11 @@ pub(crate) fn send(bus: Bus, commands: impl IntoIterator<Item = Command>) -> Vec
 }
 
 /// The model's state after `ops`.
-pub(crate) fn predict(protocol: &dyn Protocol, before: &State, ops: &[Op]) -> State {
+pub(crate) fn predict(protocol: &Protocol, before: &State, ops: &[Op]) -> State {
     let mut state = before.clone();
     for op in ops {
         if op.needs_restart(&state) || *op == Op::Power {
-            protocol.power_cycle(&mut state);
+            protocol.model.power_cycle(&mut state);
         }
         let commands = match op {
             Op::Send(_, command) | Op::Assume(command) => std::slice::from_ref(command),
@@ -79,15 +79,15 @@ pub(crate) fn predict(protocol: &dyn Protocol, before: &State, ops: &[Op]) -> St
             _ => &[],
         };
         for command in commands {
-            protocol.apply(&mut state, command);
+            protocol.model.apply(&mut state, command);
         }
     }
     state
 }
 
 /// What `command` asks of a sender, on a new display.
-pub(crate) fn ruling(protocol: &dyn Protocol, command: &[u8]) -> Ruling {
-    protocol.apply(&mut protocol.factory_state(), command)
+pub(crate) fn ruling(protocol: &Protocol, command: &[u8]) -> Response {
+    protocol.model.apply(&mut protocol.spec.factory_state(), command)
 }
 
 /// Bytes as they are written in steps.

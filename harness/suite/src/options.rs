@@ -99,7 +99,7 @@ impl Options {
             "spi" => Some(Bus::Spi),
             _ => None,
         });
-        match (bench.protocol.inapplicable(clause), bus) {
+        match (bench.protocol.spec.inapplicable.get(clause.id).copied(), bus) {
             _ if !self.wants(clause.id) => "it was not asked for".into(),
             (Some(reason), _) => reason.into(),
             (_, Some(bus)) if !abilities.buses.contains(&bus) => format!("the rig has no {bus}"),

@@ -30,7 +30,7 @@ enum Job<'a> {
 
 /// Runs the suite on a rig that has just given its display power, and hands the rig back with the display at
 /// factory settings. The report has still to be judged.
-pub fn run(rig: Box<dyn Rig>, protocol: Arc<dyn Protocol>, options: &Options) -> (Report, Box<dyn Rig>) {
+pub fn run(rig: Box<dyn Rig>, protocol: Arc<Protocol>, options: &Options) -> (Report, Box<dyn Rig>) {
     let mut bench = Bench::new(rig, protocol, options.deadlines, options.interrupt.clone());
     if options.profile == Profile::Bench {
         bench.most_eeprom_writes = BENCH_EEPROM_WRITES;
@@ -118,7 +118,7 @@ impl Run<'_> {
     }
 
     fn count_possible(&mut self, bench: &Bench, backgrounds: &[Start], blank: &Start) {
-        let codes = command_codes(&*bench.protocol);
+        let codes = command_codes(&bench.protocol);
         let groups = [
             cases::edge_cases(bench, backgrounds, Profile::Full),
             cases::groups(bench, backgrounds, blank, Profile::Full),
@@ -133,7 +133,7 @@ impl Run<'_> {
     fn report(mut self, bench: &Bench, ended: Result<(), Stop>) -> Report {
         let options = self.options;
         let ledger = &mut self.outcome.ledger;
-        ledger.command_codes = command_codes(&*bench.protocol).into_iter().map(|code| hex(&[code])).collect();
+        ledger.command_codes = command_codes(&bench.protocol).into_iter().map(|code| hex(&[code])).collect();
         ledger.tallies.retain(|clause, _| options.wants(clause));
         // What makes the cases fail or keeps them from running stays, whatever was asked for.
         let is_asked_for = |failure: &Failure| {
@@ -147,7 +147,7 @@ impl Run<'_> {
         }
         // A display that has been seen to fail may well fail to recover: that is no doubt about the rig.
         let is_explained = |stop: &Stop| {
-            matches!(stop, Stop::Lost | Stop::WornOut) && ledger.has_failure_of_a_must(&*bench.protocol)
+            matches!(stop, Stop::Lost | Stop::WornOut) && ledger.has_failure_of_a_must(&bench.protocol)
         };
         let error = ended.clone().err().filter(|stop| !is_explained(stop));
         let has_ended_early = ended.is_err() || self.possible.is_empty();
@@ -161,9 +161,9 @@ impl Run<'_> {
             device_seconds: (bench.device_time().as_secs_f64() * 10.0).round() / 10.0,
             observations: self.outcome.observations,
             limits: self.outcome.limits,
-            ..empty_report(bench.description.clone(), &*bench.protocol, options)
+            ..empty_report(bench.description.clone(), &bench.protocol, options)
         };
-        for (result, clause) in report.clauses.iter_mut().zip(bench.protocol.clauses()) {
+        for (result, clause) in report.clauses.iter_mut().zip(bench.protocol.spec.clauses) {
             result.reason = Some(options.reason_to_skip(bench, clause, has_ended_early));
             result.cases_possible = self.possible.get(clause.id).copied().unwrap_or_default();
         }

@@ -36,7 +36,7 @@ pub(crate) fn without_twins(ledger: &Ledger, is_must: impl Fn(&str) -> bool) -> 
     let is_shown = |id| musts.iter().any(|failure| failure.clause == id && failure.demonstration.is_some());
     // One command sets all the marks, so the first that fails speaks for the others.
     let later_marks: Vec<_> =
-        common::MARKS.map(|mark| mark.id).into_iter().skip_while(|&id| !is_shown(id)).skip(1).collect();
+        crate::ledger::MARKS.into_iter().skip_while(|&id| !is_shown(id)).skip(1).collect();
     musts.retain(|failure| !later_marks.contains(&failure.clause.as_str()));
     let misframed = misframed_clauses(&musts, &ledger.command_codes);
     musts.retain(|failure| !misframed.contains(failure.clause.as_str()));

@@ -46,7 +46,7 @@ impl Bench {
         let mut setup = Setup::load(&board, "image", &fs::read(image).unwrap()).unwrap();
         setup.settings.readback = Readback::Pins;
         change(&mut setup, &board);
-        let player = Player::new(&*board.protocol().unwrap(), board.deadlines);
+        let player = Player::new(&board.protocol().unwrap(), board.deadlines);
         let mut bench = Self { rig: setup.open().unwrap(), player };
         bench.play("wait=100");
         bench

@@ -17,7 +17,7 @@ const GAP: Duration = Duration::from_micros(Player::DEFAULT_GAP_US as u64);
 pub(super) struct Stage<'a> {
     pub(super) wiring: &'a mut Wiring,
     setup: &'a Setup,
-    protocol: Box<dyn Protocol>,
+    protocol: Protocol,
 }
 
 impl<'a> Stage<'a> {
@@ -30,7 +30,7 @@ impl<'a> Stage<'a> {
     }
 
     pub(super) fn link(&self, bus: Bus) -> Link {
-        let factory = self.protocol.factory_state().settings;
+        let factory = self.protocol.spec.defaults;
         match bus {
             Bus::Uart => Link::Uart { baud: factory.baud.unwrap_or(9600) },
             Bus::Spi => Link::Spi { hz: Player::DEFAULT_SPI_HZ },
@@ -44,17 +44,19 @@ impl<'a> Stage<'a> {
 
     /// Turns the brightness up, which costs one EEPROM write.
     pub(super) fn brighten(&mut self, bus: Bus) -> Result<(), Problem> {
-        let brightest = self.protocol.brightness_levels().pop();
-        self.send(bus, [self.protocol.filler()].into_iter().chain(brightest))?;
+        let brightest = self.protocol.spec.brightness_levels.last().cloned();
+        self.send(bus, [self.protocol.spec.filler.clone()].into_iter().chain(brightest))?;
         thread::sleep(Duration::from_millis(self.setup.board.deadlines.store_ms.into()));
         Ok(())
     }
 
     /// Lights exactly `lit`, and lets it show. Any one way of blanking may be broken, so all are sent.
     pub(super) fn show(&mut self, bus: Bus, lit: Leds) -> Result<Delivery, Problem> {
-        let blank = self.protocol.blankings().into_iter().flatten();
-        let delivery =
-            self.send(bus, [self.protocol.filler()].into_iter().chain(blank).chain(self.protocol.draw(lit)))?;
+        let blank = self.protocol.spec.blankings.concat();
+        let delivery = self.send(
+            bus,
+            [self.protocol.spec.filler.clone()].into_iter().chain(blank).chain(self.protocol.spec.draw(lit)),
+        )?;
         thread::sleep(Duration::from_millis(self.setup.board.deadlines.show_ms.into()));
         Ok(delivery)
     }

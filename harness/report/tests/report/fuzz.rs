@@ -66,7 +66,7 @@ fn one_round(random: &mut Pcg32) {
         defective().judge(&Gate { waivers, ..Gate::plain() });
     }
     if let Ok(board) = Board::parse(&Source::new("board", mutated(BOARDS.choose(random).unwrap(), random))) {
-        board.protocol().map(|protocol| protocol.families()).ok();
+        board.protocol().ok();
     }
     if let Ok(report) = Report::parse(&Source::new("report", mutated(FORMAT_1, random))) {
         use_report(report);

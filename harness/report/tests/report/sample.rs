@@ -25,7 +25,7 @@ pub fn with_findings(places: &[usize]) -> Report {
 
 pub fn waivers(text: &str) -> Result<Waivers, InputError> {
     let s7s = protocol("s7s", Layout::CLOCK, &Parameters::default()).unwrap();
-    Waivers::parse(&Source::new("waivers.toml", text), s7s.clauses())
+    Waivers::parse(&Source::new("waivers.toml", text), s7s.spec.clauses)
 }
 
 /// These waivers, on 15 June 2030.

@@ -35,7 +35,7 @@ pub struct Board {
     /// Pins that the board ties to a level.
     pub straps: Vec<Terminal>,
     /// The buses of its specification, which reach the chip's own pins for them.
-    pub buses: &'static [Bus],
+    pub buses: Vec<Bus>,
     /// What its specification leaves to the board.
     pub parameters: Parameters,
     /// How long it may take.
@@ -53,7 +53,7 @@ impl Board {
     }
 
     /// Its specification, with the board's LEDs and parameters.
-    pub fn protocol(&self) -> Result<Box<dyn Protocol>, String> {
+    pub fn protocol(&self) -> Result<Protocol, String> {
         segcheck_spec::protocol(&self.spec, self.layout, &self.parameters)
     }
 
@@ -62,8 +62,8 @@ impl Board {
         let chip = validate::chip(&file.chip)?;
         let layout = validate::layout(file)?;
         let parameters = validate::parameters(&file.protocol)?;
-        let buses = validate::spec(&file.spec, layout, &parameters)?.buses();
-        let pins = validate::FreePins::beside(buses, chip, &file.chip)?;
+        let buses = validate::spec(&file.spec, layout, &parameters)?.spec.buses;
+        let pins = validate::FreePins::beside(&buses, chip, &file.chip)?;
         let leds = wiring::leds(file, &pins)?;
         Ok(Self {
             firmware: file.firmware.clone().unwrap_or_else(|| id.clone()),

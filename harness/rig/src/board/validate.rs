@@ -84,11 +84,7 @@ pub(super) fn parameters(table: &ProtocolTable) -> Result<Parameters, Flaw> {
     })
 }
 
-pub(super) fn spec(
-    id: &Spanned<String>,
-    layout: Layout,
-    parameters: &Parameters,
-) -> Result<Box<dyn Protocol>, Flaw> {
+pub(super) fn spec(id: &Spanned<String>, layout: Layout, parameters: &Parameters) -> Result<Protocol, Flaw> {
     segcheck_spec::protocol(id.get_ref(), layout, parameters).map_err(|cause| Flaw::at(id, cause))
 }
 

@@ -59,10 +59,10 @@ fn emulated_bus(device: &Device, bus: Bus) -> Result<Check, RigFault> {
 pub fn lamp_test(rig: &mut dyn Rig, device: &Device, bus: Bus) -> Result<Leds, RigFault> {
     let (protocol, deadlines) = (&device.protocol, device.board.deadlines);
     let commands =
-        protocol.blankings().into_iter().flatten().chain(protocol.draw(device.board.layout.leds()));
+        protocol.spec.blankings.concat().into_iter().chain(protocol.spec.draw(device.board.layout.leds()));
     let steps =
         [Step::WaitMs(deadlines.ready_ms), Step::Bus(bus)].into_iter().chain(commands.map(Step::Bytes));
-    let mut player = Player::new(&**protocol, deadlines);
+    let mut player = Player::new(protocol, deadlines);
     for step in steps.chain([Step::WaitMs(deadlines.show_ms)]) {
         player.play(rig, &step)?;
     }

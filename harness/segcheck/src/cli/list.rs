@@ -24,19 +24,19 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let protocol = args.device.resolve()?.protocol;
-    let prefix = known_prefix(args.only.as_deref().unwrap_or_default(), protocol.clauses())?;
-    let clauses = protocol.clauses().iter().filter(|clause| clause.id.starts_with(&prefix));
+    let prefix = known_prefix(args.only.as_deref().unwrap_or_default(), protocol.spec.clauses)?;
+    let clauses = protocol.spec.clauses.iter().filter(|clause| clause.id.starts_with(&prefix));
     let [boards, rigs] = [BOARDS, RIGS].map(|table| table.iter().map(|&(name, _)| name).collect::<Vec<_>>());
     if args.json {
         let clauses: Vec<_> = clauses
             .map(|clause| json!({"id": clause.id, "level": clause.level, "rule": clause.rule, "source": clause.source}))
             .collect();
-        let listing = json!({"specs": PROTOCOL_IDS, "boards": boards, "rigs": rigs, "spec": protocol.id(), "clauses": clauses});
+        let listing = json!({"specs": PROTOCOL_IDS, "boards": boards, "rigs": rigs, "spec": protocol.spec.id, "clauses": clauses});
         print(&format!("{listing:#}"))?;
         return Ok(Exit::Passed);
     }
     let width = clauses.clone().map(|clause| clause.id.len()).max().unwrap_or_default();
-    let mut text = format!("Clauses of {}\n", protocol.id());
+    let mut text = format!("Clauses of {}\n", protocol.spec.id);
     for clause in clauses {
         writeln!(text, "  {:width$}  {:6}  {}", clause.id, clause.level, clause.rule).ok();
     }

@@ -18,7 +18,7 @@ pub fn run(args: &Args) -> Outcome {
     let rig = care::open_booted(&device)?;
     let (recovered, _rig) = segcheck_suite::recover(rig, device.protocol.clone(), device.board.deadlines);
     let eeprom_writes = recovered.map_err(RigFault::new)?;
-    let factory = device.protocol.factory_state().settings;
+    let factory = device.protocol.spec.defaults;
     let baud = factory.baud.map(|baud| format!("{baud} baud, "));
     let address = factory.address.map(|address| format!("address {address:#04x}, "));
     print(&format!(

@@ -82,7 +82,7 @@ pub fn run(args: &Args) -> Result<Exit, Error> {
         return Err(Error::usage(format!("{name}: it has more sequences than a run can")));
     }
     let protocol = board.protocol().map_err(Error::usage)?;
-    args.gate.read_waivers(&mut gate, protocol.clauses())?;
+    args.gate.read_waivers(&mut gate, protocol.spec.clauses)?;
     if segcheck_version != VERSION {
         warn(format_args!("{name} was recorded by segcheck {segcheck_version}, whose cases may differ"));
     }

@@ -49,7 +49,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit, Error> {
     let (folder, mut gate) = args.gate.prepare()?;
     let device = args.device.resolve()?;
-    let clauses = device.protocol.clauses();
+    let clauses = device.protocol.spec.clauses;
     args.gate.read_waivers(&mut gate, clauses)?;
     let is_emulated = device.rig.is_emulated();
     let profile = args.profile.unwrap_or(if is_emulated { Profile::Full } else { Profile::Bench });
@@ -60,7 +60,7 @@ pub fn run(args: &Args) -> Result<Exit, Error> {
     let extent =
         Extent { profile, only: only.clone(), shard, sequences, buses: Vec::new(), traffic_only: false };
     // Once before any hardware is touched, and again when its buses are known.
-    check_baseline(&gate, device.protocol.id(), &extent)?;
+    check_baseline(&gate, device.protocol.spec.id, &extent)?;
     let bar = progress_bar();
     let progress = bar.clone();
     let options = Options {
@@ -79,14 +79,14 @@ pub fn run(args: &Args) -> Result<Exit, Error> {
     let mut report = match device.open() {
         Ok(mut rig) => {
             let buses = rig.description().abilities.buses.clone();
-            check_baseline(&gate, device.protocol.id(), &Extent { buses, ..extent })?;
+            check_baseline(&gate, device.protocol.spec.id, &Extent { buses, ..extent })?;
             if let Some(folder) = &args.record {
                 rig = replay::record(rig, folder, &device, &options, args.strict, &run_options)?;
             }
             segcheck_suite::run(rig, device.protocol.clone(), &options).0
         }
         Err(fault) => {
-            segcheck_suite::not_run(device.rig.name(), is_emulated, &*device.protocol, &options, &fault)
+            segcheck_suite::not_run(device.rig.name(), is_emulated, &device.protocol, &options, &fault)
         }
     };
     bar.finish_and_clear();

@@ -53,7 +53,7 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn play(steps: &[Step], watched: &mut care::Watched, device: &Device, json: bool) -> Outcome {
-    let mut player = Player::new(&*device.protocol, device.board.deadlines);
+    let mut player = Player::new(&device.protocol, device.board.deadlines);
     let mut failed = false;
     let mut last_words = None;
     for step in steps {

@@ -54,7 +54,7 @@ pub struct Device {
     /// The text of its board's file.
     pub board_text: String,
     /// Its specification.
-    pub protocol: Arc<dyn Protocol>,
+    pub protocol: Arc<Protocol>,
     /// Its bench.
     pub rig: RigSetup,
     /// The rig's id or file, by a flag or from the environment.

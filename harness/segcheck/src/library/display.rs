@@ -56,7 +56,7 @@ impl Display {
     #[must_use = "a look asserts nothing"]
     #[track_caller]
     pub fn look(&self) -> Reading {
-        self.0.with(|session| Ok(Reading::new(session.model.protocol().layout(), session.look()?)))
+        self.0.with(|session| Ok(Reading::new(session.model.protocol().spec.layout, session.look()?)))
     }
 
     /// Looks, and asserts that the [`Reading`] equals `text`. A failure draws both, and says whether the
@@ -64,7 +64,7 @@ impl Display {
     #[track_caller]
     pub fn assert_shows(&self, text: &str) {
         self.0.with(|session| {
-            let layout = session.model.protocol().layout();
+            let layout = session.model.protocol().spec.layout;
             let expected = picture_of(layout, text)
                 .map_err(|cause| Trouble::Usage(format!("\"{text}\" can never be shown: {cause}")))?;
             let seen = session.look()?;
@@ -85,7 +85,7 @@ impl Display {
         self.0.with(|session| {
             let predicted = session.model.shows();
             let expected = (predicted.lit(), predicted.unspecified_leds());
-            if expected.1 == session.model.protocol().layout().leds() {
+            if expected.1 == session.model.protocol().spec.layout.leds() {
                 let cause = "the specification says nothing of what is shown now; clear the display first";
                 return Err(Trouble::Usage(cause.into()));
             }
@@ -106,7 +106,7 @@ impl Display {
     pub fn light(&self) -> f64 {
         self.0.with(|session| {
             session.settle()?;
-            let (leds, light) = (session.model.protocol().layout().leds(), session.rig.measure()?);
+            let (leds, light) = (session.model.protocol().spec.layout.leds(), session.rig.measure()?);
             Ok(leds.iter().map(|led| f64::from(light.levels[led.index()])).sum())
         })
     }

@@ -13,7 +13,7 @@ pub(super) type Picture = (Leds, Leds);
 
 /// Draws both faces under `headline`, and adds all that may tell the driver's fault from the display's.
 pub(super) fn mismatch(session: &mut Session, headline: &str, expected: Picture, seen: Sight) -> Trouble {
-    let (layout, predicted) = (session.model.protocol().layout(), session.model.shows());
+    let (layout, predicted) = (session.model.protocol().spec.layout, session.model.shows());
     let wrong = wrong_leds(session, seen);
     let verdict = if !wrong.is_empty() {
         let names: Vec<_> = wrong.iter().map(|led| led.to_string()).collect();

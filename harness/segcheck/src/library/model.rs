@@ -7,7 +7,7 @@ use segcheck_spec::{Bus, Expectation, Protocol, Settings, State};
 
 /// What the specification says of a display that has heard everything so far.
 pub(super) struct Model {
-    protocol: Arc<dyn Protocol>,
+    protocol: Arc<Protocol>,
     state: State,
     /// The last baud rate and address that were specified, which is where to talk while none is.
     reached_at: Settings,
@@ -27,22 +27,22 @@ pub(super) struct Heard {
 }
 
 impl Model {
-    pub(super) fn new(protocol: Arc<dyn Protocol>) -> Self {
-        let state = protocol.factory_state();
+    pub(super) fn new(protocol: Arc<Protocol>) -> Self {
+        let state = protocol.spec.factory_state();
         Self { reached_at: state.settings, protocol, state, unfinished: None, reply_bytes: 0 }
     }
 
-    pub(super) fn protocol(&self) -> Arc<dyn Protocol> {
+    pub(super) fn protocol(&self) -> Arc<Protocol> {
         self.protocol.clone()
     }
 
-    /// Goes on in a dialect of the protocol.
-    pub(super) fn speak(&mut self, dialect: Arc<dyn Protocol>) {
-        self.protocol = dialect;
+    /// Goes on with the protocol as the device interprets it.
+    pub(super) fn speak(&mut self, protocol: Arc<Protocol>) {
+        self.protocol = protocol;
     }
 
     pub(super) fn shows(&self) -> Expectation {
-        self.protocol.shows(&self.state)
+        self.protocol.model.shows(&self.state)
     }
 
     pub(super) fn baud(&self) -> u32 {
@@ -63,7 +63,7 @@ impl Model {
         let mut command = self.unfinished.clone().map(|(_, start)| start).unwrap_or_default();
         let last = bytes.iter().position(|&byte| {
             command.push(byte);
-            self.protocol.is_whole(&command)
+            self.protocol.model.is_whole(&command)
         });
         last.map_or(bytes.len(), |last| last + 1)
     }
@@ -73,19 +73,19 @@ impl Model {
         for &byte in bytes {
             let (first_bus, mut command) = self.unfinished.take().unwrap_or((bus, Vec::new()));
             command.push(byte);
-            if !self.protocol.is_whole(&command) {
+            if !self.protocol.model.is_whole(&command) {
                 self.unfinished = Some((first_bus, command));
                 continue;
             }
-            let ruling = self.protocol.apply(&mut self.state, &command);
-            heard.stores |= ruling.stores;
-            heard.violations.extend(ruling.misuse.map(|misuse| violation(bus, &command, misuse)));
+            let response = self.protocol.model.apply(&mut self.state, &command);
+            heard.stores |= response.stores;
+            heard.violations.extend(response.misuse.map(|misuse| violation(bus, &command, misuse)));
             if first_bus != bus {
                 let rule = format!("the command began on {first_bus}, and a change of bus is unspecified");
                 heard.violations.push(violation(bus, &command, &rule));
                 self.lose_track();
             }
-            self.reply_bytes = ruling.reply.len();
+            self.reply_bytes = response.reply.len();
             self.note_settings();
         }
         heard
@@ -105,12 +105,12 @@ impl Model {
 
     /// The display has heard something, and nobody knows what.
     pub(super) fn lose_track(&mut self) {
-        self.state.face = Expectation::unspecified(self.protocol.layout());
+        self.state.face = Expectation::unspecified(self.protocol.spec.layout);
         (self.state.cursor, self.unfinished) = (None, None);
     }
 
     pub(super) fn power_cycle(&mut self) {
-        self.protocol.power_cycle(&mut self.state);
+        self.protocol.model.power_cycle(&mut self.state);
         (self.unfinished, self.reply_bytes) = (None, 0);
         self.note_settings();
     }

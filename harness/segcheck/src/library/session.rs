@@ -65,12 +65,12 @@ impl Session {
     /// The specification's buses that are wired.
     pub(super) fn buses(&self) -> Vec<Bus> {
         let wired = &self.rig.description().abilities.buses;
-        self.model.protocol().buses().iter().copied().filter(|bus| wired.contains(bus)).collect()
+        self.model.protocol().spec.buses.iter().copied().filter(|bus| wired.contains(bus)).collect()
     }
 
     pub(super) fn require(&self, bus: Bus) -> Result<(), Trouble> {
         let protocol = self.model.protocol();
-        require_bus(bus, protocol.id(), protocol.buses(), &self.buses())
+        require_bus(bus, protocol.spec.id, &protocol.spec.buses, &self.buses())
     }
 
     /// Sends the test's own bytes, a command at a time, following the display's baud rate and address. Says

@@ -27,7 +27,7 @@ pub(super) fn start(device: &Device) -> Result<Session, Trouble> {
     }
     let mut session = Session::new(rig, turn, Model::new(device.protocol.clone()), deadlines);
     let blanking = choose_blanking(&mut session)?;
-    learn_dialect(&mut session, &blanking)?;
+    interpret(&mut session, &blanking)?;
     let seen = look_after(&mut session, &blanking, &[])?;
     if !seen.is_empty() {
         let layout = device.board.layout;
@@ -46,15 +46,15 @@ fn choose_blanking(session: &mut Session) -> Result<Blanking, Trouble> {
     let protocol = session.model.protocol();
     let mut nearest: Option<(usize, Blanking)> = None;
     for bus in session.buses() {
-        for commands in protocol.blankings() {
+        for commands in protocol.spec.blankings.clone() {
             let blanking = (bus, commands);
-            let seen = look_after(session, &blanking, &protocol.characters(&[0]))?;
+            let seen = look_after(session, &blanking, &protocol.spec.characters(&[0]))?;
             let wrong = expected_after(session, &blanking).wrong_leds(seen, Leds::NONE).len();
             if wrong == 0 {
                 return Ok(blanking);
             }
             nearest = nearest.filter(|(fewest, _)| *fewest <= wrong).or(Some((wrong, blanking)));
-            session.send(bus, &protocol.filler())?;
+            session.send(bus, &protocol.spec.filler)?;
         }
     }
     let no_bus = || Trouble::rig("this rig has none of the specification's buses");
@@ -65,17 +65,17 @@ fn choose_blanking(session: &mut Session) -> Result<Blanking, Trouble> {
 fn expected_after(session: &Session, (bus, commands): &Blanking) -> Expectation {
     let protocol = session.model.protocol();
     let mut model = Model::new(protocol.clone());
-    model.hear(*bus, &[commands.concat(), protocol.characters(&[0]).concat()].concat());
+    model.hear(*bus, &[commands.concat(), protocol.spec.characters(&[0]).concat()].concat());
     model.shows()
 }
 
 /// Asks how this firmware settles what its specification leaves open, so that the model follows it.
-fn learn_dialect(session: &mut Session, blanking: &Blanking) -> Result<(), Trouble> {
+fn interpret(session: &mut Session, blanking: &Blanking) -> Result<(), Trouble> {
     let protocol = session.model.protocol();
-    let questions = protocol.questions();
+    let questions = &protocol.spec.questions;
     let answers = questions.iter().map(|question| look_after(session, blanking, question));
-    if let Some(dialect) = protocol.dialect(&answers.collect::<Result<Vec<_>, _>>()?) {
-        session.model.speak(dialect.protocol.into());
+    if let Some(interpretation) = protocol.model.interpret(&answers.collect::<Result<Vec<_>, _>>()?) {
+        session.model.speak(interpretation.protocol.into());
     }
     Ok(())
 }

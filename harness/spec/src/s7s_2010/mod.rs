@@ -1,171 +1,117 @@
 //! SparkFun's Serial 7-Segment Display of 2010, COM-09230.
 
 mod clauses;
-mod model;
 
-use segcheck_face::{Layout, Leds};
+use segcheck_face::Layout;
 
-use crate::glyphs::PLAIN_DIGITS;
-use crate::protocol::require_fixed_design;
-use crate::sparkfun::{self, BAUD, BAUDS, BRIGHTNESS, CLEAR, DECIMAL, DEFAULT_BAUD, DIGITS, FIRST_DIGIT};
-use crate::{
-    Aspect, BaudRate, Bus, Clause, Command, Example, Family, Parameters, Protocol, Ruling, Settings, State,
-};
+use crate::Aspect::{Baud, Brightness, Cursor, Digits, NextByte, Unresponsive};
+use crate::glyphs::{Shapes, ascii_shape, hex_digit};
+use crate::model::{examples, sequences, split};
+use crate::parameters::require_fixed_design;
+use crate::sparkfun::{self, BAUD, BAUDS, BRIGHTNESS, CLEAR, DECIMAL, DEFAULT_BAUD, DIGITS};
+use crate::table::{Blame, Characters, Effect, Glyph, Packets, Row, Table};
+use crate::{Bus, Cell, Parameters, Protocol, Settings, Spec, common};
 pub(crate) use clauses::CLAUSES;
-use model::{BAUD_CODES, BLANK, DIMMEST, Meaning, is_character, levels, takes_data};
+use clauses::*;
 
 pub(crate) const ID: &str = "s7s-2010";
 
-const PACKET_BYTES: usize = DIGITS as usize;
+const DIMMEST: u8 = 254;
 
-struct S7s2010 {
-    layout: Layout,
-}
+const NAMED_CHARACTERS: &[u8] = b"AaBbCcDdEeFfGHhIiJjLNnOoPpQqRrSsTtUu-_";
+const OWN_SHAPES: &Shapes = &[("Jj", "BCDE"), ("i", "BC")];
 
-pub(crate) fn on(layout: Layout, parameters: &Parameters) -> Result<Box<dyn Protocol>, String> {
+const EXAMPLES: &[(&[u8], &str)] = &[
+    (b"\x01\x02\x0a\x0b", "12Ab"),
+    (b"12AB", "12Ab"),
+    (b"\x012\x0aB", "12Ab"),
+    (b"x\x04\x02x", "_42_"),
+    (b"\x77\x30", "__:_'_"),
+    (b"\x77\x30\x77\x00", "____"),
+    (b"1234\x7a\xfe", "1234"),
+    (b"\x7f\x011234", "1234"),
+    (b"\x7d\x52", "__#_"),
+];
+const BLANKINGS: &[&[u8]] = &[b"\x76\x77\0", b"xxxx\x77\0", b"\x7b\0\x7c\0\x7d\0\x7e\0\x77\0"];
+const BACKGROUNDS: &[&[u8]] = &[
+    b"\x77\x151234",
+    b"\x0a\x0b\x0c\x0d\x77\x2a",
+    b"\x77\x3f\x08\x00\x02\x03\x7e\x49",
+    b"\x7b\x36\x7c\x49\x7d\x63\x7e\x5c",
+];
+
+pub(crate) fn on(layout: Layout, parameters: &Parameters) -> Result<Protocol, String> {
     require_fixed_design(ID, DIGITS, layout, parameters)?;
-    Ok(Box::new(S7s2010 { layout }))
+    let framing = [(Cursor, &PACKETS), (NextByte, &PACKETS), (Unresponsive, &GLYPH_ORDER)];
+    let table = Table {
+        characters: Characters {
+            name: "packet",
+            glyphs: (0..CLEAR).chain(*b"xy").map(|byte| (byte, glyph(byte))).collect(),
+            edges: [*b"5432", [0; 4], [0x0f; 4], [0x10; 4], *b"uuuu", *b"yyyy", *b"xxxx", *b"x1x2"].concat(),
+            blame: Blame::new(&framing, &GLYPH_ALONE),
+            wraps: None,
+        },
+        commands: commands(),
+        packets: Some(Packets {
+            bytes: DIGITS.into(),
+            mixed: [b"5432", b"x1x2", b"3x4x", b"\x0f0\x0eA", b"1 2y", b"\0\0\x01\0"].map(Vec::from).into(),
+            order: &GLYPH_ORDER,
+            reset: CLEAR,
+            cut_short: ["\x08\x01", "\x08", "123", "x", "\0\0", "xxx"].map(Vec::from).into(),
+            reset_in_packet: &CLEAR_MID_PACKET,
+            reset_in_command: &CLEAR_MID_COMMAND,
+        }),
+        power_up: &PACKETS,
+        unspecified: "a command, or a byte from 0x80 up, inside a packet is unspecified",
+    };
+    let spec = Spec {
+        defaults: Settings { baud: Some(DEFAULT_BAUD), ..Settings::default() },
+        examples: examples(&table, EXAMPLES),
+        blankings: sequences(&table, BLANKINGS),
+        backgrounds: sequences(&table, BACKGROUNDS),
+        unspecified_commands: split(&table, b"1\x77\x013\x90\xff12"),
+        filler: vec![CLEAR],
+        ..Spec::new(ID, layout, &[Bus::Uart, Bus::Spi], CLAUSES)
+    };
+    Ok(table.complete(sparkfun::with_marks(spec, [&DECIMAL_POINTS, &DECIMAL_COLON, &DECIMAL_APOSTROPHE])))
 }
 
-impl Protocol for S7s2010 {
-    fn id(&self) -> &'static str {
-        ID
-    }
+fn commands() -> Vec<Row> {
+    let reset = [(Digits, &CLEAR_DIGITS), (Cursor, &CLEAR_CURSOR), (NextByte, &CLEAR_CURSOR)];
+    let blame = Blame::new(&[(Brightness, &BRIGHTNESS_REPEATS)], &BRIGHTNESS_ALONE);
+    let brightness = Row::new("brightness", BRIGHTNESS, Effect::Brightness, blame)
+        .with_data((0..=DIMMEST).rev().filter(|&level| level != CLEAR), &[0x40, 0, DIMMEST, DECIMAL])
+        .stored(&BRIGHTNESS_STORED);
+    let mut rows = vec![
+        Row::new(
+            "reset",
+            CLEAR,
+            Effect::Clear { marks: Some(&CLEAR_POINTS) },
+            Blame::new(&reset, &CLEAR_ALONE),
+        ),
+        sparkfun::decimal(&DECIMAL_POINTS, &DECIMAL_ALONE, BRIGHTNESS),
+        Row { misuse: Some("brightness 255 is unspecified"), ..brightness },
+    ];
+    rows.extend(sparkfun::digits([&SEGMENTS_SET, &SEGMENTS_TOP_BIT, &SEGMENTS_ALONE], DECIMAL));
+    let blame = Blame::new(&[(Baud, &common::BAUD_RATES)], &BAUD_ALONE);
+    rows.push(
+        Row::new("baud rate", BAUD, Effect::Baud(BAUDS[..=6].into()), blame)
+            .with_data(0..=6, &[5, 0, 6, 7, 0xff, DECIMAL])
+            .ignoring_others(&BAUD_IGNORED, "a baud code above 6 is ignored")
+            .stored(&BAUD_STORED),
+    );
+    rows
+}
 
-    fn layout(&self) -> Layout {
-        self.layout
-    }
-
-    fn buses(&self) -> &'static [Bus] {
-        &[Bus::Uart, Bus::Spi]
-    }
-
-    fn clauses(&self) -> &'static [Clause] {
-        CLAUSES
-    }
-
-    fn factory_state(&self) -> State {
-        State::started(self.layout, Settings { baud: Some(DEFAULT_BAUD), ..Settings::default() })
-    }
-
-    fn is_whole(&self, bytes: &[u8]) -> bool {
-        let length = |&code| if takes_data(code) { 2 } else { PACKET_BYTES };
-        bytes.last() == Some(&CLEAR) || bytes.first().is_some_and(|code| bytes.len() >= length(code))
-    }
-
-    fn apply(&self, state: &mut State, command: &[u8]) -> Ruling {
-        Meaning::of(command).apply(self.layout, state)
-    }
-
-    fn blame(&self, _before: &State, command: &[u8], aspect: Aspect) -> &'static Clause {
-        Meaning::of(command).blame(aspect)
-    }
-
-    fn blame_power_cycle(&self, _before: &State, command: &[u8], aspect: Aspect) -> &'static Clause {
-        Meaning::of(command).blame_power_cycle(aspect)
-    }
-
-    fn relies_on(&self, command: &[u8], _clause: &str) -> Vec<Command> {
-        match Meaning::of(command) {
-            Meaning::Characters(bytes) if bytes != [bytes[0]; 4] => {
-                bytes.map(|byte| vec![byte; PACKET_BYTES]).into()
-            }
-            Meaning::ResetInPacket | Meaning::ResetInCommand(_) => vec![vec![CLEAR]],
-            _ => Vec::new(),
-        }
-    }
-
-    fn families(&self) -> Vec<Family> {
-        let with_data = |name, code, edges: &[u8]| {
-            let values = (0..=u8::MAX).filter(|&data| data != CLEAR);
-            Family::of(name, values, edges.iter().copied(), |data| vec![code, data])
-        };
-        let digit =
-            |name, position| with_data(name, FIRST_DIGIT + position, &[0x55, 0x2a, 0, 0x80, 0xff, DECIMAL]);
-        // A packet of one character tries that glyph on every digit, and relies on no other.
-        let alike = (0..0x80).filter(|&byte| is_character(byte)).map(|byte| [byte; 4]);
-        let mixed = [*b"5432", *b"x1x2", *b"3x4x", [0x0f, b'0', 0x0e, b'A'], *b"1 2y", *b"\0\0\x01\0"];
-        let packet_edges =
-            [*b"5432", [0; 4], [0x0f; 4], [0x10; 4], [b'u'; 4], [b'y'; 4], [BLANK; 4], *b"x1x2"];
-        let cut_packets: [&[u8]; 6] = [b"\x08\x01", b"\x08", b"123", b"x", b"\0\0", b"xxx"];
-        let cut_commands = [DECIMAL, BRIGHTNESS].into_iter().chain(FIRST_DIGIT..=BAUD);
-        vec![
-            Family::of("packet", alike.chain(mixed), packet_edges, Vec::from),
-            Family::alone("reset", CLEAR),
-            Family::of("reset in a packet", cut_packets, cut_packets[..3].to_vec(), |start| {
-                [start, &[CLEAR]].concat()
-            }),
-            Family::of("reset in a command", cut_commands.clone(), cut_commands, |code| vec![code, CLEAR]),
-            with_data("decimal", DECIMAL, &[0x33, 0x0c, 0, 0x3f, 0xc0, 0xff, BRIGHTNESS]),
-            Family::of("brightness", levels(), [0x40, 0, DIMMEST, DECIMAL], |level| vec![BRIGHTNESS, level]),
-            digit("digit 1", 0),
-            digit("digit 2", 1),
-            digit("digit 3", 2),
-            digit("digit 4", 3),
-            with_data("baud rate", BAUD, &[5, 0, 6, 7, 0xff, DECIMAL]),
-        ]
-    }
-
-    fn examples(&self) -> Vec<Example> {
-        let examples: [(&[u8], _); 9] = [
-            (b"\x01\x02\x0a\x0b", "12Ab"),
-            (b"12AB", "12Ab"),
-            (b"\x012\x0aB", "12Ab"),
-            (b"x\x04\x02x", "_42_"),
-            (b"\x77\x30", "__:_'_"),
-            (b"\x77\x30\x77\x00", "____"),
-            (b"1234\x7a\xfe", "1234"),
-            (b"\x7f\x011234", "1234"),
-            (b"\x7d\x52", "__#_"),
-        ];
-        examples.map(|(bytes, shows)| Example { commands: self.commands(bytes), shows }).into()
-    }
-
-    fn blankings(&self) -> Vec<Vec<Command>> {
-        let recipes: [&[u8]; 3] = [b"\x76\x77\0", b"xxxx\x77\0", b"\x7b\0\x7c\0\x7d\0\x7e\0\x77\0"];
-        recipes.map(|bytes| self.commands(bytes)).into()
-    }
-
-    fn backgrounds(&self) -> Vec<Vec<Command>> {
-        let backgrounds: [&[u8]; 4] = [
-            b"\x77\x151234",
-            b"\x0a\x0b\x0c\x0d\x77\x2a",
-            b"\x77\x3f\x08\x00\x02\x03\x7e\x49",
-            b"\x7b\x36\x7c\x49\x7d\x63\x7e\x5c",
-        ];
-        backgrounds.map(|bytes| self.commands(bytes)).into()
-    }
-
-    fn characters(&self, values: &[u8]) -> Vec<Command> {
-        let packet = |values: &[u8]| {
-            // Filled up with another shape, so that a packet which starts in the wrong place shows.
-            let padding = std::iter::repeat(values[values.len() - 1] ^ 1);
-            let values = values.iter().copied().chain(padding).take(PACKET_BYTES);
-            values.map(|value| PLAIN_DIGITS[usize::from(value)]).collect()
-        };
-        values.chunks(PACKET_BYTES).map(packet).collect()
-    }
-
-    fn draw(&self, lit: Leds) -> Vec<Command> {
-        let mut commands = sparkfun::draw(lit);
-        // 0x76 would reset the display. With bit 7, which does nothing, it is the same shape.
-        commands.iter_mut().filter(|command| command[1] == CLEAR).for_each(|command| command[1] |= 0x80);
-        commands
-    }
-
-    fn unspecified_commands(&self) -> Vec<Command> {
-        self.commands(b"1\x77\x013\x90\xff12")
-    }
-
-    fn baud_rates(&self) -> Vec<BaudRate> {
-        sparkfun::baud_rates(&BAUDS[..BAUD_CODES])
-    }
-
-    fn brightness_levels(&self) -> Vec<Command> {
-        levels().map(|level| vec![BRIGHTNESS, level]).collect()
-    }
-
-    fn filler(&self) -> Vec<u8> {
-        vec![CLEAR]
-    }
+fn glyph(byte: u8) -> Glyph {
+    let shape = ascii_shape(byte, OWN_SHAPES);
+    let (cell, clause) = match byte {
+        ..0x10 => (hex_digit(byte, &GLYPH_USUAL_SHAPE), Some(&GLYPH_HEX)),
+        b'0'..=b'9' => (hex_digit(byte - b'0', &GLYPH_USUAL_SHAPE), Some(&GLYPH_ASCII)),
+        b'g' => (hex_digit(9, &GLYPH_USUAL_SHAPE), Some(&GLYPH_ASCII)),
+        b'x' => (Cell::Exact(0), Some(&GLYPH_BLANK)),
+        _ if NAMED_CHARACTERS.contains(&byte) => (Cell::Exact(shape), Some(&GLYPH_ASCII)),
+        _ => (Cell::Preferred { shape, other: None, clause: &GLYPH_TABLE }, None),
+    };
+    Glyph { cell, clause }
 }

@@ -1,8 +1,8 @@
-//! What each command of the TWIDisplay means, and the clause that answers for it.
+//! What each command of the TWIDisplay means.
 
 use super::clauses as clause;
+use crate::Cell;
 use crate::glyphs::{Shapes, ascii_shape, hex_digit};
-use crate::{Aspect, Cell, Clause, State, common};
 
 pub(super) const DIGITS: u8 = 4;
 
@@ -81,75 +81,9 @@ impl Meaning {
         };
         text.bytes().map(|figure| figure - b'0').collect()
     }
-
-    fn leaves_dark(self, before: &State) -> bool {
-        match self {
-            Self::Brightness(level) => level == 0,
-            _ => before.settings.brightness == Some(0),
-        }
-    }
-
-    pub(super) fn blame(self, before: &State, aspect: Aspect) -> &'static Clause {
-        use Aspect::{Brightness, Cursor, Deafness, Digits, Marks, NextByte, Reply};
-        let scrolls = before.twidisplay.scrolls();
-        match (self, aspect) {
-            // In the dark, all that a look can find wrong is light.
-            (_, Digits | Marks | Cursor | NextByte | Deafness) if self.leaves_dark(before) => {
-                &clause::BRIGHTNESS_OFF
-            }
-            (Self::Character(_), _) | (Self::Custom(_), Digits | Cursor) if scrolls => &clause::SCROLL_SHIFTS,
-            (Self::Character(..0x10), Digits) => &clause::GLYPH_HEX,
-            (Self::Character(byte), Digits) if is_blank(byte) => &clause::GLYPH_BLANK,
-            (Self::Character(byte), Digits) if is_named(byte) => &clause::GLYPH_ASCII,
-            (Self::Character(_), Cursor) if before.cursor == Some(DIGITS - 1) => &clause::CURSOR_WRAPS,
-            (Self::Character(_), Cursor) => &clause::CURSOR_ADVANCES,
-            (Self::Character(_), _) => &clause::GLYPH_ALONE,
-            (Self::Brightness(_), Brightness) => &clause::BRIGHTNESS_REPEATS,
-            (Self::Brightness(_), _) => &clause::BRIGHTNESS_ALONE,
-            (Self::Address(None), _) => &clause::ADDRESS_IGNORED,
-            (Self::Address(_), _) => &clause::ADDRESS_SET,
-            (Self::Clear, Digits) => &clause::CLEAR_DIGITS,
-            (Self::Clear, Marks) => &clause::CLEAR_POINTS,
-            (Self::Clear, Cursor) if !scrolls => &clause::CLEAR_CURSOR,
-            (Self::Clear, _) => &clause::CLEAR_ALONE,
-            (Self::Scroll(None) | Self::Time(None) | Self::Number(None), _) => &common::UNSPECIFIED_BYTES,
-            (Self::Scroll(Some(false)), Cursor) if before.twidisplay.has_ignored_position() => {
-                &clause::CURSOR_IN_SCROLL
-            }
-            (Self::Scroll(_), Cursor) => &clause::SCROLL_MODE,
-            (Self::Scroll(_), _) => &clause::SCROLL_ALONE,
-            (Self::Custom(_), Digits) => &clause::CUSTOM_SHAPE,
-            (Self::Custom(_), Marks) => &clause::CUSTOM_DOT,
-            (Self::Custom(_), _) => &clause::CUSTOM_AS_CHARACTER,
-            (Self::Dots(_), Marks) => &clause::DOTS_SET,
-            (Self::Dots(_), _) => &clause::DOTS_ALONE,
-            (Self::Time(_), Digits) => &clause::TIME_DIGITS,
-            (Self::Time(_), Marks) => &clause::TIME_DOT,
-            (Self::Time(_), _) => &clause::TIME_ALONE,
-            (Self::Number(_), Digits) => &clause::NUMBER_DIGITS,
-            (Self::Number(_), _) => &clause::NUMBER_ALONE,
-            (Self::Position(_), _) if scrolls => &clause::CURSOR_IN_SCROLL,
-            (Self::Position(_), Cursor) => &clause::CURSOR_MOVES,
-            (Self::Position(_), _) => &clause::CURSOR_ALONE,
-            (Self::Revision, Reply | Deafness) => &clause::QUERY_REVISION,
-            (Self::DigitCount, Reply | Deafness) => &clause::QUERY_DIGITS,
-            (Self::Revision | Self::DigitCount, _) => &clause::QUERY_ALONE,
-            (Self::Unknown, _) => &clause::UNKNOWN_IGNORED,
-        }
-    }
-
-    pub(super) fn blame_power_cycle(self, before: &State, aspect: Aspect) -> &'static Clause {
-        match (self, aspect) {
-            (Self::Unknown, Aspect::Address) => &clause::ADDRESS_SET,
-            (_, Aspect::Address | Aspect::Deafness | Aspect::Brightness | Aspect::Baud) => {
-                self.blame(before, aspect)
-            }
-            _ => &clause::SCROLL_DEFAULT,
-        }
-    }
 }
 
-fn is_blank(byte: u8) -> bool {
+pub(super) fn is_blank(byte: u8) -> bool {
     byte == b' ' || byte.is_ascii_control()
 }
 
@@ -158,7 +92,7 @@ fn is_undrawn(byte: u8) -> bool {
     b"KXZ".contains(&byte.to_ascii_uppercase())
 }
 
-fn is_named(byte: u8) -> bool {
+pub(super) fn is_named(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() && !is_undrawn(byte) || b"-_'\"".contains(&byte)
 }
 

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use segcheck_face::{Layout, Leds, spell};
-use segcheck_spec::{Aspect, Level, Parameters, protocol};
+use segcheck_spec::{Aspect, Level, Parameters, When, protocol};
 
-use crate::support::{after, assert_blanking_undoes, blank_state, every_protocol};
+use crate::support::{assert_blanking_undoes, blank_state, every_protocol};
 
 const AREAS: &str = "glyph cursor clear decimal brightness segments baud address factory-reset framing \
                      scroll time number query uart spi i2c";
@@ -13,9 +13,9 @@ const AREAS: &str = "glyph cursor clear decimal brightness segments baud address
 #[test]
 fn every_worked_example_shows_what_its_document_says() {
     for protocol in every_protocol().iter().take(segcheck_spec::PROTOCOL_IDS.len()) {
-        for example in protocol.examples() {
-            let shown = protocol.shows(&after(&**protocol, blank_state(&**protocol), &example.commands));
-            assert_eq!(spell(protocol.layout(), shown.lit()), example.shows, "{:02x?}", example.commands);
+        for example in &protocol.spec.examples {
+            let shown = protocol.model.shows(&protocol.after(blank_state(protocol), &example.commands));
+            assert_eq!(spell(protocol.spec.layout, shown.lit()), example.shows, "{:02x?}", example.commands);
         }
     }
 }
@@ -24,31 +24,31 @@ fn every_worked_example_shows_what_its_document_says() {
 fn each_clause_has_its_own_id_in_a_known_area_and_a_source() {
     for protocol in every_protocol() {
         let mut ids = BTreeSet::new();
-        for clause in protocol.clauses() {
+        for clause in protocol.spec.clauses {
             let (area, _) = clause.id.split_once('.').unwrap();
             assert!(AREAS.split(' ').any(|known| known == area), "{}", clause.id);
             assert!(ids.insert(clause.id) && !clause.source.is_empty(), "{}", clause.id);
         }
-        assert_eq!(segcheck_spec::clauses(protocol.id()).unwrap(), protocol.clauses());
+        assert_eq!(segcheck_spec::clauses(protocol.spec.id).unwrap(), protocol.spec.clauses);
     }
 }
 
 #[test]
 fn every_command_of_a_family_is_whole_and_answers_to_a_listed_rule() {
     for protocol in every_protocol() {
-        let state = blank_state(&*protocol);
-        for family in protocol.families() {
+        let state = blank_state(&protocol);
+        for family in &protocol.spec.families {
             assert!(!family.edges.is_empty(), "{}", family.name);
             assert!(family.edges.iter().all(|edge| family.commands.contains(edge)), "{}", family.name);
-            for command in family.commands {
-                assert_eq!(protocol.commands(&command), std::slice::from_ref(&command));
+            for command in &family.commands {
+                assert_eq!(protocol.commands(command), std::slice::from_ref(command));
                 for aspect in Aspect::ALL {
                     for clause in [
-                        protocol.blame(&state, &command, aspect),
-                        protocol.blame_power_cycle(&state, &command, aspect),
+                        protocol.model.blame(&state, command, aspect, When::AtOnce),
+                        protocol.model.blame(&state, command, aspect, When::AfterPowerCycle),
                     ] {
                         assert!(
-                            protocol.own(*clause).is_some() && clause.level != Level::Info,
+                            protocol.spec.own(*clause).is_some() && clause.level != Level::Info,
                             "{command:02x?}: {}",
                             clause.id
                         );
@@ -62,14 +62,14 @@ fn every_command_of_a_family_is_whole_and_answers_to_a_listed_rule() {
 #[test]
 fn the_first_blanking_undoes_every_background() {
     for protocol in every_protocol() {
-        assert!(protocol.backgrounds().len() >= 3);
-        for background in protocol.backgrounds() {
-            let painted = after(&*protocol, blank_state(&*protocol), &background);
+        assert!(protocol.spec.backgrounds.len() >= 3);
+        for background in &protocol.spec.backgrounds {
+            let painted = protocol.after(blank_state(&protocol), background);
             assert!(
                 painted.face.unspecified_leds().is_empty() && painted.cursor.is_some(),
                 "{background:02x?}"
             );
-            assert_blanking_undoes(&*protocol, painted);
+            assert_blanking_undoes(&protocol, painted);
         }
     }
 }
@@ -77,11 +77,12 @@ fn the_first_blanking_undoes_every_background() {
 #[test]
 fn a_drawing_lights_exactly_its_leds() {
     for protocol in every_protocol() {
-        let all = protocol.layout().leds();
+        let all = protocol.spec.layout.leds();
         let shapes = (0..=u8::MAX).map(|mask| Leds::from_digits(&[mask; 9]) & all);
         for lit in all.iter().map(Leds::from).chain(shapes).chain([all]) {
-            let shown = protocol.shows(&after(&*protocol, blank_state(&*protocol), &protocol.draw(lit)));
-            assert_eq!((shown.lit(), shown.unspecified_leds()), (lit, Leds::NONE), "{}", protocol.id());
+            let shown =
+                protocol.model.shows(&protocol.after(blank_state(&protocol), &protocol.spec.draw(lit)));
+            assert_eq!((shown.lit(), shown.unspecified_leds()), (lit, Leds::NONE), "{}", protocol.spec.id);
         }
     }
 }
@@ -90,7 +91,7 @@ fn a_drawing_lights_exactly_its_leds() {
 fn the_eight_plain_characters_differ() {
     for protocol in every_protocol() {
         let shape = |value| {
-            after(&*protocol, blank_state(&*protocol), &protocol.characters(&[value])).face.lit().digit(0)
+            protocol.after(blank_state(&protocol), &protocol.spec.characters(&[value])).face.lit().digit(0)
         };
         assert_eq!((0..8).map(shape).filter(|&shape| shape != 0).collect::<BTreeSet<_>>().len(), 8);
     }
@@ -99,9 +100,9 @@ fn the_eight_plain_characters_differ() {
 #[test]
 fn the_filler_finishes_any_command_that_was_cut_short() {
     for protocol in every_protocol() {
-        for command in protocol.families().into_iter().flat_map(|family| family.edges) {
+        for command in protocol.spec.families.clone().into_iter().flat_map(|family| family.edges) {
             for cut in 0..command.len() {
-                let sent = [&command[..cut], &protocol.filler()].concat();
+                let sent = [&command[..cut], &protocol.spec.filler].concat();
                 assert_eq!(protocol.commands(&sent).concat(), sent);
             }
         }
@@ -111,8 +112,8 @@ fn the_filler_finishes_any_command_that_was_cut_short() {
 #[test]
 fn a_level_sets_the_brightness_to_its_rank() {
     for protocol in every_protocol() {
-        for (rank, level) in protocol.brightness_levels().into_iter().enumerate() {
-            let state = after(&*protocol, protocol.factory_state(), &[level]);
+        for (rank, level) in protocol.spec.brightness_levels.clone().into_iter().enumerate() {
+            let state = protocol.after(protocol.spec.factory_state(), &[level]);
             assert_eq!(state.settings.brightness, Some(rank as u8));
         }
     }

@@ -1,8 +1,8 @@
 use rstest::rstest;
 use segcheck_face::Leds;
-use segcheck_spec::{Aspect, Command, Dialect, Protocol};
+use segcheck_spec::{Aspect, Command, Interpretation, Protocol};
 
-use crate::support::{self, Display, blank_state, i2c_7seg};
+use crate::support::{Display, blank_state, i2c_7seg};
 
 fn after(hex: &str) -> Display {
     Display::blank(i2c_7seg(4, true)).send(hex)
@@ -25,19 +25,19 @@ fn it_lights(#[case] hex: &str, #[case] masks: [u8; 4]) {
 #[case("93 b2 c0", None)]
 #[case("b5 f0", None)]
 fn it_replies(#[case] hex: &str, #[case] reply: Option<u8>) {
-    assert_eq!(after(hex).last_ruling.reply, [reply]);
+    assert_eq!(after(hex).last_response.reply, [reply]);
 }
 
 #[test]
 fn the_limit_at_power_up_is_the_digit_count() {
     let display = Display::blank(i2c_7seg(9, true)).send("b2").power();
     assert_eq!(display.blame("f0", Aspect::Reply), "query.digit-count");
-    assert_eq!(display.send("f0").last_ruling.reply, [Some(9)]);
+    assert_eq!(display.send("f0").last_response.reply, [Some(9)]);
 }
 
 #[rstest]
 fn what_the_chart_leaves_out_is_unspecified(#[values("a0", "94", "84 00", "b0", "e4")] hex: &str) {
-    assert!(after(hex).last_ruling.misuse.is_some());
+    assert!(after(hex).last_response.misuse.is_some());
     assert_eq!(after(hex).unspecified(), [0xff; 4]);
 }
 
@@ -51,30 +51,30 @@ fn our_readings_answer_for_themselves(#[case] before: &str, #[case] write: &str,
 }
 
 /// What `asker` learns of a device that has the table, and takes each command as `heard` turns it.
-fn learn(asker: &dyn Protocol, heard: impl Fn(&Command) -> Command, open: Leds) -> Dialect {
+fn learn(asker: &Protocol, heard: impl Fn(&Command) -> Command, open: Leds) -> Interpretation {
     let device = i2c_7seg(4, true);
     let answer = |question: &Vec<Command>| {
         let commands: Vec<_> = question.iter().map(&heard).collect();
-        support::after(&*device, blank_state(&*device), &commands).face.lit() - open
+        device.after(blank_state(&device), &commands).face.lit() - open
     };
-    asker.dialect(&asker.questions().iter().map(answer).collect::<Vec<_>>()).unwrap()
+    asker.model.interpret(&asker.spec.questions.iter().map(answer).collect::<Vec<_>>()).unwrap()
 }
 
 #[test]
 fn without_a_table_the_shapes_are_learnt_from_most_digits() {
-    let dialect = learn(&*i2c_7seg(4, false), Command::clone, Leds::from_digits(&[0x01]));
-    assert!(dialect.broken.is_empty());
-    assert_eq!(Display::blank(dialect.protocol).send("00 1e").masks(), [1, 31, 0, 0]);
+    let interpretation = learn(&i2c_7seg(4, false), Command::clone, Leds::from_digits(&[0x01]));
+    assert!(interpretation.broken.is_empty());
+    assert_eq!(Display::blank(interpretation.protocol).send("00 1e").masks(), [1, 31, 0, 0]);
 }
 
 #[test]
 fn a_device_that_ignores_the_limit_is_warned_once_and_then_left_free() {
     let ignores_limit =
         |command: &Command| if command[0] & 0xf0 == 0xb0 { vec![0xb4] } else { command.clone() };
-    let dialect = learn(&*i2c_7seg(4, true), ignores_limit, Leds::NONE);
+    let interpretation = learn(&i2c_7seg(4, true), ignores_limit, Leds::NONE);
     assert_eq!(
-        dialect.broken.iter().map(|(clause, ..)| clause.id).collect::<Vec<_>>(),
+        interpretation.broken.iter().map(|wrong| wrong.clause.id).collect::<Vec<_>>(),
         ["cursor.wraps-at-limit"]
     );
-    assert_eq!(Display::blank(dialect.protocol).send("b2 00 01 02").unspecified(), [0xff; 4]);
+    assert_eq!(Display::blank(interpretation.protocol).send("b2 00 01 02").unspecified(), [0xff; 4]);
 }

@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use segcheck_face::Leds;
-use segcheck_spec::{Aspect, Protocol};
+use segcheck_spec::{Aspect, Protocol, When};
 
 use crate::support::{assert_blanking_undoes, every_protocol, i2c_7seg};
 
@@ -13,24 +13,31 @@ fn streams() -> impl Strategy<Value = Vec<u8>> {
     vec(prop_oneof![any::<u8>(), 0x76..0x8cu8, 0..12u8], 0..120)
 }
 
-fn check(protocol: &dyn Protocol, bytes: &[u8], power_every: usize) {
-    let (layout, mut state) = (protocol.layout(), protocol.factory_state());
+fn check(protocol: &Protocol, bytes: &[u8], power_every: usize) {
+    let (layout, mut state) = (protocol.spec.layout, protocol.spec.factory_state());
     let commands = protocol.commands(bytes);
     assert!(bytes.starts_with(&commands.concat()) && bytes.len() - commands.concat().len() < 4);
     for (count, command) in (1..).zip(&commands) {
         for aspect in Aspect::ALL {
-            assert!(protocol.own(*protocol.blame(&state, command, aspect)).is_some());
-            assert!(protocol.own(*protocol.blame_power_cycle(&state, command, aspect)).is_some());
+            assert!(
+                protocol.spec.own(*protocol.model.blame(&state, command, aspect, When::AtOnce)).is_some()
+            );
+            assert!(
+                protocol
+                    .spec
+                    .own(*protocol.model.blame(&state, command, aspect, When::AfterPowerCycle))
+                    .is_some()
+            );
         }
         let before = state.clone();
-        let ruling = protocol.apply(&mut state, command);
-        assert!(ruling.stores || state.settings == before.settings, "{command:02x?} changes a setting");
-        assert!(ruling.reply.is_empty() || state == before, "the query {command:02x?} changes something");
+        let response = protocol.model.apply(&mut state, command);
+        assert!(response.stores || state.settings == before.settings, "{command:02x?} changes a setting");
+        assert!(response.reply.is_empty() || state == before, "the query {command:02x?} changes something");
         assert!(state.cursor.is_none_or(|cursor| cursor < layout.digits));
-        let shown = protocol.shows(&state);
+        let shown = protocol.model.shows(&state);
         assert_eq!(shown.wrong_leds(shown.lit() | shown.unspecified_leds(), Leds::NONE), Leds::NONE);
         if count % power_every == 0 {
-            protocol.power_cycle(&mut state);
+            protocol.model.power_cycle(&mut state);
         }
     }
     assert_blanking_undoes(protocol, state);
@@ -42,18 +49,18 @@ proptest! {
     #[test]
     fn any_bytes_leave_a_sound_state_that_the_blanking_undoes(bytes in streams(), power_every in 1..80usize) {
         for protocol in every_protocol() {
-            check(&*protocol, &bytes, power_every);
+            check(&protocol, &bytes, power_every);
         }
     }
 
     #[test]
-    fn any_answers_give_a_dialect_that_is_sound_too(bytes in streams(), masks in vec(prop_oneof![Just(0), any::<u8>()], 400)) {
+    fn any_answers_give_an_interpretation_that_is_sound_too(bytes in streams(), masks in vec(prop_oneof![Just(0), any::<u8>()], 400)) {
         for protocol in every_protocol().into_iter().chain([i2c_7seg(4, false)]) {
-            let answers = masks.chunks(9).map(|masks| Leds::from_digits(masks) & protocol.layout().leds());
-            let answers: Vec<_> = answers.take(protocol.questions().len()).collect();
-            if let Some(dialect) = protocol.dialect(&answers) {
-                prop_assert!(dialect.broken.iter().all(|&(clause, index, _)| dialect.checked.contains(&clause) && index < answers.len()));
-                check(&*dialect.protocol, &bytes, 50);
+            let answers = masks.chunks(9).map(|masks| Leds::from_digits(masks) & protocol.spec.layout.leds());
+            let answers: Vec<_> = answers.take(protocol.spec.questions.len()).collect();
+            if let Some(interpretation) = protocol.model.interpret(&answers) {
+                prop_assert!(interpretation.broken.iter().all(|wrong| interpretation.checked.contains(&wrong.clause) && wrong.question < answers.len()));
+                check(&interpretation.protocol, &bytes, 50);
             }
         }
     }

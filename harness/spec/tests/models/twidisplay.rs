@@ -65,7 +65,7 @@ fn the_brightness_may_or_may_not_be_stored() {
 
 #[test]
 fn the_queries_give_the_revision_and_the_digits() {
-    assert_eq!([after("8a"), after("8b")].map(|display| display.last_ruling.reply), [[Some(1)], [Some(4)]]);
+    assert_eq!([after("8a"), after("8b")].map(|display| display.last_response.reply), [[Some(1)], [Some(4)]]);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn the_base_is_learnt_in_spite_of_a_stuck_led(
 ) {
     let stuck = Leds::NONE.with_digit(3, 0x01);
     let answers = landed.map(|position| stuck.with_digit(position, 0x7f));
-    let dialect = usual("twidisplay").dialect(&[&answers[..], &[stuck]].concat()).unwrap();
-    assert_eq!(dialect.broken.first().map(|(clause, ..)| clause.id), broken);
-    assert_eq!(Display::blank(dialect.protocol).send("89 02 31").text(), text);
+    let interpretation = usual("twidisplay").model.interpret(&[&answers[..], &[stuck]].concat()).unwrap();
+    assert_eq!(interpretation.broken.first().map(|wrong| wrong.clause.id), broken);
+    assert_eq!(Display::blank(interpretation.protocol).send("89 02 31").text(), text);
 }

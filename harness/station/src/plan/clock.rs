@@ -17,7 +17,7 @@ const RATE_TOLERANCE: f64 = 0.002;
 
 /// Measures the clock of a unit that answers at `trim_percent` off its rate, and says whether it fails.
 pub(super) fn fails(session: &mut Session, trim_percent: f64) -> Result<bool, RigFault> {
-    let baud = session.protocol.factory_state().settings.baud.unwrap_or_default();
+    let baud = session.protocol.spec.defaults.baud.unwrap_or_default();
     let mut error_percent = trim_percent;
     for width in WIDTHS_PERCENT {
         let slowest = error_percent - width / 2.0;

@@ -76,16 +76,16 @@ pub struct Plan {
 
 impl Plan {
     /// The protocol's built-in plan, with whatever `changes` sets in its place.
-    pub fn new(protocol: &dyn Protocol, changes: Option<&Source>) -> Result<Self, InputError> {
+    pub fn new(protocol: &Protocol, changes: Option<&Source>) -> Result<Self, InputError> {
         let built_in =
-            BUILT_IN.iter().find(|&&(id, _)| id == protocol.id()).map_or("format = 1", |plan| plan.1);
-        let built_in = Source::new(format!("the built-in plan for {}", protocol.id()), built_in);
+            BUILT_IN.iter().find(|&&(id, _)| id == protocol.spec.id).map_or("format = 1", |plan| plan.1);
+        let built_in = Source::new(format!("the built-in plan for {}", protocol.spec.id), built_in);
         let mut plan = Self {
-            name: protocol.id().into(),
+            name: protocol.spec.id.into(),
             sha256: String::new(),
             like_failures: 3,
             serial_pattern: None,
-            buses: protocol.buses().into(),
+            buses: protocol.spec.buses.clone(),
             draw_with: DrawWith::default(),
             stored_setting: StoredSetting::default(),
             measure_clock: false,
@@ -99,10 +99,10 @@ impl Plan {
         Ok(plan)
     }
 
-    fn apply(&mut self, source: &Source, protocol: &dyn Protocol) -> Result<(), InputError> {
+    fn apply(&mut self, source: &Source, protocol: &Protocol) -> Result<(), InputError> {
         let file: File = source.toml(FORMAT)?;
         self.sha256 = format!("{:x}", Sha256::digest(&source.text));
-        let is_ours = |spec| match protocol.id() {
+        let is_ours = |spec| match protocol.spec.id {
             id if spec == id => Ok(()),
             id => Err(format!("the plan is for `{spec}`, and --spec is `{id}`")),
         };
@@ -131,7 +131,7 @@ impl Plan {
     }
 
     /// Refuses a plan whose checks could not all run.
-    fn check(&self, protocol: &dyn Protocol) -> Result<(), String> {
+    fn check(&self, protocol: &Protocol) -> Result<(), String> {
         if self.measure_clock && !self.buses.contains(&Bus::Uart) {
             return Err(
                 "the clock is measured over UART: add it to `buses`, or set `measure_clock = false`".into()
@@ -144,7 +144,7 @@ impl Plan {
                 ));
             }
             if super::storage::Change::of(self.stored_setting, protocol).is_none() {
-                return Err(format!("`{}` has no command for this `stored_setting`", protocol.id()));
+                return Err(format!("`{}` has no command for this `stored_setting`", protocol.spec.id));
             }
         }
         super::frames::Frames::new(protocol, self.draw_with).map(drop)
@@ -207,11 +207,11 @@ fn whole_match(pattern: &str) -> Result<Regex, String> {
     regex.map_err(|error| format!("`serial_pattern` is not a regular expression: {error}"))
 }
 
-fn known_buses(buses: &[Bus], protocol: &dyn Protocol) -> Result<Vec<Bus>, String> {
-    match buses.iter().find(|bus| !protocol.buses().contains(bus)) {
-        Some(bus) => Err(format!("`{}` has no {bus}", protocol.id())),
+fn known_buses(buses: &[Bus], protocol: &Protocol) -> Result<Vec<Bus>, String> {
+    match buses.iter().find(|bus| !protocol.spec.buses.contains(bus)) {
+        Some(bus) => Err(format!("`{}` has no {bus}", protocol.spec.id)),
         None if buses.is_empty() => Err("`buses` names no bus".into()),
-        None => Ok(protocol.buses().iter().copied().filter(|bus| buses.contains(bus)).collect()),
+        None => Ok(protocol.spec.buses.iter().copied().filter(|bus| buses.contains(bus)).collect()),
     }
 }
 

@@ -35,14 +35,15 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    pub(super) fn new(protocol: &dyn Protocol, draw_with: DrawWith) -> Result<Self, String> {
-        let (layout, digits) = (protocol.layout(), usize::from(protocol.layout().digits));
-        let lacking = || format!("`{}` does not specify enough shapes for this `draw_with`", protocol.id());
+    pub(super) fn new(protocol: &Protocol, draw_with: DrawWith) -> Result<Self, String> {
+        let (layout, digits) = (protocol.spec.layout, usize::from(protocol.spec.layout.digits));
+        let lacking =
+            || format!("`{}` does not specify enough shapes for this `draw_with`", protocol.spec.id);
         let blank = blank(protocol).ok_or_else(lacking)?;
         let after_blank =
             |commands: Vec<Command>| specified(protocol, [blank.commands.clone(), commands].concat());
-        let draw = |lit| after_blank(protocol.draw(lit));
-        let write = |values: Vec<u8>| after_blank(protocol.characters(&values));
+        let draw = |lit| after_blank(protocol.spec.draw(lit));
+        let write = |values: Vec<u8>| after_blank(protocol.spec.characters(&values));
         let patterns: Option<Vec<_>> = match draw_with {
             DrawWith::Segments => patterns(layout).map(draw).collect(),
             DrawWith::Characters => {
@@ -59,30 +60,32 @@ impl Frames {
 }
 
 /// The first way to blank the display that rests on no mere `should`.
-fn blank(protocol: &dyn Protocol) -> Option<Frame> {
-    let lit = [protocol.blankings().swap_remove(0), protocol.draw(protocol.layout().leds())].concat();
+fn blank(protocol: &Protocol) -> Option<Frame> {
+    let lit = [protocol.spec.blankings[0].clone(), protocol.spec.draw(protocol.spec.layout.leds())].concat();
     let is_strict = |commands: &Vec<Command>| {
         specified(protocol, [lit.clone(), commands.clone()].concat())
             .is_some_and(|frame| frame.lit.is_empty())
     };
-    protocol.blankings().into_iter().find(is_strict).map(|commands| Frame { commands, lit: Leds::NONE })
+    protocol
+        .spec
+        .blankings
+        .clone()
+        .into_iter()
+        .find(is_strict)
+        .map(|commands| Frame { commands, lit: Leds::NONE })
 }
 
 /// The model's state after `commands`, from a new display.
-pub(super) fn state_after(protocol: &dyn Protocol, commands: &[Command]) -> State {
-    let mut state = protocol.factory_state();
-    for command in commands {
-        protocol.apply(&mut state, command);
-    }
-    state
+pub(super) fn state_after(protocol: &Protocol, commands: &[Command]) -> State {
+    protocol.after(protocol.spec.factory_state(), commands)
 }
 
 /// The frame that `commands` make, if the specification leaves no LED of it to choice.
-fn specified(protocol: &dyn Protocol, commands: Vec<Command>) -> Option<Frame> {
-    let face = protocol.shows(&state_after(protocol, &commands));
+fn specified(protocol: &Protocol, commands: Vec<Command>) -> Option<Frame> {
+    let face = protocol.model.shows(&state_after(protocol, &commands));
     let lit = face.lit();
     let must_hold = |led| !face.wrong_leds(lit ^ Leds::from(led), Leds::NONE).is_empty();
-    protocol.layout().leds().iter().all(must_hold).then_some(Frame { commands, lit })
+    protocol.spec.layout.leds().iter().all(must_hold).then_some(Frame { commands, lit })
 }
 
 fn patterns(layout: Layout) -> impl Iterator<Item = Leds> {

@@ -36,7 +36,8 @@ pub(super) fn check(session: &mut Session, link: Link) -> Result<(), RigFault> {
     ] {
         if session.measured(quantity, extreme) {
             let leds = outliers(session, &levels, quantity);
-            session.found(name_parts(session.protocol.layout(), leds, kind, symptom), session.rig.picture());
+            session
+                .found(name_parts(session.protocol.spec.layout, leds, kind, symptom), session.rig.picture());
         }
     }
     Ok(())
@@ -45,7 +46,7 @@ pub(super) fn check(session: &mut Session, link: Link) -> Result<(), RigFault> {
 /// Cores that saturate the camera give the same errors each time, so this is made at a lower brightness if the
 /// rig can measure that. Dimming changes no LED's share of the light.
 fn second_opinion(session: &mut Session, link: Link) -> Result<Levels, RigFault> {
-    let commands = session.protocol.brightness_levels();
+    let commands = &session.protocol.spec.brightness_levels;
     let Some(dimmer) = commands.get(commands.len() / 3) else { return measure(session) };
     session.send(link, std::slice::from_ref(dimmer))?;
     session.settle()?;
@@ -58,7 +59,7 @@ fn second_opinion(session: &mut Session, link: Link) -> Result<Levels, RigFault>
 fn measure(session: &mut Session) -> Result<Levels, RigFault> {
     let light = session.rig.measure()?;
     (session.watch)(Progress::Looked(session.rig));
-    let leds = session.protocol.layout().leds().iter();
+    let leds = session.protocol.spec.layout.leds().iter();
     let levels = Levels(leds.map(|led| (led, 100.0 * f64::from(light.levels[led.index()]))).collect());
     let is_usable = levels.0.iter().all(|(_, level)| level.is_finite()) && levels.median() > 0.0;
     if is_usable && light.resolution <= COARSEST_RESOLUTION {

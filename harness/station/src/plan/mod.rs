@@ -68,7 +68,7 @@ impl Plan {
     pub fn run(
         &self,
         rig: &mut dyn Rig,
-        protocol: &dyn Protocol,
+        protocol: &Protocol,
         deadlines: Deadlines,
         record: &mut Record,
         watch: &mut dyn FnMut(Progress),

@@ -19,7 +19,7 @@ const USUAL_SHOW_MS: u32 = 20;
 
 pub(super) struct Session<'a> {
     pub(super) rig: &'a mut dyn Rig,
-    pub(super) protocol: &'a dyn Protocol,
+    pub(super) protocol: &'a Protocol,
     pub(super) deadlines: Deadlines,
     pub(super) plan: &'a Plan,
     pub(super) frames: &'a Frames,
@@ -44,7 +44,7 @@ impl Session<'_> {
 
     /// The link to a unit with factory settings.
     pub(super) fn link(&self, bus: Bus) -> Link {
-        self.link_with(bus, self.protocol.factory_state().settings)
+        self.link_with(bus, self.protocol.spec.defaults)
     }
 
     pub(super) fn link_with(&self, bus: Bus, settings: Settings) -> Link {
@@ -64,9 +64,7 @@ impl Session<'_> {
         for command in commands {
             self.rig.write(link, command, GAP)?;
             self.rig.wait(GAP)?;
-            if self.protocol.is_whole(command)
-                && self.protocol.apply(&mut self.protocol.factory_state(), command).stores
-            {
+            if self.protocol.model.is_whole(command) && self.protocol.response(command).stores {
                 self.stored_at = self.rig.elapsed() + Duration::from_millis(self.deadlines.store_ms.into());
                 self.wait(PAUSE_AFTER_SETTING_MS)?;
             }
@@ -118,7 +116,7 @@ impl Session<'_> {
 
     /// Whether the unit obeys on this link, faulty LEDs or not. It must not show the probe already.
     pub(super) fn answers(&mut self, link: Link) -> Result<bool, RigFault> {
-        let (probe, leds) = (&self.frames.probe, self.protocol.layout().leds());
+        let (probe, leds) = (&self.frames.probe, self.protocol.spec.layout.leds());
         let wrong = self.show(link, probe)?.wrong();
         let is_mostly_right = |part: Leds| (part & wrong).len() * 2 < part.len();
         Ok(is_mostly_right(probe.lit) && is_mostly_right(leds - probe.lit))
@@ -151,11 +149,11 @@ impl Session<'_> {
 
     /// Firmware may have taken a garbled byte for a command, and be waiting for its data.
     pub(super) fn resynchronise(&mut self, link: Link) -> Result<(), RigFault> {
-        self.send(link, &[self.protocol.filler()])
+        self.send(link, std::slice::from_ref(&self.protocol.spec.filler))
     }
 
     pub(super) fn set_full_brightness(&mut self, link: Link) -> Result<(), RigFault> {
-        self.send(link, self.protocol.brightness_levels().pop().as_slice())
+        self.send(link, self.protocol.spec.brightness_levels.last().cloned().as_slice())
     }
 
     /// Records a measurement, and says whether it fails.

@@ -18,20 +18,23 @@ pub(super) struct Change {
 }
 
 impl Change {
-    pub(super) fn of(setting: StoredSetting, protocol: &dyn Protocol) -> Option<Self> {
-        let mut settings = protocol.factory_state().settings;
+    pub(super) fn of(setting: StoredSetting, protocol: &Protocol) -> Option<Self> {
+        let mut settings = protocol.spec.defaults;
         let (name, command) = match setting {
             StoredSetting::None => return None,
             StoredSetting::Baud => {
                 // A faster rate: to a unit that has not stored it, its bytes are no commands.
                 let doubled = settings.baud? * 2;
                 settings.baud = Some(doubled);
-                ("baud rate", protocol.baud_rates().into_iter().find(|rate| rate.baud == doubled)?.command)
+                (
+                    "baud rate",
+                    protocol.spec.baud_rates.iter().find(|rate| rate.baud == doubled)?.command.clone(),
+                )
             }
             StoredSetting::Address => {
                 let address = settings.address? ^ 0x33;
                 settings.address = Some(address);
-                ("address", protocol.set_address(address)?)
+                ("address", protocol.spec.set_address(address)?)
             }
         };
         Some(Self { name, bus: setting.bus()?, command, settings })
@@ -113,13 +116,16 @@ impl Change {
 }
 
 /// The commands that give a bus its factory rate or address.
-pub(super) fn factory_commands(protocol: &dyn Protocol, bus: Bus) -> Vec<Command> {
-    let Settings { baud, address, .. } = protocol.factory_state().settings;
+pub(super) fn factory_commands(protocol: &Protocol, bus: Bus) -> Vec<Command> {
+    let Settings { baud, address, .. } = protocol.spec.defaults;
     let command = match bus {
-        Bus::Uart => {
-            protocol.baud_rates().into_iter().find(|rate| Some(rate.baud) == baud).map(|rate| rate.command)
-        }
-        Bus::I2c => address.and_then(|address| protocol.set_address(address)),
+        Bus::Uart => protocol
+            .spec
+            .baud_rates
+            .iter()
+            .find(|rate| Some(rate.baud) == baud)
+            .map(|rate| rate.command.clone()),
+        Bus::I2c => address.and_then(|address| protocol.spec.set_address(address)),
         _ => None,
     };
     command.into_iter().collect()

@@ -117,7 +117,7 @@ fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, Rig
 
 /// Fails the clock, if the UART answers at another rate and that rate is out of limits.
 fn blames_clock(session: &mut Session, live: Link) -> Result<bool, RigFault> {
-    let baud = session.protocol.factory_state().settings.baud.unwrap_or_default();
+    let baud = session.protocol.spec.defaults.baud.unwrap_or_default();
     for trim_percent in TRIMS_PERCENT {
         session.resynchronise(live)?;
         session.send(live, &session.frames.blank.commands)?;
@@ -134,7 +134,7 @@ fn judge_leds(session: &mut Session, answers: &mut Answers) -> Result<(), RigFau
             answers.add(session, frame)?;
         }
     }
-    let defects = diagnose(session.protocol.layout(), &answers.seen);
+    let defects = diagnose(session.protocol.spec.layout, &answers.seen);
     let shown =
         |seen: &Seen| defects.iter().map(|defect: &Defect| (defect.leds & seen.wrong()).len()).sum::<usize>();
     let clearest = answers.seen.iter().zip(&mut answers.pictures).rev().max_by_key(|(seen, _)| shown(seen));

@@ -78,13 +78,12 @@ fn assert_rig_fault(record: &Record, cause: &str) {
 
 /// Cuts power at once, and then writes on every bus at the factory's rate and address.
 fn assert_has_factory_settings(product: &Product, rig: &mut dyn Rig) {
-    let (protocol, mut player) =
-        (&product.protocol, Player::new(&*product.protocol, product.board.deadlines));
+    let (protocol, mut player) = (&product.protocol, Player::new(&product.protocol, product.board.deadlines));
     player.play(rig, &Step::Power).unwrap();
-    for (value, &bus) in (1..).zip(protocol.buses()) {
+    for (value, &bus) in (1..).zip(&protocol.spec.buses) {
         let before = rig.look().unwrap().lit;
         for step in
-            [Step::Bus(bus), Step::Bytes(protocol.characters(&[value; 4]).concat()), Step::WaitMs(100)]
+            [Step::Bus(bus), Step::Bytes(protocol.spec.characters(&[value; 4]).concat()), Step::WaitMs(100)]
         {
             player.play(rig, &step).unwrap();
         }

@@ -12,7 +12,7 @@ use segcheck_station::{Plan, Record};
 /// A board with its firmware and its built-in plan.
 pub struct Product {
     pub board: Board,
-    pub protocol: Box<dyn Protocol>,
+    pub protocol: Protocol,
     pub plan: Plan,
     pub setup: Setup,
 }
@@ -30,12 +30,12 @@ impl Product {
         let image = image.unwrap_or_else(|| fixtures.join(format!("firmware/images/{}.hex", board.firmware)));
         let setup = Setup::load(&board, &image.to_string_lossy(), &std::fs::read(&image).unwrap()).unwrap();
         let protocol = board.protocol().unwrap();
-        Self { plan: Plan::new(&*protocol, None).unwrap(), board, protocol, setup }
+        Self { plan: Plan::new(&protocol, None).unwrap(), board, protocol, setup }
     }
 
     pub fn test(&self, rig: &mut dyn Rig) -> Record {
         let mut record = Record::begin("unit", "station");
-        self.plan.run(rig, &*self.protocol, self.board.deadlines, &mut record, &mut |_| {});
+        self.plan.run(rig, &self.protocol, self.board.deadlines, &mut record, &mut |_| {});
         record
     }
 
@@ -100,12 +100,12 @@ impl Product {
     }
 
     pub fn other_faults(&self) -> Vec<Case> {
-        let buses = self.protocol.buses();
+        let buses = &self.protocol.spec.buses;
         let dead =
             |bus| if buses.len() > 1 { format!("{bus} dead") } else { "no response on any bus".into() };
         let mut cases: Vec<Case> = buses.iter().map(|&bus| (format!("no-{}", bus.id()), dead(bus))).collect();
         let mut add = |fault: &str, cause: &str| cases.push((fault.into(), cause.into()));
-        if self.protocol.set_address(1).is_some() {
+        if self.protocol.spec.set_address(1).is_some() {
             add("no-eeprom", "address not stored");
         } else if buses.contains(&Bus::Uart) {
             add("no-eeprom", "baud rate not stored");

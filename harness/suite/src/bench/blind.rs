@@ -13,7 +13,7 @@ impl Bench {
         let unknown = Settings::default();
         let mut tell = |bus: Bus, settings: Settings| {
             unit.state.settings = settings;
-            let filler = [Op::Raw(Step::Bus(bus)), Op::Raw(Step::Bytes(self.protocol.filler()))];
+            let filler = [Op::Raw(Step::Bus(bus)), Op::Raw(Step::Bytes(self.protocol.spec.filler.clone()))];
             let store = Op::Raw(Step::WaitMs(self.knowledge.patient.waits.store_ms));
             let ops = [&filler[..], &send(bus, self.setting_commands(unknown, wanted)), &[store]].concat();
             self.play(unit, &ops, self.knowledge.patient).is_ok_and(|trial| trial.passed())

@@ -62,13 +62,13 @@ pub(crate) struct Knowledge {
 
 impl Knowledge {
     /// What is assumed of a device that has not been tried.
-    pub(crate) fn assumed(protocol: &dyn Protocol, wired: &[Bus], deadlines: Deadlines) -> Self {
+    pub(crate) fn assumed(protocol: &Protocol, wired: &[Bus], deadlines: Deadlines) -> Self {
         Self {
-            buses: protocol.buses().iter().copied().filter(|bus| wired.contains(bus)).collect(),
+            buses: protocol.spec.buses.iter().copied().filter(|bus| wired.contains(bus)).collect(),
             ignored: Leds::NONE,
-            blanking: protocol.blankings().swap_remove(0),
+            blanking: protocol.spec.blankings[0].clone(),
             probes: (0..8).collect(),
-            lamp: protocol.characters(&vec![0; protocol.layout().digits.into()]),
+            lamp: protocol.spec.characters(&vec![0; protocol.spec.layout.digits.into()]),
             patient: Pace::functional(deadlines),
             quick: Pace::functional(deadlines),
             tuned_bauds: BTreeMap::new(),

@@ -88,7 +88,7 @@ impl Unit {
 /// A clone is another view of the same display.
 #[derive(Clone)]
 pub(crate) struct Bench {
-    pub protocol: Arc<dyn Protocol>,
+    pub protocol: Arc<Protocol>,
     pub knowledge: Knowledge,
     pub description: Description,
     /// Trials run on copies, so they may run in parallel and cannot harm the display.
@@ -108,13 +108,13 @@ pub(crate) struct Bench {
 impl Bench {
     pub(crate) fn new(
         rig: Box<dyn Rig>,
-        protocol: Arc<dyn Protocol>,
+        protocol: Arc<Protocol>,
         deadlines: Deadlines,
         interrupt: Arc<AtomicBool>,
     ) -> Self {
-        let (description, state) = (rig.description().clone(), protocol.factory_state());
+        let (description, state) = (rig.description().clone(), protocol.spec.factory_state());
         Self {
-            knowledge: Knowledge::assumed(&*protocol, &description.abilities.buses, deadlines),
+            knowledge: Knowledge::assumed(&protocol, &description.abilities.buses, deadlines),
             forks: rig.fork().is_some(),
             is_wary: false,
             most_eeprom_writes: u64::MAX,
@@ -187,19 +187,19 @@ impl Bench {
 
     /// A blank display with the settings of a new one.
     pub(crate) fn blank_start(&self) -> Start {
-        Start::new(self.protocol.factory_state().settings, Vec::new())
+        Start::new(self.protocol.spec.defaults, Vec::new())
     }
 
     /// The ops that take a new display to `start`, after its blanking.
     pub(crate) fn ops_to(&self, start: &Start) -> Vec<Op> {
-        let settings = self.change_settings(self.protocol.factory_state().settings, start.settings);
-        let reblank = self.reblank(&predict(&*self.protocol, &self.blank_state(), &settings));
+        let settings = self.change_settings(self.protocol.spec.defaults, start.settings);
+        let reblank = self.reblank(&predict(&self.protocol, &self.blank_state(), &settings));
         [settings, reblank, start.paint.clone()].concat()
     }
 
     /// The model's state at `start`.
     pub(crate) fn state_at(&self, start: &Start) -> State {
-        predict(&*self.protocol, &self.blank_state(), &self.ops_to(start))
+        predict(&self.protocol, &self.blank_state(), &self.ops_to(start))
     }
 
     /// Plays `ops` from `start`.
@@ -272,7 +272,7 @@ impl Bench {
             let ops = [self.blanking(self.knowledge.primary()), self.ops_to(start)].concat();
             let mut session = Session::new(
                 &mut *unit.rig,
-                &*self.protocol,
+                &self.protocol,
                 &self.knowledge,
                 self.knowledge.patient,
                 unit.state,
@@ -307,7 +307,7 @@ impl Bench {
     fn play(&self, unit: &mut Unit, ops: &[Op], pace: Pace) -> Result<Trial, Stop> {
         let (started, earlier) = (unit.rig.elapsed(), unit.state.settings);
         let mut session =
-            Session::new(&mut *unit.rig, &*self.protocol, &self.knowledge, pace, unit.state.clone());
+            Session::new(&mut *unit.rig, &self.protocol, &self.knowledge, pace, unit.state.clone());
         session.unsaved = unit.unsaved;
         let played = session.play(ops);
         self.eeprom_writes.fetch_add(session.stores, Relaxed);

@@ -20,7 +20,7 @@ impl Bench {
         if self.forks {
             return Ok(());
         }
-        let factory = self.protocol.factory_state().settings;
+        let factory = self.protocol.spec.defaults;
         let found = self.recover(&mut lock(&self.unit), factory);
         match found {
             Err(Stop::Lost) => self.recoverable = false,
@@ -33,7 +33,7 @@ impl Bench {
     /// fails, they are sent unconfirmed, to the display's last known settings and to `also_likely`.
     pub(crate) fn restore(&self, also_likely: &[Settings]) -> Result<(), Stop> {
         let mut unit = lock(&self.unit);
-        let wanted = Settings { brightness: self.brightest(), ..self.protocol.factory_state().settings };
+        let wanted = Settings { brightness: self.brightest(), ..self.protocol.spec.defaults };
         let likely = [&[unit.state.settings, unit.earlier], also_likely].concat();
         let recovered = self.recover(&mut unit, wanted);
         if let Err(Stop::Fault(_)) = recovered {
@@ -81,7 +81,7 @@ impl Bench {
             self.play(unit, &send(voice, commands), self.knowledge.quick)?;
         } else {
             self.restart_if_able(unit)?;
-            unit.state.settings = self.protocol.factory_state().settings;
+            unit.state.settings = self.protocol.spec.defaults;
         }
         unit.in_doubt = false;
         Ok(())
@@ -89,14 +89,19 @@ impl Bench {
 
     /// Any route on which the display obeys, trying the cheapest remedies first.
     fn find_voice(&self, unit: &mut Unit, wanted: Settings) -> Result<Route, Stop> {
-        let factory = self.protocol.factory_state().settings;
+        let factory = self.protocol.spec.defaults;
         let likely = self.routes([unit.state.settings, unit.earlier, wanted, factory]);
         if let Some(route) = self.first_obeyed(unit, &likely)? {
             return Ok(route);
         }
         self.restart_if_able(unit)?;
-        let bauds =
-            self.protocol.baud_rates().into_iter().map(|rate| Settings { baud: Some(rate.baud), ..wanted });
+        let bauds = self
+            .protocol
+            .spec
+            .baud_rates
+            .clone()
+            .into_iter()
+            .map(|rate| Settings { baud: Some(rate.baud), ..wanted });
         let addresses = (0..0x80).map(|address| Settings { address: Some(address), ..wanted });
         let possible = self.routes(likely.iter().map(|route| route.1).chain(addresses).chain(bauds));
         if let Some(route) = self.first_obeyed(unit, &possible)? {
@@ -172,7 +177,7 @@ impl Bench {
     /// Tries the mildest rescue, which leaves the settings alone, and a restart.
     fn rescue_mode(&self, unit: &mut Unit, (bus, settings): Route) -> Result<(), Stop> {
         unit.state.settings = settings;
-        let rescue = send(bus, self.protocol.rescues().into_iter().take(1));
+        let rescue = send(bus, self.protocol.spec.rescues.clone().into_iter().take(1));
         self.play(unit, &[rescue, self.resync(bus)].concat(), self.knowledge.patient)?;
         unit.unsaved = true;
         self.restart_if_able(unit)
@@ -180,7 +185,14 @@ impl Bench {
 
     /// Sends every rescue, and full brightness, blind. Says whether anything can have heard them.
     fn rescue(&self, unit: &mut Unit, (bus, settings): Route) -> Result<bool, Stop> {
-        let commands = self.protocol.brightness_levels().pop().into_iter().chain(self.protocol.rescues());
+        let commands = self
+            .protocol
+            .spec
+            .brightness_levels
+            .last()
+            .cloned()
+            .into_iter()
+            .chain(self.protocol.spec.rescues.clone());
         for command in commands {
             unit.state.settings = settings;
             let ops = [self.resync(bus), vec![Op::Send(bus, command)]].concat();
@@ -196,7 +208,7 @@ impl Bench {
 
     /// Finishes a half-sent command.
     fn resync(&self, bus: Bus) -> Vec<Op> {
-        vec![Op::Raw(Step::Bus(bus)), Op::Raw(Step::Bytes(self.protocol.filler()))]
+        vec![Op::Raw(Step::Bus(bus)), Op::Raw(Step::Bytes(self.protocol.spec.filler.clone()))]
     }
 
     fn restart_if_able(&self, unit: &mut Unit) -> Result<(), Stop> {
@@ -216,7 +228,7 @@ impl Bench {
         };
         match if_legible(answers_after(Vec::new()))? {
             Some(answers) => Ok(answers),
-            None => answers_after(send(bus, self.protocol.brightness_levels().pop())),
+            None => answers_after(send(bus, self.protocol.spec.brightness_levels.last().cloned())),
         }
     }
 
@@ -231,7 +243,8 @@ impl Bench {
         let peeked = ops.iter().enumerate().filter(|(_, op)| **op == Op::Peek);
         let is_near = peeked.zip(peeks).all(|((index, _), &lit)| {
             let expected = self.after(before, &ops[..index]).face;
-            expected.wrong_leds(lit, self.knowledge.ignored).len() * 4 <= self.protocol.layout().leds().len()
+            expected.wrong_leds(lit, self.knowledge.ignored).len() * 4
+                <= self.protocol.spec.layout.leds().len()
         });
         first != second && is_near
     }

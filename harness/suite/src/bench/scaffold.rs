@@ -13,28 +13,28 @@ impl Bench {
 
     /// The model's state once a new display has been blanked.
     pub(crate) fn blank_state(&self) -> State {
-        self.after(&self.protocol.factory_state(), &self.blanking(self.knowledge.primary()))
+        self.after(&self.protocol.spec.factory_state(), &self.blanking(self.knowledge.primary()))
     }
 
     pub(crate) fn after(&self, before: &State, ops: &[Op]) -> State {
-        predict(&*self.protocol, before, ops)
+        predict(&self.protocol, before, ops)
     }
 
     /// The blanking, unless `state` is blank already.
     pub(super) fn reblank(&self, state: &State) -> Vec<Op> {
         let is_blank = state.face == self.blank_state().face
-            && state.settings.address.is_some() == self.protocol.factory_state().settings.address.is_some();
+            && state.settings.address.is_some() == self.protocol.spec.defaults.address.is_some();
         if is_blank { Vec::new() } else { self.blanking(self.knowledge.primary()) }
     }
 
     /// The same character on every digit, wherever the cursor is.
     pub(crate) fn fill(&self, bus: Bus, value: u8) -> Vec<Op> {
-        send(bus, self.protocol.characters(&vec![value; self.protocol.layout().digits.into()]))
+        send(bus, self.protocol.spec.characters(&vec![value; self.protocol.spec.layout.digits.into()]))
     }
 
     /// The rank of the brightest level.
     pub(crate) fn brightest(&self) -> Option<u8> {
-        self.protocol.brightness_levels().len().checked_sub(1).map(|rank| rank as u8)
+        self.protocol.spec.brightness_levels.len().checked_sub(1).map(|rank| rank as u8)
     }
 
     /// `wanted`, at full brightness if it leaves that open and the display has been dimmed.
@@ -46,13 +46,14 @@ impl Bench {
     /// it may need a restart, which the brightness may not survive.
     pub(crate) fn setting_commands(&self, now: Settings, wanted: Settings) -> Vec<Command> {
         let baud = wanted.baud.filter(|_| wanted.baud != now.baud);
-        let baud =
-            baud.and_then(|baud| self.protocol.baud_rates().into_iter().find(|rate| rate.baud == baud));
+        let baud = baud.and_then(|baud| {
+            self.protocol.spec.baud_rates.clone().into_iter().find(|rate| rate.baud == baud)
+        });
         let level = wanted.brightness.filter(|_| wanted.brightness != now.brightness);
-        let brightness =
-            level.and_then(|level| self.protocol.brightness_levels().into_iter().nth(level.into()));
+        let brightness = level
+            .and_then(|level| self.protocol.spec.brightness_levels.clone().into_iter().nth(level.into()));
         let address = wanted.address.filter(|_| wanted.address != now.address);
-        let address = address.and_then(|address| self.protocol.set_address(address));
+        let address = address.and_then(|address| self.protocol.spec.set_address(address));
         [address, brightness, baud.map(|rate| rate.command)].into_iter().flatten().collect()
     }
 
@@ -69,14 +70,14 @@ impl Bench {
         // Starting from a different value each time keeps neighbouring probes apart.
         let first = judged(&before.face).len() + usize::from(before.cursor.unwrap_or_default());
         let values = self.knowledge.probes.iter().cycle().skip(first).take(self.knowledge.probes.len());
-        let mut probes = values.map(|&value| send(bus, self.protocol.characters(&[value])));
+        let mut probes = values.map(|&value| send(bus, self.protocol.spec.characters(&[value])));
         let probe = probes.find(|probe| judged(&self.after(&before, probe).face) != judged(&before.face));
         [opening, probe.unwrap_or_default()].concat()
     }
 
     /// Checks that its factory and `earlier` addresses are no longer acknowledged.
     pub(crate) fn knocks(&self, earlier: Settings, now: Settings) -> Vec<Op> {
-        let mut addresses = vec![earlier.address, self.protocol.factory_state().settings.address];
+        let mut addresses = vec![earlier.address, self.protocol.spec.defaults.address];
         addresses.dedup();
         let former = addresses.into_iter().flatten().filter(|&address| Some(address) != now.address);
         former.filter(|_| self.knowledge.has(Bus::I2c)).map(Op::Knock).collect()
@@ -104,13 +105,14 @@ impl Bench {
 
     /// Whether the light pattern is bound to be visible from `state`.
     fn shows_lamp(&self, state: &State, bus: Bus) -> bool {
-        !self.protocol.shows(&self.after(state, &self.light_pattern(bus))).lit().is_empty()
+        !self.protocol.model.shows(&self.after(state, &self.light_pattern(bus))).lit().is_empty()
     }
 
     /// Checks all that can be seen of `state` but its light: the LEDs, the cursor, the baud rate and the
     /// address, which was as in `earlier`.
     pub(crate) fn inspection(&self, earlier: Settings, state: &State) -> Vec<Op> {
-        let shows_something = self.protocol.shows(state).unspecified_leds() != self.protocol.layout().leds();
+        let shows_something =
+            self.protocol.model.shows(state).unspecified_leds() != self.protocol.spec.layout.leds();
         let mut ops = if shows_something { vec![Op::Look] } else { Vec::new() };
         for &bus in &self.knowledge.buses {
             ops.extend(self.probe(&self.after(state, &ops), bus));

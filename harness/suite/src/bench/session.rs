@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use segcheck_face::Leds;
 use segcheck_rig::{Deadlines, Delivery, Observation, Player, Rig, RigFault, Sight, Step};
-use segcheck_spec::{Bus, Command, Protocol, Ruling, State};
+use segcheck_spec::{Bus, Command, Protocol, Response, State};
 
 use super::knowledge::{Knowledge, Pace};
 use super::trial::{DIMMER, Gauged, Mismatch, Trial};
@@ -27,7 +27,7 @@ impl From<RigFault> for Halt {
 /// One trial in progress. Its steps start from the defaults of `segcheck send`.
 pub(super) struct Session<'a> {
     rig: &'a mut dyn Rig,
-    protocol: &'a dyn Protocol,
+    protocol: &'a Protocol,
     knowledge: &'a Knowledge,
     pace: Pace,
     player: Player,
@@ -49,12 +49,12 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     pub(super) fn new(
         rig: &'a mut dyn Rig,
-        protocol: &'a dyn Protocol,
+        protocol: &'a Protocol,
         knowledge: &'a Knowledge,
         pace: Pace,
         state: State,
     ) -> Self {
-        let factory = protocol.factory_state().settings;
+        let factory = protocol.spec.defaults;
         Self {
             rig,
             protocol,
@@ -127,8 +127,8 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn obey(&mut self, command: &[u8]) -> Ruling {
-        let ruling = self.protocol.apply(&mut self.state, command);
+    fn obey(&mut self, command: &[u8]) -> Response {
+        let ruling = self.protocol.model.apply(&mut self.state, command);
         self.stores += u64::from(ruling.stores);
         self.unsaved |= ruling.stores;
         ruling
@@ -138,7 +138,7 @@ impl<'a> Session<'a> {
         self.choose(bus)?;
         self.transfer.extend(command);
         if self.knowledge.swallowers.contains(command) {
-            self.transfer.extend(self.protocol.filler());
+            self.transfer.extend(self.protocol.spec.filler.clone());
         }
         let ruling = self.obey(command);
         if ruling.stores {
@@ -218,7 +218,7 @@ impl<'a> Session<'a> {
             }
             Step::SpiHz(_) => self.bus = Some(Bus::Spi),
             Step::GapUs(_) => self.gap_chosen = true,
-            Step::Restart => self.protocol.power_cycle(&mut self.state),
+            Step::Restart => self.protocol.model.power_cycle(&mut self.state),
             _ => {}
         }
         self.step(step.clone()).map(drop)
@@ -241,7 +241,7 @@ impl<'a> Session<'a> {
                 _ => drop(self.step(Step::WaitMs(self.pace.waits.store_ms))?),
             }
         }
-        self.protocol.power_cycle(&mut self.state);
+        self.protocol.model.power_cycle(&mut self.state);
         self.step(Step::Power).map(drop)
     }
 
@@ -251,7 +251,7 @@ impl<'a> Session<'a> {
         }
         (self.bus, self.chosen_address) = (Some(Bus::I2c), Some(address));
         self.step(Step::Address(address))?;
-        match self.step(Step::Bytes(self.protocol.characters(&[0]).concat()))? {
+        match self.step(Step::Bytes(self.protocol.spec.characters(&[0]).concat()))? {
             Observation::Undelivered(Delivery::AddressRefused) => Ok(()),
             Observation::Undelivered(Delivery::Jammed) => {
                 Err(Halt::Mismatch(Mismatch::Undelivered(Delivery::Jammed)))
@@ -291,7 +291,7 @@ impl<'a> Session<'a> {
     }
 
     fn look(&mut self) -> Result<(), Halt> {
-        let (expected, ignored) = (self.protocol.shows(&self.state), self.knowledge.ignored);
+        let (expected, ignored) = (self.protocol.model.shows(&self.state), self.knowledge.ignored);
         let wrong_in = |sight: Sight| {
             expected.wrong_leds(sight.lit, ignored) | (sight.changing - expected.unspecified_leds() - ignored)
         };

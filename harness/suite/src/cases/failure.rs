@@ -71,11 +71,11 @@ pub(super) fn likeness(aspect: Aspect, wrong: Leds) -> String {
 }
 
 fn relied_on(bench: &Bench, command: &Command, clause: &str) -> BTreeSet<String> {
-    bench.protocol.relies_on(command, clause).iter().map(|simpler| trigger(simpler)).collect()
+    bench.protocol.model.relies_on(command, clause).iter().map(|simpler| trigger(simpler)).collect()
 }
 
 /// The symptom of data that is taken for a command: whichever command it belongs to, the defect lies in that byte.
 pub(super) fn misframed_byte(bench: &Bench, command: &Command) -> String {
-    let codes = command_codes(&*bench.protocol);
+    let codes = command_codes(&bench.protocol);
     format!("{:?}", command[1..].iter().find(|data| codes.contains(data)))
 }

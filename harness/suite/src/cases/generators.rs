@@ -38,7 +38,7 @@ pub(crate) fn edge_cases<'a>(
         });
         cases.collect()
     };
-    let groups = bench.protocol.families().into_iter().map(cases);
+    let groups = bench.protocol.spec.families.clone().into_iter().map(cases);
     // In one group, a real unit is spared the diagnosis of a defect that several families meet.
     if profile == Profile::Bench { vec![groups.flatten().collect()] } else { groups.collect() }
 }
@@ -51,7 +51,7 @@ pub(crate) fn groups<'a>(
     profile: Profile,
 ) -> Vec<Vec<Case<'a>>> {
     let generator = Generator { bench, backgrounds, blank, profile };
-    let families = bench.protocol.families();
+    let families = bench.protocol.spec.families.clone();
     let mut groups = Vec::new();
     for family in &families {
         groups.extend((0..backgrounds.len().max(PASSES)).map(|pass| generator.values(family, pass)));
@@ -70,7 +70,7 @@ impl<'a> Generator<'a> {
     }
 
     fn stores(&self, command: &Command) -> bool {
-        ruling(&*self.bench.protocol, command).stores
+        ruling(&self.bench.protocol, command).stores
     }
 
     fn bus(&self, turn: usize) -> Bus {
@@ -86,7 +86,7 @@ impl<'a> Generator<'a> {
     }
 
     fn values(&self, family: &Family, pass: usize) -> Vec<Case<'a>> {
-        let (mut cases, levels) = (Vec::new(), self.bench.protocol.brightness_levels());
+        let (mut cases, levels) = (Vec::new(), self.bench.protocol.spec.brightness_levels.clone());
         for (index, command) in family.commands.iter().enumerate() {
             let (edge, stores) = (family.edges.iter().position(|edge| edge == command), self.stores(command));
             if self.profile == Profile::Bench {
@@ -94,7 +94,7 @@ impl<'a> Generator<'a> {
                 let is_sampled = match (pass, stores) {
                     (0, true) => {
                         edge.is_none()
-                            && self.bench.protocol.baud_rates().iter().any(|rate| rate.command == *command)
+                            && self.bench.protocol.spec.baud_rates.iter().any(|rate| rate.command == *command)
                     }
                     (0, false) => {
                         edge.is_none() && (family.commands.len() <= SMALL_FAMILY || index % 37 == 5)
@@ -207,7 +207,7 @@ impl<'a> Generator<'a> {
     fn idle_times(&self) -> Vec<Case<'a>> {
         let times_ms: &[u32] =
             if self.profile == Profile::Full { &[70_000, 6000, 6000, 6000] } else { &[10_000] };
-        let Some(clause) = self.bench.protocol.own(common::HOLDS) else { return Vec::new() };
+        let Some(clause) = self.bench.protocol.spec.own(common::HOLDS) else { return Vec::new() };
         let case = |(start, &time_ms)| Case {
             clause: Some(clause),
             measures: true,
@@ -217,8 +217,8 @@ impl<'a> Generator<'a> {
     }
 
     fn examples(&self) -> Vec<Case<'a>> {
-        let worked = self.bench.protocol.examples().into_iter().map(|example| example.commands);
-        let examples: Vec<_> = worked.chain(self.bench.protocol.scenarios()).collect();
+        let worked = self.bench.protocol.spec.examples.clone().into_iter().map(|example| example.commands);
+        let examples: Vec<_> = worked.chain(self.bench.protocol.spec.scenarios.clone()).collect();
         let on_bus =
             |bus| examples.iter().map(move |commands| Case::new(self.blank, send(bus, commands.clone())));
         self.bench.knowledge.buses.iter().copied().flat_map(on_bus).collect()
@@ -226,7 +226,7 @@ impl<'a> Generator<'a> {
 
     /// What a power cycle must keep and forget, as it shows and as each query tells it.
     fn power_ups(&self, families: &[Family]) -> Vec<Case<'a>> {
-        let is_query = |command: &Command| !ruling(&*self.bench.protocol, command).reply.is_empty();
+        let is_query = |command: &Command| !ruling(&self.bench.protocol, command).reply.is_empty();
         let queries = families.iter().map(|family| family.edges[0].clone()).filter(is_query);
         let asking = queries.map(|query| (self.background(1), vec![Op::Power, Op::Send(self.bus(0), query)]));
         // A start-up may read a setting properly and spoil it for the next.
@@ -243,7 +243,7 @@ impl<'a> Generator<'a> {
 
     fn bus_rules(&self) -> Vec<Case<'a>> {
         let (bench, is_full) = (self.bench, self.profile == Profile::Full);
-        let own = |clause| bench.protocol.own(clause);
+        let own = |clause| bench.protocol.spec.own(clause);
         let mut cases = Vec::new();
         for (turn, start) in self.backgrounds.iter().enumerate() {
             if bench.knowledge.has(Bus::Spi) {
@@ -277,8 +277,9 @@ impl<'a> Generator<'a> {
     fn update(&self, turn: usize) -> Vec<Command> {
         let (protocol, probes) = (&self.bench.protocol, &self.bench.knowledge.probes);
         let values: Vec<_> =
-            probes.iter().copied().cycle().skip(turn).take(protocol.layout().digits.into()).collect();
-        let points = Leds::NONE.with_digit(turn % usize::from(protocol.layout().digits), 0x80);
-        [protocol.blankings().swap_remove(0), protocol.characters(&values), protocol.draw(points)].concat()
+            probes.iter().copied().cycle().skip(turn).take(protocol.spec.layout.digits.into()).collect();
+        let points = Leds::NONE.with_digit(turn % usize::from(protocol.spec.layout.digits), 0x80);
+        [protocol.spec.blankings[0].clone(), protocol.spec.characters(&values), protocol.spec.draw(points)]
+            .concat()
     }
 }

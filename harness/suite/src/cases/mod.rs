@@ -8,7 +8,7 @@ mod sequences;
 use std::collections::BTreeSet;
 
 use segcheck_face::Leds;
-use segcheck_spec::{Aspect, Bus, Clause, State, common};
+use segcheck_spec::{Aspect, Bus, Clause, State, When, common};
 
 use crate::bench::{Bench, Start};
 use crate::op::Op;
@@ -69,12 +69,12 @@ impl<'a> Case<'a> {
             let before = state.clone();
             let Op::Send(_, command) = op else {
                 if *op == Op::Power {
-                    clauses.push(protocol.blame_power_cycle(&before, &[], Aspect::Cursor));
-                    protocol.power_cycle(&mut state);
+                    clauses.push(protocol.model.blame(&before, &[], Aspect::Cursor, When::AfterPowerCycle));
+                    protocol.model.power_cycle(&mut state);
                 }
                 continue;
             };
-            let ruling = protocol.apply(&mut state, command);
+            let ruling = protocol.model.apply(&mut state, command);
             let is_checked = |aspect: &Aspect| match aspect {
                 Aspect::Brightness => self.measures && !bench.light_check(&state, Bus::Spi).is_empty(),
                 Aspect::Baud => bench.knowledge.has(Bus::Uart),
@@ -83,24 +83,21 @@ impl<'a> Case<'a> {
                 _ => true,
             };
             for aspect in Aspect::ALL.into_iter().filter(is_checked) {
-                clauses.push(protocol.blame(&before, command, aspect));
+                clauses.push(protocol.model.blame(&before, command, aspect, When::AtOnce));
                 if self.cycles_power && matches!(aspect, Aspect::Brightness | Aspect::Baud | Aspect::Address)
                 {
-                    clauses.push(protocol.blame_power_cycle(&before, command, aspect));
+                    clauses.push(protocol.model.blame(&before, command, aspect, When::AfterPowerCycle));
                 }
             }
-            let opposite = protocol.layout().leds() - state.face.lit();
+            let opposite = protocol.spec.layout.leds() - state.face.lit();
             let warnings = [opposite, Leds::NONE].map(|lit| state.face.warning(lit, Leds::NONE));
             clauses.extend(warnings.into_iter().flatten().map(|(clause, _)| clause));
             if command[1..].iter().any(|data| command_codes.contains(data)) {
-                clauses.extend(protocol.own(common::DATA_BYTES));
+                clauses.extend(protocol.spec.own(common::DATA_BYTES));
             }
         }
-        if clauses.iter().any(|clause| clause.id == common::POINTS.id) {
-            clauses.extend(
-                common::clauses_of_marks(protocol.layout().leds()).filter_map(|mark| protocol.own(mark)),
-            );
-        }
+        let parts = |clause| protocol.spec.parts_about(clause, protocol.spec.layout.leds());
+        let mut clauses: Vec<_> = clauses.into_iter().flat_map(parts).collect();
         clauses.sort_by_key(|clause| clause.id);
         clauses.dedup_by_key(|clause| clause.id);
         clauses

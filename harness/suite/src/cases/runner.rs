@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use segcheck_face::Leds;
 use segcheck_report::Profile;
-use segcheck_spec::{Aspect, Clause, Command, State, common};
+use segcheck_spec::{Aspect, Clause, Command, State, When, common};
 
 use super::Case;
 use super::failure::{failure, likeness, misframed_byte, undemonstrated};
@@ -41,7 +41,7 @@ pub(crate) struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub(crate) fn new(bench: &'a Bench, options: &'a Options, ledger: &'a mut Ledger) -> Self {
-        let command_codes = diagnosis::command_codes(&*bench.protocol);
+        let command_codes = diagnosis::command_codes(&bench.protocol);
         Self { bench, options, ledger, command_codes, precedents: BTreeMap::new(), culprits: Vec::new() }
     }
 
@@ -191,8 +191,8 @@ impl<'a> Runner<'a> {
         }
         let Some(command) = only_command(case) else { return is_spent.then_some(None) };
         let blame = |&(aspect, after_power): &(Aspect, bool)| match after_power {
-            true => protocol.blame_power_cycle(before, command, aspect).id,
-            false => protocol.blame(before, command, aspect).id,
+            true => protocol.model.blame(before, command, aspect, When::AfterPowerCycle).id,
+            false => protocol.model.blame(before, command, aspect, When::AtOnce).id,
         };
         let broken: Vec<_> = precedent.faults.iter().map(blame).collect();
         if !broken.iter().all(|&id| self.ledger.failures.iter().any(|failure| failure.clause == id)) {

@@ -84,7 +84,7 @@ fn generate(bench: &Bench, options: &Options, number: u32) -> Vec<Op> {
             &family.commands
         };
         let Some(command) = commands.choose(&mut random) else { break };
-        let is_repeated = random.random_ratio(1, 20) && !ruling(&*bench.protocol, command).stores;
+        let is_repeated = random.random_ratio(1, 20) && !ruling(&bench.protocol, command).stores;
         ops.extend(vec![
             Op::Send(bus, command.clone());
             if is_repeated { random.random_range(2..10) } else { 1 }
@@ -102,8 +102,9 @@ fn generate(bench: &Bench, options: &Options, number: u32) -> Vec<Op> {
 /// The families of `mix`, characters first, without the commands that are known or likely to be broken.
 fn usable_families(bench: &Bench, mix: Mix) -> Vec<Family> {
     let (protocol, knowledge) = (&*bench.protocol, &bench.knowledge);
-    let (clear, character) = (protocol.blankings().swap_remove(0), protocol.characters(&[0]).swap_remove(0));
-    let mut families = protocol.families();
+    let (clear, character) =
+        (protocol.spec.blankings[0].clone(), protocol.spec.characters(&[0]).swap_remove(0));
+    let mut families = protocol.spec.families.clone();
     for family in &mut families {
         // Where two edges of one sort are broken, the values between them will be too.
         let is_misuse = |command: &Command| ruling(protocol, command).misuse.is_some();

@@ -70,7 +70,7 @@ pub(crate) fn evident_aspect(mismatch: &Mismatch) -> Aspect {
         Mismatch::Look { wrong, .. } if (*wrong & segments()).is_empty() => Aspect::Marks,
         Mismatch::Look { .. } => Aspect::Digits,
         Mismatch::Undelivered(Delivery::AddressRefused) | Mismatch::Answered(_) => Aspect::Address,
-        Mismatch::Undelivered(_) => Aspect::Deafness,
+        Mismatch::Undelivered(_) => Aspect::Unresponsive,
         Mismatch::Reply { .. } => Aspect::Reply,
         Mismatch::Light { .. } => Aspect::Brightness,
     }
@@ -130,7 +130,7 @@ impl Examiner<'_> {
         let working = buses.iter().copied().find(|bus| deaf.iter().all(|(other, _)| other != bus));
         let mut faults: Vec<_> = deaf.into_iter().map(|(bus, fault)| explain_deafness(bus, fault)).collect();
         if working.is_none() && buses.len() > 1 {
-            faults = vec![Fault { aspect: Aspect::Deafness, ..faults.swap_remove(0) }];
+            faults = vec![Fault { aspect: Aspect::Unresponsive, ..faults.swap_remove(0) }];
         }
         let is_everywhere = misplaced.len() + faults.len() >= buses.len();
         faults.extend(misplaced.into_iter().next().map(|(bus, fault)| {
@@ -150,7 +150,7 @@ impl Examiner<'_> {
     /// A probe that lands in the right place, and draws it wrongly or upsets a point, has a defect of its own.
     fn is_probe_at_fault(&self, fault: &Fault) -> bool {
         let Mismatch::Look { expected, lit, wrong, .. } = &fault.mismatch else { return false };
-        let before = self.bench.protocol.shows(&self.state);
+        let before = self.bench.protocol.model.shows(&self.state);
         let changed = (expected.lit() ^ before.lit()) & segments();
         let target: Leds = (0..MAX_DIGITS)
             .filter(|&position| changed.digit(position) != 0)
@@ -164,7 +164,7 @@ impl Examiner<'_> {
     /// Whether all is well once a spare byte follows the subject.
     fn swallows_a_byte(&self, probe_bus: Bus) -> Result<bool, Stop> {
         let Some((Op::Send(bus, command), before)) = self.ops.split_last() else { return Ok(false) };
-        let padded = [command.clone(), self.bench.protocol.filler()].concat();
+        let padded = [command.clone(), self.bench.protocol.spec.filler.clone()].concat();
         let pause = Op::Raw(Step::WaitMs(self.bench.knowledge.patient.pause_ms));
         let subject =
             vec![Op::Raw(Step::Bus(*bus)), Op::Raw(Step::Bytes(padded)), Op::Assume(command.clone()), pause];
@@ -186,7 +186,7 @@ fn explain_deafness(bus: Bus, fault: Fault) -> Fault {
     let aspect = match (bus, &fault.mismatch) {
         (Bus::Uart, _) => Aspect::Baud,
         (_, Mismatch::Undelivered(Delivery::AddressRefused)) => Aspect::Address,
-        _ => Aspect::Deafness,
+        _ => Aspect::Unresponsive,
     };
     Fault { aspect, ..fault }
 }

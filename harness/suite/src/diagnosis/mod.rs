@@ -6,7 +6,7 @@ mod present;
 mod shrink;
 mod wording;
 
-use segcheck_spec::{Aspect, Bus, Clause, Command, Level, common};
+use segcheck_spec::{Aspect, Bus, Clause, Command, Level, When, common};
 
 use crate::bench::{Bench, Mismatch, Start, Stop};
 use crate::op::{Op, hex, ruling};
@@ -102,7 +102,7 @@ pub(crate) fn diagnose_sequence(
     let fails = |body: &[Op]| Ok::<_, Stop>(!bench.passes(&blank, &[body, check].concat())?);
     let mut body = shrink::shrink(body.to_vec(), budget / 4, fails)?;
     if (SUSPECTS..budget).contains(&body.len()) {
-        let codes = command_codes(&*bench.protocol);
+        let codes = command_codes(&bench.protocol);
         let kind = |op: &Op| op.command().map(|command| codes.get(&command[0]).copied());
         body = shrink::drop_kinds(body, kind, fails)?;
     }
@@ -136,10 +136,10 @@ pub(crate) fn blame_idleness(
 ) -> Result<(&'static Clause, String), Stop> {
     let aspect = examine(bench, start, wait)?.faults.first().map_or(Aspect::Digits, |fault| fault.aspect);
     let (protocol, blank) = (&*bench.protocol, bench.blank_state());
-    let owner = protocol.families().into_iter().find_map(|family| {
-        let blame = |aspect| protocol.blame(&blank, &family.edges[0], aspect);
+    let owner = protocol.spec.families.clone().into_iter().find_map(|family| {
+        let blame = |aspect| protocol.model.blame(&blank, &family.edges[0], aspect, When::AtOnce);
         // A command answers for its side effects under one clause, and for its own work under another.
-        let is_its_work = blame(aspect).id != blame(Aspect::Deafness).id;
+        let is_its_work = blame(aspect).id != blame(Aspect::Unresponsive).id;
         (is_its_work && framing::changes(protocol, &blank, &family.edges[0], aspect)).then(|| blame(aspect))
     });
     let clause =
@@ -161,10 +161,12 @@ fn charge(bench: &Bench, start: &Start, ops: &[Op], fault: Fault) -> Result<Char
     let command = culprit.and_then(|index| whole[index].command()).cloned().unwrap_or_default();
     let core_from = culprit.unwrap_or(ops.len().saturating_sub(1));
     let before = bench.after(&bench.state_at(start), &whole[..core_from]);
-    let own = |clause| protocol.own(clause);
+    let own = |clause| protocol.spec.own(clause);
     let clause = match fault.culprit {
         Culprit::Bus(bus) => own(common::works(bus)),
-        _ if after_power => Some(protocol.blame_power_cycle(&before, &command, fault.aspect)),
+        _ if after_power => {
+            Some(protocol.model.blame(&before, &command, fault.aspect, When::AfterPowerCycle))
+        }
         Culprit::Subject
             if own(common::DATA_BYTES).is_some()
                 && framing::takes_data_for_command(bench, start, ops, &fault)? =>
@@ -173,7 +175,8 @@ fn charge(bench: &Bench, start: &Start, ops: &[Op], fault: Fault) -> Result<Char
         }
         _ => None,
     };
-    let clause = clause.unwrap_or_else(|| protocol.blame(&before, &command, fault.aspect));
+    let clause =
+        clause.unwrap_or_else(|| protocol.model.blame(&before, &command, fault.aspect, When::AtOnce));
     // What is only recorded cannot answer for a failed check.
     let clause = match clause.level {
         Level::Info => own(common::works(bench.knowledge.primary())).unwrap_or(clause),
@@ -181,7 +184,7 @@ fn charge(bench: &Bench, start: &Start, ops: &[Op], fault: Fault) -> Result<Char
     };
     let setup = [&bench.ops_to(start), &whole[..core_from]].concat();
     let exhibit = Exhibit::new(setup, whole[core_from..].to_vec(), fault.mismatch);
-    let pinned = if matches!(fault.culprit, Culprit::Bus(_)) { Aspect::Deafness } else { fault.aspect };
+    let pinned = if matches!(fault.culprit, Culprit::Bus(_)) { Aspect::Unresponsive } else { fault.aspect };
     let exhibit = exhibit.pin_tail(pinned, fault.tail.len().min(whole.len() - core_from));
     Ok(Charge { clause, command, aspect: fault.aspect, after_power, exhibit })
 }
@@ -189,9 +192,9 @@ fn charge(bench: &Bench, start: &Start, ops: &[Op], fault: Fault) -> Result<Char
 /// Only a setting outlives a power cycle, so the last command answers for a wrong setting, preferably one
 /// that stores, and none for anything else.
 fn culprit_of_power_cycle(bench: &Bench, ops: &[Op], aspect: Aspect) -> Option<usize> {
-    if !matches!(aspect, Aspect::Brightness | Aspect::Baud | Aspect::Address | Aspect::Deafness) {
+    if !matches!(aspect, Aspect::Brightness | Aspect::Baud | Aspect::Address | Aspect::Unresponsive) {
         return None;
     }
-    let stores = |op: &Op| op.command().is_some_and(|command| ruling(&*bench.protocol, command).stores);
+    let stores = |op: &Op| op.command().is_some_and(|command| ruling(&bench.protocol, command).stores);
     ops.iter().rposition(stores).or(ops.iter().rposition(|op| op.command().is_some()))
 }

@@ -29,7 +29,7 @@ impl Exhibit {
 
     pub(super) fn pin_tail(mut self, aspect: Aspect, tail: usize) -> Self {
         self.pinned =
-            if matches!(aspect, Aspect::Baud | Aspect::Address | Aspect::Deafness) { tail } else { 0 };
+            if matches!(aspect, Aspect::Baud | Aspect::Address | Aspect::Unresponsive) { tail } else { 0 };
         self
     }
 
@@ -101,7 +101,7 @@ pub(crate) fn present(
     if buses.is_empty() {
         buses.extend(exhibit.core.iter().chain(setup.iter().rev()).find_map(Op::bus));
     }
-    let (layout, knowledge) = (bench.protocol.layout(), &bench.knowledge);
+    let (layout, knowledge) = (bench.protocol.spec.layout, &bench.knowledge);
     let short_ones = on_one_bus.iter().chain([&shortest]).map(|ops| (ops, setup.len()));
     for (ops, setup_ops) in short_ones.chain([(&whole, whole.len() - whole_core_ops)]) {
         for pace in [knowledge.patient.unhurried(), knowledge.patient] {

@@ -55,7 +55,7 @@ pub(super) fn symptom(aspect: Aspect) -> &'static str {
         Aspect::Baud => "UART does not listen at the right rate",
         Aspect::Address => "the I2C address is wrong",
         Aspect::Reply => "the reply is wrong",
-        Aspect::Deafness => "the display stops obeying",
+        Aspect::Unresponsive => "the display stops obeying",
     }
 }
 

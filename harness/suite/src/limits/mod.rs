@@ -27,7 +27,7 @@ pub(crate) enum Sweep {
 /// The sweeps of a run. Those that it leaves out go into `not_measured`, with the reason.
 pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<String>) -> Vec<Sweep> {
     let (mut sweeps, is_full) = (Vec::new(), options.profile == Profile::Full);
-    for &bus in bench.protocol.buses().iter().filter(|&&bus| options.wants_sweeps_of(bus)) {
+    for &bus in bench.protocol.spec.buses.iter().filter(|&&bus| options.wants_sweeps_of(bus)) {
         if !bench.knowledge.has(bus) {
             let is_wired = bench.description.abilities.buses.contains(&bus);
             not_measured.push(format!(
@@ -39,7 +39,7 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
         match bus {
             Bus::Uart => {
                 let default = bench.blank_start().settings().baud;
-                for rate in bench.protocol.baud_rates() {
+                for rate in bench.protocol.spec.baud_rates.clone() {
                     if bench.knowledge.out_of_reach.contains(&rate.command) {
                         not_measured.push(format!("UART at {}: the rig cannot make this rate", rate.baud));
                     } else if is_full || Some(rate.baud) == default || [57600, 115_200].contains(&rate.baud) {

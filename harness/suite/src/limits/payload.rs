@@ -14,7 +14,7 @@ use crate::bench::Bench;
 pub(super) fn text(bench: &Bench, bytes: usize, trial: u32) -> Vec<Command> {
     let (protocol, probes) = (&bench.protocol, &bench.knowledge.probes);
     let mut random = Pcg64::seed_from_u64(u64::from(trial) << 16 | bytes as u64);
-    let points = [0, 1].map(|position| protocol.draw(Leds::NONE.with_digit(position, 0x80))).concat();
+    let points = [0, 1].map(|position| protocol.spec.draw(Leds::NONE.with_digit(position, 0x80))).concat();
     let opening = if trial % 2 == 1 && bytes >= 16 { points } else { Vec::new() };
     let mut values: Vec<u8> = Vec::new();
     for _ in opening.concat().len()..bytes {
@@ -22,15 +22,16 @@ pub(super) fn text(bench: &Bench, bytes: usize, trial: u32) -> Vec<Command> {
         let fresh: Vec<_> = probes.iter().copied().filter(|value| !recent.contains(value)).collect();
         values.extend(fresh.choose(&mut random));
     }
-    [opening, protocol.characters(&values)].concat()
+    [opening, protocol.spec.characters(&values)].concat()
 }
 
 /// A picture of random segments, every byte of which stays visible, and which uses the high bits of a byte.
 pub(super) fn drawing(bench: &Bench, trial: u32) -> Vec<Command> {
     let (protocol, mut random) = (&bench.protocol, Pcg64::seed_from_u64(trial.into()));
     loop {
-        let masks: Vec<u8> = (0..protocol.layout().digits).map(|_| random.random_range(0x40..0x70)).collect();
-        let commands = protocol.draw(Leds::from_digits(&masks));
+        let masks: Vec<u8> =
+            (0..protocol.spec.layout.digits).map(|_| random.random_range(0x40..0x70)).collect();
+        let commands = protocol.spec.draw(Leds::from_digits(&masks));
         let is_broken = commands.iter().any(|command| bench.knowledge.broken.contains(command));
         if !is_broken || random.random_ratio(1, 20) {
             return commands;

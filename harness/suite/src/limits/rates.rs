@@ -21,7 +21,7 @@ const STREAM_BAUD: u32 = 57600;
 pub(super) fn byte_rate(bench: &Bench, bus: Bus, profile: Profile) -> Result<ByteRate, Stop> {
     let (stream_bytes, step_percent) = if profile == Profile::Full { (1000, 10.0) } else { (200, 50.0) };
     let factory = bench.blank_start().settings();
-    let bauds = bench.protocol.baud_rates().into_iter().filter(|rate| rate.baud <= STREAM_BAUD);
+    let bauds = bench.protocol.spec.baud_rates.clone().into_iter().filter(|rate| rate.baud <= STREAM_BAUD);
     let usable = bauds.filter(|rate| {
         !bench.knowledge.broken.contains(&rate.command)
             && !bench.knowledge.out_of_reach.contains(&rate.command)
@@ -77,7 +77,7 @@ pub(super) fn timings(bench: &Bench, profile: Profile) -> Result<Timings, Stop> 
     let settings = Settings { brightness: bench.brightest(), ..bench.blank_start().settings() };
     let lit = Start::new(settings, bench.light_pattern(bus));
     let refresh_hz = bench.refresh_hz(&lit)?.map(|hz| (hz * 10.0).round() / 10.0);
-    let levels = bench.protocol.brightness_levels();
+    let levels = bench.protocol.spec.brightness_levels.clone();
     if levels.is_empty() || profile != Profile::Full {
         return Ok(Timings { refresh_hz, ..Timings::default() });
     }

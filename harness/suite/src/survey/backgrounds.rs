@@ -19,7 +19,7 @@ pub(super) fn choose(bench: &mut Bench) -> Result<Vec<Start>, Stop> {
         bench.passes(&blank, &[paint, &checks].concat())
     };
     let mut backgrounds = Vec::new();
-    for commands in bench.protocol.backgrounds() {
+    for commands in bench.protocol.spec.backgrounds.clone() {
         let mut paint = send(bus, commands);
         if !holds(&paint)? {
             for op in std::mem::take(&mut paint) {
@@ -38,7 +38,7 @@ pub(super) fn choose(bench: &mut Bench) -> Result<Vec<Start>, Stop> {
 /// this takes another blanking if more settings hold with it, and gives those settings.
 fn choose_harmless_blanking(bench: &mut Bench) -> Result<Settings, Stop> {
     let (mut settings, mut refused) = choose_settings(bench)?;
-    for blanking in bench.protocol.blankings() {
+    for blanking in bench.protocol.spec.blankings.clone() {
         if refused == 0 || blanking == bench.knowledge.blanking {
             continue;
         }
@@ -54,7 +54,7 @@ fn choose_harmless_blanking(bench: &mut Bench) -> Result<Settings, Stop> {
 /// Each setting away from its default, where that works and lasts, and how many do not.
 fn choose_settings(bench: &Bench) -> Result<(Settings, usize), Stop> {
     let (knowledge, start) = (&bench.knowledge, bench.blank_start());
-    let rank = background_rank(&bench.protocol.brightness_levels());
+    let rank = background_rank(&bench.protocol.spec.brightness_levels.clone());
     let changes: [&dyn Fn(Settings) -> Option<Settings>; 3] = [
         &|now| knowledge.has(Bus::Uart).then_some(Settings { baud: Some(BAUD), ..now }),
         &|now| knowledge.has(Bus::I2c).then_some(Settings { address: Some(ADDRESS), ..now }),

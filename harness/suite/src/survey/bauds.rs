@@ -22,7 +22,7 @@ fn offset(baud: u32, percent: f64) -> u32 {
 }
 
 fn check_at(bench: &Bench, rate: u32) -> Vec<Op> {
-    let text = send(Bus::Uart, bench.protocol.characters(&bench.knowledge.probes[1..2]));
+    let text = send(Bus::Uart, bench.protocol.spec.characters(&bench.knowledge.probes[1..2]));
     [
         vec![Op::Raw(Step::Baud(rate))],
         bench.blanking(Bus::Uart),
@@ -68,7 +68,7 @@ pub(super) fn tune_all(bench: &mut Bench, options: &Options, ledger: &mut Ledger
         return Ok(());
     }
     let default = bench.blank_start().settings().baud;
-    for rate in bench.protocol.baud_rates() {
+    for rate in bench.protocol.spec.baud_rates.clone() {
         let real = bench.real_rate(Link::Uart { baud: rate.baud });
         let is_reachable =
             real.is_some_and(|real| (real / f64::from(rate.baud) - 1.0).abs() <= MARGIN_PERCENT / 100.0);

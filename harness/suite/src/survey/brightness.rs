@@ -23,7 +23,7 @@ struct Curve<'a> {
 }
 
 pub(super) fn survey(bench: &mut Bench, options: &Options, outcome: &mut Outcome) -> Result<(), Stop> {
-    let levels = bench.protocol.brightness_levels();
+    let levels = bench.protocol.spec.brightness_levels.clone();
     let Some(top) = levels.len().checked_sub(1) else { return Ok(()) };
     let legible = dimmest_legible(bench, &levels)?;
     if legible > 0 {
@@ -73,7 +73,8 @@ pub(super) fn survey(bench: &mut Bench, options: &Options, outcome: &mut Outcome
 /// than others at its lowest levels, and a poor camera would then blame the unit or give up.
 fn dimmest_legible(bench: &Bench, levels: &[Command]) -> Result<usize, Stop> {
     let Some(faintest) = bench.ask_rig(|rig| rig.faintest_light()) else { return Ok(0) };
-    let all_lit = send(bench.knowledge.primary(), bench.protocol.draw(bench.protocol.layout().leds()));
+    let all_lit =
+        send(bench.knowledge.primary(), bench.protocol.spec.draw(bench.protocol.spec.layout.leds()));
     let ranks = std::iter::successors(Some(0), |rank| Some((rank * 2).max(1)));
     let mut legible = 0;
     for rank in ranks.take_while(|&rank| rank < background_rank(levels).into()) {
@@ -180,8 +181,13 @@ impl Curve<'_> {
         }
         let ops = [first, set_level(bench, higher, false), vec![Op::Gauge]].concat();
         let trial = bench.demonstrate(&ops, bench.knowledge.patient.unhurried())?;
-        let mut shown =
-            demonstration(bench.protocol.layout(), "", &ops, &trial, &Mismatch::Light { expected, measured });
+        let mut shown = demonstration(
+            bench.protocol.spec.layout,
+            "",
+            &ops,
+            &trial,
+            &Mismatch::Light { expected, measured },
+        );
         let share = 100.0 * measured / expected.max(f32::MIN_POSITIVE);
         shown.summary =
             format!("{} {relation} {}: it gives {share:.0}% of its light.", hex(higher), hex(lower));

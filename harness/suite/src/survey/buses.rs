@@ -57,10 +57,10 @@ pub(super) fn find_responsive(bench: &mut Bench, ledger: &mut Ledger) -> Result<
     answers.retain(|&(answer, _)| answer != Answer::Nothing);
     if answers.is_empty() {
         let buses = &bench.knowledge.buses;
-        let (all, start) = (bench.protocol.layout().leds(), bench.blank_start());
+        let (all, start) = (bench.protocol.spec.layout.leds(), bench.blank_start());
         let is_all_lit = bench.trial(&start, &[Op::Peek], patient)?.peeks == [all];
         let wanted = if is_all_lit { Leds::NONE } else { all };
-        let ops = send(buses[0], bench.protocol.draw(wanted));
+        let ops = send(buses[0], bench.protocol.spec.draw(wanted));
         let shown = show_peek(bench, "Nothing that is sent, on any bus, changes the display", &ops, wanted)?;
         ledger.single(&common::works(buses[0]), buses, Some(shown));
         return Ok(None);
@@ -70,9 +70,9 @@ pub(super) fn find_responsive(bench: &mut Bench, ledger: &mut Ledger) -> Result<
 
 /// Pictures that between them put every bit of a byte to use.
 fn pictures(bench: &Bench, bus: Bus) -> Vec<Vec<Op>> {
-    let digits = usize::from(bench.protocol.layout().digits);
+    let digits = usize::from(bench.protocol.spec.layout.digits);
     let drawn =
-        [0x55, 0x2a].map(|mask| send(bus, bench.protocol.draw(Leds::from_digits(&vec![mask; digits]))));
+        [0x55, 0x2a].map(|mask| send(bus, bench.protocol.spec.draw(Leds::from_digits(&vec![mask; digits]))));
     let pictures = (0..3).map(|value| bench.fill(bus, value)).chain(drawn);
     pictures.map(|picture| [bench.blanking(bus), picture, vec![Op::Look]].concat()).collect()
 }
@@ -120,13 +120,13 @@ pub(super) fn judge(bench: &mut Bench, wired: &[Bus], ledger: &mut Ledger) -> Re
 /// Puts first the bus that gets the most edge values right, so that a bus which loses one value of a byte
 /// does not spoil the scaffolding of cases on the others.
 pub(super) fn prefer_soundest(bench: &mut Bench) -> Result<(), Stop> {
-    let (start, protocol) = (bench.blank_start(), &*bench.protocol);
-    let edges = protocol.families().into_iter().flat_map(|family| family.edges);
+    let (start, protocol) = (bench.blank_start(), &bench.protocol);
+    let edges = protocol.spec.families.clone().into_iter().flat_map(|family| family.edges);
     let edges: Vec<_> = edges.filter(|edge| !ruling(protocol, edge).stores).collect();
     let mut ranked = bench.map::<_, _, Result<Vec<_>, Stop>>(&bench.knowledge.buses, |&bus| {
         let mut failures = 0;
         for edge in &edges {
-            let mut ops = send(bus, [protocol.characters(&[0]), vec![edge.clone()]].concat());
+            let mut ops = send(bus, [protocol.spec.characters(&[0]), vec![edge.clone()]].concat());
             ops.extend(bench.probe(&bench.after(&bench.blank_state(), &ops), bus));
             failures += usize::from(!bench.passes(&start, &[ops, vec![Op::Look]].concat())?);
         }

@@ -13,9 +13,9 @@ const MOST_NAMED_FAULTS: usize = 4;
 
 /// Says whether enough LEDs are right for the cases to mean anything.
 pub(super) fn test(bench: &mut Bench, ledger: &mut Ledger) -> Result<bool, Stop> {
-    let (bus, layout) = (bench.knowledge.primary(), bench.protocol.layout());
+    let (bus, layout) = (bench.knowledge.primary(), bench.protocol.spec.layout);
     let wanted: Vec<Leds> = layout.leds().iter().map(Leds::from).chain([Leds::NONE]).collect();
-    let drawings: Vec<_> = wanted.iter().map(|&lit| send(bus, bench.protocol.draw(lit))).collect();
+    let drawings: Vec<_> = wanted.iter().map(|&lit| send(bus, bench.protocol.spec.draw(lit))).collect();
     let Some(seen) = peek_at_each(bench, drawings.iter().cloned())? else { return Ok(true) };
     let wrong = wanted.iter().zip(&seen).fold(Leds::NONE, |wrong, (&wanted, &seen)| wrong | (wanted ^ seen));
     if wrong.is_empty() {
@@ -53,12 +53,12 @@ pub(super) fn test(bench: &mut Bench, ledger: &mut Ledger) -> Result<bool, Stop>
 
 /// The LEDs that are wrong in some line of characters, and those that are lit in all.
 fn try_characters(bench: &Bench) -> Result<(Leds, Leds), Stop> {
-    let (bus, digits) = (bench.knowledge.primary(), bench.protocol.layout().digits);
+    let (bus, digits) = (bench.knowledge.primary(), bench.protocol.spec.layout.digits);
     let line = |first: u8| (0..digits).map(|position| (first + position) % 8).collect::<Vec<_>>();
     let lines: Vec<Vec<Op>> =
-        (0..8).map(|first| send(bus, bench.protocol.characters(&line(first)))).collect();
+        (0..8).map(|first| send(bus, bench.protocol.spec.characters(&line(first)))).collect();
     let seen = peek_at_each(bench, lines.iter().cloned())?.unwrap_or_default();
-    let (mut wrong, mut always) = (Leds::NONE, bench.protocol.layout().leds());
+    let (mut wrong, mut always) = (Leds::NONE, bench.protocol.spec.layout.leds());
     for (line, lit) in lines.iter().zip(seen) {
         let expected = bench.after(&bench.blank_state(), line).face;
         // Where the shapes are not known, characters cannot clear an LED.

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use segcheck_face::Leds;
 use segcheck_report::Profile;
-use segcheck_spec::Expectation;
+use segcheck_spec::{Expectation, WrongAnswer};
 
 use crate::bench::{Bench, Mismatch, Start, Stop, Trial};
 use crate::diagnosis::demonstration;
@@ -61,12 +61,12 @@ pub(crate) fn survey(
 /// Takes the first way to blank the display that leaves the fewest LEDs wrong.
 fn choose_blanking(bench: &mut Bench) -> Result<(), Stop> {
     let (bus, start) = (bench.knowledge.primary(), bench.blank_start());
-    let all = bench.protocol.layout().leds();
-    let dirt = [bench.protocol.characters(&[0]), bench.protocol.draw(all)].concat();
+    let all = bench.protocol.spec.layout.leds();
+    let dirt = [bench.protocol.spec.characters(&[0]), bench.protocol.spec.draw(all)].concat();
     let corner = Leds::from_digits(&[0x7f]);
     let mut best = None;
-    for blanking in bench.protocol.blankings() {
-        let commands = [dirt.clone(), blanking.clone(), bench.protocol.characters(&[0])].concat();
+    for blanking in bench.protocol.spec.blankings.clone() {
+        let commands = [dirt.clone(), blanking.clone(), bench.protocol.spec.characters(&[0])].concat();
         let ops = [send(bus, commands), vec![Op::Peek]].concat();
         let trial = bench.trial(&start, &ops, bench.knowledge.patient)?;
         let expected = bench.after(&bench.blank_state(), &ops).face;
@@ -91,16 +91,16 @@ fn choose_probes(bench: &mut Bench) -> Result<(), Stop> {
     let shows = |commands| bench.passes(&start, &[send(bus, commands), vec![Op::Look]].concat());
     let mut probes = Vec::new();
     for &value in &bench.knowledge.probes {
-        if shows(bench.protocol.characters(&[value]))? {
+        if shows(bench.protocol.spec.characters(&[value]))? {
             probes.push(value);
         }
     }
     let first = probes.first().copied().unwrap_or_default();
-    let layout = bench.protocol.layout();
+    let layout = bench.protocol.spec.layout;
     let lamps = [
-        bench.protocol.characters(&vec![first; layout.digits.into()]),
-        bench.protocol.draw(Leds::from_digits(&vec![0x7f; layout.digits.into()])),
-        bench.protocol.characters(&[first]),
+        bench.protocol.spec.characters(&vec![first; layout.digits.into()]),
+        bench.protocol.spec.draw(Leds::from_digits(&vec![0x7f; layout.digits.into()])),
+        bench.protocol.spec.characters(&[first]),
     ];
     for lamp in lamps {
         if shows(lamp.clone())? {
@@ -117,12 +117,14 @@ fn choose_probes(bench: &mut Bench) -> Result<(), Stop> {
 
 /// Asks how the device settles what its specification leaves open.
 fn learn_dialect(bench: &mut Bench, outcome: &mut Outcome) -> Result<(), Stop> {
-    let (bus, questions) = (bench.knowledge.primary(), bench.protocol.questions());
+    let (bus, questions) = (bench.knowledge.primary(), bench.protocol.spec.questions.clone());
     let answers = peek_at_each(bench, questions.iter().map(|question| send(bus, question.clone())))?;
-    let Some(dialect) = answers.and_then(|answers| bench.protocol.dialect(&answers)) else { return Ok(()) };
+    let Some(dialect) = answers.and_then(|answers| bench.protocol.model.interpret(&answers)) else {
+        return Ok(());
+    };
     for clause in dialect.checked {
-        let broken = dialect.broken.iter().find(|(broken, ..)| broken.id == clause.id);
-        let shown = broken.map(|&(_, question, lit)| {
+        let broken = dialect.broken.iter().find(|broken| broken.clause.id == clause.id);
+        let shown = broken.map(|&WrongAnswer { question, expected: lit, .. }| {
             show_peek(bench, clause.rule.trim_end_matches('.'), &send(bus, questions[question].clone()), lit)
         });
         outcome.ledger.single(clause, &[bus], shown.transpose()?);
@@ -142,7 +144,7 @@ fn peek_at_each(bench: &Bench, pictures: impl Iterator<Item = Vec<Op>>) -> Resul
 
 /// Shows that `ops` do not light exactly `expected`.
 fn show_peek(bench: &Bench, lead: &str, ops: &[Op], expected: Leds) -> Result<Demonstration, Stop> {
-    let (layout, ops) = (bench.protocol.layout(), [ops, &[Op::Peek]].concat());
+    let (layout, ops) = (bench.protocol.spec.layout, [ops, &[Op::Peek]].concat());
     let trial = bench.demonstrate(&ops, bench.knowledge.patient.unhurried())?;
     let lit = trial.peeks.last().copied().unwrap_or_default();
     let look = Mismatch::Look {
@@ -159,7 +161,7 @@ fn show_failure(bench: &Bench, lead: &str, ops: &[Op]) -> Result<Option<Demonstr
     for pace in [bench.knowledge.patient.unhurried(), bench.knowledge.patient] {
         let trial = bench.demonstrate(ops, pace)?;
         if let Some(mismatch) = trial.mismatch() {
-            return Ok(Some(demonstration(bench.protocol.layout(), lead, ops, &trial, mismatch)));
+            return Ok(Some(demonstration(bench.protocol.spec.layout, lead, ops, &trial, mismatch)));
         }
     }
     Ok(None)
@@ -176,7 +178,7 @@ fn show_seen_failure(
         let lead = format!("{lead}, though not every time");
         Demonstration {
             is_repeatable: false,
-            ..demonstration(bench.protocol.layout(), &lead, ops, trial, mismatch)
+            ..demonstration(bench.protocol.spec.layout, &lead, ops, trial, mismatch)
         }
     };
     Ok(show_failure(bench, lead, ops)?.or_else(|| trial.mismatch().map(as_seen)))

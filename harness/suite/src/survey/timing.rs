@@ -128,7 +128,7 @@ fn survey_changing_bus(bench: &mut Bench, outcome: &mut Outcome) -> Result<(), S
     for turn in 0..CHANGES {
         // Forwards and then backwards, so that each bus follows each other one.
         let bus = buses[if turn < CHANGES / 2 { turn } else { CHANGES - turn } % buses.len()];
-        ops.extend(send(bus, bench.protocol.characters(&[probes[turn % probes.len()]])));
+        ops.extend(send(bus, bench.protocol.spec.characters(&[probes[turn % probes.len()]])));
         ops.extend((turn % 4 == 3).then_some(Op::Look));
     }
     // Half the usual gap leaves a margin.

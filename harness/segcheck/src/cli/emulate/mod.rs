@@ -54,7 +54,7 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Error::usage(format!("the rig {} is hardware; give --rig emulator", device.rig.name())));
     }
     let has_uart = device.board.buses.contains(&Bus::Uart);
-    let Some(baud) = device.protocol.factory_state().settings.baud.filter(|_| has_uart) else {
+    let Some(baud) = device.protocol.spec.defaults.baud.filter(|_| has_uart) else {
         let spec = &device.board.spec;
         return Err(Error::usage(format!(
             "the specification {spec} has no UART to put on a pseudo-terminal"
@@ -62,7 +62,7 @@ pub fn run(args: &Args) -> Outcome {
     };
     let mut rig = device.open()?;
     rig.wait(Duration::from_millis(device.board.deadlines.ready_ms.into()))?;
-    let (path, bursts) = port::open(baud, device.protocol.baud_rates())?;
+    let (path, bursts) = port::open(baud, device.protocol.spec.baud_rates.clone())?;
     let mut screen = Screen::open(&path, device.board.layout, args.json)?;
     let mut live =
         Live { origin: (Instant::now(), rig.elapsed()), rig, bursts, unsent: None, baud, bytes: 0 };

@@ -4,8 +4,8 @@ use libtest_mimic::{Completion, Failed, Trial};
 use segcheck_report::{ClauseResult, Finding, Report, Status, Verdict};
 use segcheck_spec::{Bus, Clause, Level, Protocol, common};
 
-/// The clauses that the suite checks once, on whichever bus works.
-const ON_ANY_BUS: [&str; 9] = [
+/// The common clauses that the suite checks once, on whichever bus works.
+const ON_ANY_BUS: [&str; 8] = [
     common::SHOWS_IN_TIME.id,
     common::HOLDS.id,
     common::EACH_LED.id,
@@ -14,7 +14,6 @@ const ON_ANY_BUS: [&str; 9] = [
     common::BRIGHTNESS_DISTINCT.id,
     common::BAUD_NOMINAL.id,
     common::BAUD_NOMINAL_HIGH.id,
-    "cursor.starts-left",
 ];
 
 #[derive(Clone, Copy)]
@@ -24,18 +23,19 @@ pub(super) enum Check {
 }
 
 impl Check {
-    pub(super) fn all(protocol: &dyn Protocol) -> Vec<Self> {
+    pub(super) fn all(protocol: &Protocol) -> Vec<Self> {
         let of_clause = |clause: &'static Clause| {
-            let can_fail = clause.level != Level::Info && protocol.inapplicable(clause).is_none();
-            let buses = protocol.buses().iter().copied().map(Some);
+            let can_fail = clause.level != Level::Info && !protocol.spec.inapplicable.contains_key(clause.id);
+            let is_on_any_bus = ON_ANY_BUS.contains(&clause.id) || protocol.spec.on_any_bus.contains(&clause);
+            let buses = protocol.spec.buses.iter().copied().map(Some);
             let buses: Vec<_> = match Bus::ALL.into_iter().find(|bus| bus.id() == area(clause)) {
                 Some(own) => vec![Some(own)],
-                None if !can_fail || ON_ANY_BUS.contains(&clause.id) => vec![None],
+                None if !can_fail || is_on_any_bus => vec![None],
                 None => buses.collect(),
             };
             buses.into_iter().map(move |bus| Self::Clause { clause, bus, can_fail })
         };
-        protocol.clauses().iter().flat_map(of_clause).chain([Self::Verdict]).collect()
+        protocol.spec.clauses.iter().flat_map(of_clause).chain([Self::Verdict]).collect()
     }
 
     pub(super) fn trial(self, run: impl FnOnce() -> Result<Completion, Failed> + Send + 'static) -> Trial {

@@ -85,9 +85,9 @@ impl Conformance {
 
     fn run_tests(self, arguments: &Arguments) -> Result<ExitCode, Trouble> {
         let device = self.setup.device()?;
-        let waivers = self.waivers.map(|path| Waivers::read(&path, device.protocol.clauses()));
+        let waivers = self.waivers.map(|path| Waivers::read(&path, device.protocol.spec.clauses));
         let waivers = waivers.transpose().map_err(UsageError::from)?.unwrap_or_default();
-        let checks = Check::all(&*device.protocol);
+        let checks = Check::all(&device.protocol);
         let is_chosen = |check: &&Check| {
             let trial = check.trial(|| Ok(Completion::Completed));
             !arguments.is_filtered_out(&trial) && !arguments.is_ignored(&trial)

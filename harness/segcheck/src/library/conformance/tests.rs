@@ -12,7 +12,7 @@ fn outcomes(setup: Setup, only: Option<&str>, waivers: &str) -> Vec<String> {
     let mut report = run_suite(&device, narrow).unwrap();
     let waivers = Source::new("waivers", format!("format = 1\n{waivers}"));
     report.judge(&Gate {
-        waivers: Waivers::parse(&waivers, device.protocol.clauses()).unwrap(),
+        waivers: Waivers::parse(&waivers, device.protocol.spec.clauses).unwrap(),
         ..Gate::plain()
     });
     let outcome = |check: Check| {
@@ -24,7 +24,7 @@ fn outcomes(setup: Setup, only: Option<&str>, waivers: &str) -> Vec<String> {
         };
         (!trial.has_ignored_flag()).then(|| format!("{} {word}", trial.name()))
     };
-    Check::all(&*device.protocol).into_iter().filter_map(outcome).collect()
+    Check::all(&device.protocol).into_iter().filter_map(outcome).collect()
 }
 
 #[track_caller]
@@ -75,7 +75,7 @@ fn a_waived_defect_is_ignored() {
 #[case(&["cursor.wraps::uart", "clear.cursor::uart"], None)]
 #[case(&["cursor.wraps::uart", "verdict"], None)]
 fn a_filter_narrows_the_run_to_a_clause_or_an_area(#[case] names: &[&str], #[case] only: Option<&str>) {
-    let checks = Check::all(&*Setup::new("s7s").device().unwrap().protocol);
+    let checks = Check::all(&Setup::new("s7s").device().unwrap().protocol);
     let is_named = |check: &&Check| names.contains(&check.trial(|| Ok(Completion::Completed)).name());
     assert_eq!(check::common_prefix(checks.iter().filter(is_named)).as_deref(), only);
 }

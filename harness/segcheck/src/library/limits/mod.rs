@@ -26,7 +26,7 @@ pub struct Limits {
 
 impl Limits {
     pub(super) fn measure(device: &Device, bus: Bus) -> Result<Self, Trouble> {
-        let (spec, specified) = (device.protocol.id(), device.protocol.buses());
+        let (spec, specified) = (device.protocol.spec.id, &device.protocol.spec.buses);
         require_bus(bus, spec, specified, specified)?;
         let report = run_suite(device, |options| (options.bus, options.cases) = (Some(bus), false))?;
         require_bus(bus, spec, specified, &report.rig.abilities.buses)?;

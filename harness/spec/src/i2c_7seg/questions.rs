@@ -2,31 +2,19 @@
 
 use segcheck_face::Leds;
 
-use super::model::{CODES, FROM_HOME, LIMIT, POSITION, RAW, WITH_POINT};
-use super::{Glyphs, I2c7Seg, clauses};
-use crate::protocol::digits_changed;
-use crate::{Clause, Command, Dialect, Protocol};
-
-/// Which of segcheck's readings a device follows. What it does in place of one is unspecified.
-#[derive(Clone, Copy)]
-pub(super) struct Readings {
-    pub writes_from_home: bool,
-    pub wraps: bool,
-    pub wraps_at_limit: bool,
-}
-
-impl Readings {
-    pub(super) const OURS: Self = Self { writes_from_home: true, wraps: true, wraps_at_limit: true };
-}
+use super::clauses;
+use super::model::{Assumptions, CODES, FROM_HOME, Glyphs, I2c7Seg, LIMIT, POSITION, RAW, WITH_POINT};
+use crate::model::{digits_changed, split};
+use crate::{Clause, Command, Expectation, Settings, State, WrongAnswer};
 
 impl I2c7Seg {
-    /// Questions about where characters land, each with its reading. Those with none rest on `must` clauses.
-    fn landings(&self) -> Vec<(Option<&'static Clause>, Vec<Command>)> {
+    /// Questions about where characters land, each with its assumption. Those with none rest on `must` clauses.
+    fn placements(&self) -> Vec<(Option<&'static Clause>, Vec<Command>)> {
         let (last, write) = (self.digits - 1, self.plain_codes()[0] | WITH_POINT);
         if last == 0 {
             return Vec::new();
         }
-        let landings: [(_, &[u8]); 8] = [
+        let placements: [(_, &[u8]); 8] = [
             (None, &[RAW | last, 0xff]),
             (None, &[write, write]),
             (None, &[POSITION | last, write]),
@@ -36,50 +24,56 @@ impl I2c7Seg {
             (Some(&clauses::CURSOR_LIMIT), &[LIMIT | last, POSITION | (last - 1), write, write]),
             (Some(&clauses::CURSOR_LIMIT), &[RAW | last, 0xff, LIMIT | last]),
         ];
-        landings.map(|(reading, bytes)| (reading, self.commands(bytes))).into()
+        placements.map(|(assumption, bytes)| (assumption, split(self, bytes))).into()
     }
 
-    /// The landings, then nothing at all, then without a table each code on every digit.
-    pub(super) fn all_questions(&self) -> Vec<Vec<Command>> {
+    /// The placements, then nothing at all, then without a table each code on every digit.
+    pub(super) fn questions(&self) -> Vec<Vec<Command>> {
         // Either the position command or the advance is enough to reach each digit.
         let everywhere =
             |code| (0..self.digits).flat_map(|position| [vec![POSITION | position], vec![code]]).collect();
         let codes = (0..CODES).filter(|_| !self.has_table).map(everywhere);
-        self.landings().into_iter().map(|(_, question)| question).chain([Vec::new()]).chain(codes).collect()
+        self.placements().into_iter().map(|(_, question)| question).chain([Vec::new()]).chain(codes).collect()
     }
 
-    pub(super) fn learn(&self, answers: &[Leds]) -> Option<Dialect> {
-        let landings = self.landings();
-        let (landed, rest) = answers.split_at_checked(landings.len())?;
+    /// The model of a device that gave `answers`, the clauses that they were held to, and those that broke one.
+    pub(super) fn learn(&self, answers: &[Leds]) -> Option<(Self, Vec<&'static Clause>, Vec<WrongAnswer>)> {
+        let placements = self.placements();
+        let (placed, rest) = answers.split_at_checked(placements.len())?;
         let (&blank, drawn) = rest.split_first()?;
         let mut learnt = Self { glyphs: self.glyphs.or_else(|| self.commonest_shapes(drawn)), ..*self };
         let mut missed = Vec::new();
-        for (index, ((reading, question), &answer)) in landings.iter().zip(landed).enumerate() {
+        for (index, ((assumption, question), &answer)) in placements.iter().zip(placed).enumerate() {
             let wanted = learnt.lit_after(question);
             if digits_changed(blank, answer) != digits_changed(Leds::NONE, wanted) {
-                missed.push((*reading, index, wanted));
+                missed.push((*assumption, index, wanted));
             }
         }
         // Where a plain write goes astray these questions prove nothing, and the cases will say why.
-        let broken: Option<Vec<_>> =
-            missed.into_iter().map(|(reading, index, lit)| Some((reading?, index, lit))).collect();
-        let mut checked: Vec<_> =
-            landings.iter().filter_map(|&(reading, _)| reading.filter(|_| broken.is_some())).collect();
+        let broken: Option<Vec<_>> = missed
+            .into_iter()
+            .map(|(clause, question, expected)| Some(WrongAnswer { clause: clause?, question, expected }))
+            .collect();
+        let mut checked: Vec<_> = placements
+            .iter()
+            .filter_map(|&(assumption, _)| assumption.filter(|_| broken.is_some()))
+            .collect();
         checked.dedup();
         let broken = broken.unwrap_or_default();
-        let holds = |reading: Clause| broken.iter().all(|(clause, ..)| **clause != reading);
-        learnt.readings = Readings {
+        let holds = |assumption: Clause| broken.iter().all(|wrong| *wrong.clause != assumption);
+        learnt.assumptions = Assumptions {
             writes_from_home: holds(clauses::CURSOR_HOME),
             wraps: holds(clauses::CURSOR_WRAPS),
             wraps_at_limit: holds(clauses::CURSOR_LIMIT),
         };
-        Some(Dialect { protocol: Box::new(learnt), checked, broken })
+        Some((learnt, checked, broken))
     }
 
     fn lit_after(&self, question: &[Command]) -> Leds {
-        let mut state = self.factory_state();
-        for command in self.blankings()[0].iter().chain(question) {
-            self.apply(&mut state, command);
+        let mut state = State::started(self.layout(), Settings::default());
+        state.face = Expectation::exactly(self.layout(), Leds::NONE);
+        for command in question {
+            self.obey(&mut state, command);
         }
         state.face.lit()
     }

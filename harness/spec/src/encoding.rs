@@ -1,0 +1,86 @@
+//! How characters and patterns of LEDs become commands.
+
+use std::{array, iter};
+
+use segcheck_face::{Led, Leds, Segment};
+
+/// The bytes of one whole command or character, or of one whole packet where characters go in packets.
+pub type Command = Vec<u8>;
+
+/// How plain characters are written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Text {
+    /// The codes of eight different shapes that are `must`. The first lights the most.
+    pub codes: [u8; 8],
+    /// How many characters make one command.
+    pub per_command: usize,
+    /// The byte that addresses each digit, on a display that has registers in place of a cursor.
+    pub registers: Vec<u8>,
+    /// The command that brings the cursor home, on a display where it does not wrap.
+    pub home: Option<Command>,
+}
+
+impl Text {
+    /// One byte for each character, at a cursor that wraps. The codes are the values of hex digits that have
+    /// only one common shape.
+    pub const HEX: Self =
+        Self { codes: [8, 1, 2, 3, 4, 5, 0, 0x0f], per_command: 1, registers: Vec::new(), home: None };
+
+    pub(crate) fn commands(&self, values: &[u8], digits: usize) -> Vec<Command> {
+        let mut commands = Vec::new();
+        for (written, values) in (0..).step_by(self.per_command).zip(values.chunks(self.per_command)) {
+            commands.extend(self.home.clone().filter(|_| written > 0 && written % digits == 0));
+            // Filled up with another shape, so that a packet which starts in the wrong place shows.
+            let padding = iter::repeat(values[values.len() - 1] ^ 1);
+            let values = values.iter().copied().chain(padding).take(self.per_command);
+            let register = self.registers.get(written % digits).copied();
+            commands.push(
+                register.into_iter().chain(values.map(|value| self.codes[usize::from(value)])).collect(),
+            );
+        }
+        commands
+    }
+}
+
+/// A command, or a register, whose one data byte switches LEDs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LedWrite {
+    /// The byte before the data.
+    pub code: u8,
+    /// The LED of each bit, from bit 0.
+    pub leds: [Option<Led>; 8],
+}
+
+impl LedWrite {
+    /// Sets the digit at `position` from `segments`, which start at bit 0.
+    pub fn digit(code: u8, position: u8, segments: &[Segment]) -> Self {
+        Self { code, leds: array::from_fn(|bit| Some(Led::Digit(position, *segments.get(bit)?))) }
+    }
+}
+
+/// One way to light LEDs on a blank display without the character table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Drawing {
+    /// What is sent, in this order.
+    pub writes: Vec<LedWrite>,
+    /// A write that would light nothing is left out.
+    pub skips_dark: bool,
+    /// A byte that is never taken as data. It is avoided by setting a bit that has no LED.
+    pub reserved: Option<u8>,
+}
+
+impl Drawing {
+    pub(crate) fn leds(&self) -> Leds {
+        self.writes.iter().flat_map(|write| write.leds).flatten().collect()
+    }
+
+    pub(crate) fn commands(&self, lit: Leds) -> Vec<Command> {
+        let command = |&LedWrite { code, leds }: &LedWrite| {
+            let is_lit = |bit: &usize| leds[*bit].is_some_and(|led| lit.contains(led));
+            let data: u8 = (0..8).filter(is_lit).map(|bit| 1 << bit).sum();
+            let spare_bit = leds.iter().position(Option::is_none).filter(|_| self.reserved == Some(data));
+            (data != 0 || !self.skips_dark).then(|| vec![code, data | spare_bit.map_or(0, |bit| 1 << bit)])
+        };
+        self.writes.iter().filter_map(command).collect()
+    }
+}

@@ -1,0 +1,36 @@
+//! What a protocol takes from the board, and the boards that it refuses.
+
+use segcheck_face::Layout;
+
+/// Facts that a specification leaves to the board file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Parameters {
+    /// The I2C address.
+    pub address: Option<u8>,
+    /// The shape of each character code.
+    pub glyphs: Option<Vec<u8>>,
+}
+
+/// Refuses a board that differs from what the documents of the protocol `id` fix.
+pub(crate) fn require_fixed_design(
+    id: &str,
+    digits: u8,
+    layout: Layout,
+    parameters: &Parameters,
+) -> Result<(), String> {
+    if layout.digits != digits {
+        return Err(format!("`{id}` drives {digits} digits, and the board has {}", layout.digits));
+    }
+    if *parameters != Parameters::default() {
+        return Err(format!("`{id}` has its own address and glyphs, so the board takes no [protocol] table"));
+    }
+    Ok(())
+}
+
+/// Refuses a board with LEDs that the protocol `id` has no command for.
+pub(crate) fn require_plain_digits(id: &str, layout: Layout) -> Result<(), String> {
+    if layout != Layout::plain(layout.digits) {
+        return Err(format!("`{id}` cannot light a colon or an apostrophe, and the board has one"));
+    }
+    Ok(())
+}
