@@ -5,9 +5,10 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 use std::{env, fs};
 
-use segcheck_emulator::{EmulatedRig, Readback, Setup};
+use segcheck_board::Board;
+use segcheck_emulator::{Config, EmulatedRig, Readback};
 use segcheck_input::Source;
-use segcheck_rig::{Board, Link, Rig, RigFault, Stretching};
+use segcheck_rig::{Link, Rig, RigFault, Stretching};
 
 const UPDATE: [u8; 5] = [0x76, 1, 2, 3, 4];
 const GAP: Duration = Duration::from_millis(1);
@@ -18,16 +19,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     let board = Board::parse(&Source::new("s7s", include_str!("../../../fixtures/boards/s7s.toml")))?;
     let given = env::args().skip(1).find(|argument| !argument.starts_with('-'));
     let image = fs::read(given.map_or_else(|| segcheck_fixtures::committed_image("s7s"), Into::into))?;
-    let mut setup = Setup::load(&board, "image", &image)?;
+    let mut config = Config::load(&board, "image", &image)?;
 
     time("load, calibrate and open", 10, || {
-        Setup::load(&board, "image", &image).map_err(RigFault::new)?.open()
+        Config::load(&board, "image", &image).map_err(RigFault::new)?.open()
     })?;
-    let camera = showing_digits(&setup)?;
-    setup.settings.readback = Readback::Pins;
-    let pins = showing_digits(&setup)?;
+    let camera = showing_digits(&config)?;
+    config.settings.readback = Readback::Pins;
+    let pins = showing_digits(&config)?;
 
-    time("fork", 2000, || Ok(camera.fork()))?;
+    time("fork", 2000, || camera.fork())?;
     for (name, link) in [("UART", UART), ("SPI", Link::Spi { hz: 250_000 }), ("I2C", I2C)] {
         time(&format!("fork, 5 bytes on {name}"), 500, || camera.clone().write(link, &UPDATE, GAP))?;
     }
@@ -39,8 +40,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn showing_digits(setup: &Setup) -> Result<EmulatedRig, RigFault> {
-    let mut rig = setup.open()?;
+fn showing_digits(config: &Config) -> Result<EmulatedRig, RigFault> {
+    let mut rig = config.open()?;
     rig.wait(Duration::from_secs(2))?;
     rig.write(UART, &UPDATE, GAP)?;
     rig.wait(Duration::from_millis(100))?;

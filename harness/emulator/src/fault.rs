@@ -1,7 +1,7 @@
 //! Faults of manufacture that an emulated board can be given.
 
+use segcheck_board::{Board, Terminal};
 use segcheck_face::{Led, Segment};
-use segcheck_rig::{Board, Terminal};
 use segcheck_spec::Bus;
 
 const EXAMPLES: &str =

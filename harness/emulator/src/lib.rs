@@ -1,22 +1,22 @@
 //! The emulated rig: a firmware image on an emulated chip and board, with bus masters that make real edges
 //! and a camera that sees the LEDs' real on-times.
 //!
-//! A [`Setup`] says what is on the bench, and opens any number of [`EmulatedRig`]s. All time is simulated,
+//! A [`Config`] says what is on the bench, and opens any number of [`EmulatedRig`]s. All time is simulated,
 //! so the same calls always give the same results.
 
+mod config;
 mod fault;
-mod lamps;
+mod led_matrix;
 mod masters;
 mod readback;
 mod rig;
 mod settings;
-mod setup;
+mod simulation;
 mod trace;
-mod unit;
 mod variation;
 mod wire;
 
+pub use config::Config;
 pub use fault::Fault;
 pub use rig::EmulatedRig;
 pub use settings::{Readback, Settings, parse_clock_error};
-pub use setup::Setup;

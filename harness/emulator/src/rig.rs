@@ -6,38 +6,37 @@ use std::time::Duration;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use segcheck_avr::Halt;
-use segcheck_face::Led;
-use segcheck_rig::{Delivery, Description, Disturbance, Light, Link, Rig, RigFault, Sight};
+use segcheck_rig::{Delivery, Description, Disturbance, Frame, Light, Link, Probe, Reading, Rig, RigFault};
 use segcheck_spec::Bus;
 use segcheck_vision::reader::{Calibration, Camera};
 
 use crate::masters::i2c::{self, Data};
 use crate::masters::{spi, uart};
-use crate::readback::{self, Eye};
-use crate::unit::Unit;
+use crate::readback::{self, LedReader};
+use crate::simulation::Simulation;
 use crate::wire::Wire;
 
 /// Longer than one bit, a transfer's delay spans an instruction of the chip however fast the bus is.
 const LEAST_PHASE_SPAN_NS: u64 = 2000;
 
-/// One emulated display on its bench. A clone is a second bench in the same state.
+/// One emulated display and what drives it. A clone is a second rig in the same state.
 #[derive(Clone)]
 pub struct EmulatedRig {
     description: Arc<Description>,
-    unit: Unit,
-    eye: Eye,
+    display: Simulation,
+    reader: LedReader,
     random: Pcg32,
     omits_stop: bool,
     longest_stretch: Option<Duration>,
 }
 
 impl EmulatedRig {
-    pub(crate) fn new(description: Description, unit: Unit, eye: Eye) -> Self {
+    pub(crate) fn new(description: Description, display: Simulation, reader: LedReader) -> Self {
         let random = Pcg32::seed_from_u64(0);
         Self {
             description: Arc::new(description),
-            unit,
-            eye,
+            display,
+            reader,
             random,
             omits_stop: false,
             longest_stretch: None,
@@ -46,29 +45,29 @@ impl EmulatedRig {
 
     /// Keeps the unit without power until told otherwise. Time passes as usual.
     pub fn hold_off(&mut self, off: bool) {
-        self.unit.set_power(!off);
+        self.display.set_power(!off);
     }
 
     /// Whether SDA and SCL are both high.
     pub fn i2c_is_idle(&self) -> bool {
-        self.unit.is_high(Wire::Sda) && self.unit.is_high(Wire::Scl)
+        self.display.is_high(Wire::Sda) && self.display.is_high(Wire::Scl)
     }
 
     /// The camera's own frames, unless the LEDs are read at the pins. Each frame takes the unit's time.
     pub fn camera(&mut self) -> Option<impl Camera> {
-        Some(self.eye.camera_mut()?.camera.watch(&mut self.unit))
+        Some(self.reader.camera_mut()?.camera.watch(&mut self.display))
     }
 
     /// Covers or uncovers the camera's lens.
     pub fn cover_camera(&mut self, covered: bool) {
-        if let Some(calibrated) = self.eye.camera_mut() {
+        if let Some(calibrated) = self.reader.camera_mut() {
             calibrated.camera.cover(covered);
         }
     }
 
     /// The camera's calibration, unless the LEDs are read at the pins.
     pub fn calibration(&self) -> Option<&Calibration> {
-        Some(self.eye.camera()?.reader.calibration())
+        Some(self.reader.camera()?.reader.calibration())
     }
 
     /// Waits for part of a bit, because a real master's clock has no fixed phase against the chip's.
@@ -76,7 +75,7 @@ impl EmulatedRig {
         self.need(link.bus())?;
         let rate = self.real_rate(link).ok_or_else(|| RigFault::new("a transfer needs a rate above zero"))?;
         let delay_ns = self.random.random_range(1..=LEAST_PHASE_SPAN_NS.max((1e9 / rate) as u64));
-        self.unit.run_until(self.unit.now_ns() + delay_ns);
+        self.display.run_until(self.display.now_ns() + delay_ns);
         Ok(())
     }
 
@@ -89,7 +88,7 @@ impl EmulatedRig {
         let Link::I2c { address, hz, stretching } = link else {
             return Err(RigFault::new(format!("{} cannot be read; only I2C can", link.bus())));
         };
-        let mut master = i2c::Master::new(&mut self.unit, hz, stretching);
+        let mut master = i2c::Master::new(&mut self.display, hz, stretching);
         let delivery = master.transfer(address, data, !std::mem::take(&mut self.omits_stop));
         self.longest_stretch = Some(Duration::from_nanos(master.longest_stretch_ns));
         self.if_emulated(delivery)
@@ -97,7 +96,7 @@ impl EmulatedRig {
 
     /// A crash is the firmware's to answer for. What the emulator lacks is not, and voids the result.
     fn if_emulated<T>(&self, result: T) -> Result<T, RigFault> {
-        match self.unit.halt() {
+        match self.display.halt() {
             Some(halt @ Halt::NotEmulated { .. }) => Err(RigFault::new(format!(
                 "{halt}; if it was built for another chip, check --spec and --board"
             ))),
@@ -123,8 +122,8 @@ impl Rig for EmulatedRig {
         self.begin(link)?;
         let gap_ns = nanoseconds(gap)?;
         match link {
-            Link::Uart { baud } => uart::write(&mut self.unit, baud, bytes, gap_ns),
-            Link::Spi { hz } => spi::write(&mut self.unit, hz, bytes, gap_ns),
+            Link::Uart { baud } => uart::write(&mut self.display, baud, bytes, gap_ns),
+            Link::Spi { hz } => spi::write(&mut self.display, hz, bytes, gap_ns),
             Link::I2c { .. } => return self.transfer_i2c(link, Data::Write { bytes, gap_ns }),
         }
         self.if_emulated(Delivery::Sent)
@@ -136,51 +135,57 @@ impl Rig for EmulatedRig {
     }
 
     fn wait(&mut self, time: Duration) -> Result<(), RigFault> {
-        self.unit.run_until(self.unit.now_ns() + nanoseconds(time)?);
+        self.display.run_until(self.display.now_ns() + nanoseconds(time)?);
         self.if_emulated(())
     }
 
     fn power_cycle(&mut self) -> Result<(), RigFault> {
-        self.unit.power_cycle();
+        self.display.power_cycle();
         Ok(())
     }
 
-    fn look(&mut self) -> Result<Sight, RigFault> {
-        let sight = self.eye.look(&mut self.unit);
-        self.if_emulated(sight)?
+    fn look(&mut self) -> Result<Reading, RigFault> {
+        let reading = self.reader.look(&mut self.display);
+        self.if_emulated(reading)?
     }
 
     fn measure(&mut self) -> Result<Light, RigFault> {
-        let light = self.eye.measure(&mut self.unit);
+        let light = self.reader.measure(&mut self.display);
         self.if_emulated(light)?
     }
 
     fn elapsed(&self) -> Duration {
-        Duration::from_nanos(self.unit.now_ns())
+        Duration::from_nanos(self.display.now_ns())
     }
 
     fn disturb(&mut self, disturbance: Disturbance) -> Result<(), RigFault> {
         self.need(disturbance.bus())?;
         let ns = |ms: u32| u64::from(ms) * 1_000_000;
         match disturbance {
-            Disturbance::Break(ms) => uart::send_break(&mut self.unit, ns(ms)),
-            Disturbance::Noise(ms) => uart::send_noise(&mut self.unit, ns(ms), &mut self.random),
-            Disturbance::CutByte(bits) => spi::cut_byte(&mut self.unit, bits),
+            Disturbance::Break(ms) => uart::send_break(&mut self.display, ns(ms)),
+            Disturbance::Noise(ms) => uart::send_noise(&mut self.display, ns(ms), &mut self.random),
+            Disturbance::CutByte(bits) => spi::cut_byte(&mut self.display, bits),
             Disturbance::NoStop => self.omits_stop = true,
         }
         self.if_emulated(())
     }
 
-    fn faintest_light(&self) -> Option<f32> {
-        self.calibration()?.limit_of_view()
+    fn frame(&self) -> Option<Frame> {
+        self.reader.camera()?.frame()
     }
 
-    fn caveats(&self) -> Vec<String> {
-        self.calibration().and_then(Calibration::caveat).into_iter().collect()
+    fn fork(&self) -> Result<Box<dyn Rig>, RigFault> {
+        Ok(Box::new(self.clone()))
     }
 
-    fn fork(&self) -> Option<Box<dyn Rig>> {
-        Some(Box::new(self.clone()))
+    fn probe(&mut self) -> Result<&mut dyn Probe, RigFault> {
+        Ok(self)
+    }
+}
+
+impl Probe for EmulatedRig {
+    fn halt(&self) -> Option<String> {
+        self.display.halt().map(Halt::to_string)
     }
 
     fn longest_stretch(&self) -> Option<Duration> {
@@ -188,28 +193,16 @@ impl Rig for EmulatedRig {
     }
 
     fn refresh_hz(&mut self, time: Duration) -> Result<Option<f64>, RigFault> {
-        let hz = readback::refresh_hz(&mut self.unit, nanoseconds(time)?);
+        let hz = readback::refresh_hz(&mut self.display, nanoseconds(time)?);
         self.if_emulated(hz)
     }
 
-    fn picture(&self) -> Option<Vec<u8>> {
-        self.eye.camera()?.jpeg()
-    }
-
-    fn outline(&self, led: Led) -> Vec<[f32; 2]> {
-        self.eye.camera().map(|camera| camera.reader.outline(led)).unwrap_or_default()
-    }
-
     fn record_wires(&mut self) {
-        self.unit.start_trace();
+        self.display.start_trace();
     }
 
     fn wires(&self) -> Option<String> {
-        self.unit.trace()?.vcd(&self.description.abilities.buses, self.unit.now_ns()).ok()
-    }
-
-    fn post_mortem(&self) -> Option<String> {
-        self.unit.halt().map(Halt::to_string)
+        self.display.trace()?.vcd(&self.description.abilities.buses, self.display.now_ns()).ok()
     }
 }
 

@@ -6,9 +6,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use segcheck_emulator::{EmulatedRig, Fault, Setup};
+use segcheck_board::Board;
+use segcheck_emulator::{Config, EmulatedRig, Fault};
 use segcheck_input::Source;
-use segcheck_rig::{Board, Delivery, Link, Rig};
+use segcheck_rig::{Delivery, Link, Rig};
 use segcheck_vision::reader::{Camera, Frame};
 
 /// A board with its firmware and faults.
@@ -50,7 +51,7 @@ impl Unit {
     }
 
     fn open(&self) -> EmulatedRig {
-        let mut setup = Setup::load(&self.board, "image", &self.image).unwrap();
+        let mut setup = Config::load(&self.board, "image", &self.image).unwrap();
         setup.faults.clone_from(&self.faults);
         setup.settings.camera.frame_px = Some(self.frame_px());
         setup.settings.camera.exposure_ms = [0.1, 33.3];

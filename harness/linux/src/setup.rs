@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use segcheck_avr::Firmware;
+use segcheck_board::Board;
 use segcheck_input::{InputError, Source, read_firmware};
-use segcheck_rig::{Board, FirmwareIdentity, Rig, RigFault};
+use segcheck_rig::{FirmwareIdentity, Rig, RigFault};
 use segcheck_spec::Bus;
 use sha2::{Digest, Sha256};
 

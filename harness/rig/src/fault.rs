@@ -1,4 +1,4 @@
-//! Trouble with the bench, as opposed to the display on it.
+//! A fault of the rig, as opposed to the display on it.
 
 /// The rig could not do what it was asked. It is never a verdict on the display.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, serde::Serialize, serde::Deserialize)]

@@ -1,18 +1,22 @@
 //! What a test bench can do to a display: the [`Rig`] interface, which an emulator and a Raspberry Pi both
 //! implement, and the [`Step`]s that drive one.
 
-mod board;
+mod description;
 mod fault;
 mod interface;
+mod link;
 mod player;
+mod probe;
+mod reading;
 mod recording;
 mod step;
 
-pub use board::{Board, LedWiring, Logic, Terminal};
+pub use description::{Abilities, Description, FirmwareIdentity};
 pub use fault::RigFault;
-pub use interface::{
-    Abilities, Delivery, Description, Disturbance, FirmwareIdentity, Light, Link, Rig, Sight, Stretching,
-};
+pub use interface::Rig;
+pub use link::{Delivery, Disturbance, Link, Stretching};
 pub use player::{Deadlines, Observation, Player};
+pub use probe::Probe;
+pub use reading::{Frame, Light, Reading};
 pub use recording::{Recorder, Replay};
 pub use step::{Step, StepError, format_steps, parse_steps};

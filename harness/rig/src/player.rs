@@ -5,7 +5,7 @@ use std::time::Duration;
 use segcheck_spec::{Bus, Protocol};
 use serde::{Deserialize, Serialize};
 
-use crate::{Delivery, Light, Link, Rig, RigFault, Sight, Step, Stretching};
+use crate::{Delivery, Light, Link, Reading, Rig, RigFault, Step, Stretching};
 
 /// How long a display may take. No vendor gives these figures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,7 +35,7 @@ pub enum Observation {
     /// The bytes of a read.
     Read(Vec<u8>),
     /// A look.
-    Sight(Sight),
+    Reading(Reading),
     /// A measurement.
     Light(Box<Light>),
 }
@@ -110,7 +110,7 @@ impl Player {
             }
             Step::Look => {
                 rig.wait(milliseconds(self.deadlines.show_ms))?;
-                return Ok(Observation::Sight(rig.look()?));
+                return Ok(Observation::Reading(rig.look()?));
             }
             Step::Measure => {
                 rig.wait(milliseconds(self.deadlines.show_ms))?;

@@ -41,7 +41,7 @@ pub enum Step {
     Look,
     /// Lets the display settle and measures its light.
     Measure,
-    /// Trouble on a wire.
+    /// A disturbance on a wire.
     Disturb(Disturbance),
 }
 

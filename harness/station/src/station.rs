@@ -173,7 +173,7 @@ impl Station {
         record.rig = Some(rig.description().name.clone());
         watch(Progress::Stage(Stage::Flash));
         let start = Instant::now();
-        let output = rig.flash(&record.serial)?;
+        let output = rig.description().abilities.flash.then(|| rig.flash(&record.serial)).transpose()?;
         record.flashing =
             output.map(|output| Flashing { output, duration_ms: start.elapsed().as_millis() as u32 });
         record.firmware = rig.description().firmware.clone();

@@ -75,6 +75,7 @@ pub fn not_run(
         layout: protocol.spec.layout,
         firmware: None,
         abilities: Abilities::default(),
+        caveats: Vec::new(),
     };
     Report { error: Some(fault.to_string()), ..empty_report(rig, protocol, options) }
 }

@@ -156,7 +156,7 @@ impl Run<'_> {
             gave_up: ended.err().filter(|_| error.is_none()).map(|stop| stop.to_string()),
             ended_early: has_ended_early,
             hint: self.outcome.hint,
-            caveats: [bench.ask_rig(|rig| rig.caveats()), self.outcome.caveats].concat(),
+            caveats: [bench.description.caveats.clone(), self.outcome.caveats].concat(),
             eeprom_writes: bench.eeprom_writes(),
             device_seconds: (bench.device_time().as_secs_f64() * 10.0).round() / 10.0,
             observations: self.outcome.observations,

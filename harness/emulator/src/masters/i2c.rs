@@ -2,7 +2,7 @@
 
 use segcheck_rig::{Delivery, Stretching};
 
-use crate::unit::Unit;
+use crate::simulation::Simulation;
 use crate::wire::Wire;
 
 /// How long the display may hold a line: well over the 35 ms of SMBus and of a Raspberry Pi.
@@ -14,17 +14,14 @@ pub(crate) enum Data<'a> {
     Read(&'a mut [u8]),
 }
 
-/// The master for one transfer.
+/// The master for one transfer. The error of each part is how the transfer ended early.
 pub(crate) struct Master<'a> {
-    unit: &'a mut Unit,
+    display: &'a mut Simulation,
     half_period_ns: u64,
     stretching: Stretching,
     /// The longest that the display has held the clock.
     pub longest_stretch_ns: u64,
 }
-
-/// The error is how the transfer ended early.
-type Outcome<T> = Result<T, Delivery>;
 
 /// The clock that is on the wire when `hz` is asked for: each phase is whole nanoseconds.
 pub(crate) fn real_hz(hz: u32) -> f64 {
@@ -36,25 +33,25 @@ fn half_period_ns(hz: u32) -> u64 {
 }
 
 impl<'a> Master<'a> {
-    pub fn new(unit: &'a mut Unit, hz: u32, stretching: Stretching) -> Self {
-        Self { unit, half_period_ns: half_period_ns(hz), stretching, longest_stretch_ns: 0 }
+    pub fn new(display: &'a mut Simulation, hz: u32, stretching: Stretching) -> Self {
+        Self { display, half_period_ns: half_period_ns(hz), stretching, longest_stretch_ns: 0 }
     }
 
     /// One transfer. Without a stop, the next one begins with a repeated start.
     pub fn transfer(&mut self, address: u8, data: Data, stops: bool) -> Delivery {
-        let mut outcome = self.start().and_then(|()| self.exchange(address, data));
-        if outcome != Err(Delivery::Jammed) {
-            outcome = self.end(stops).and(outcome);
+        let mut result = self.start().and_then(|()| self.exchange(address, data));
+        if result != Err(Delivery::Jammed) {
+            result = self.end(stops).and(result);
         }
-        if outcome == Err(Delivery::Jammed) {
+        if result == Err(Delivery::Jammed) {
             self.set(0, Wire::Sda, true);
             self.set(0, Wire::Scl, true);
             self.pause(self.half_period_ns);
         }
-        outcome.err().unwrap_or(Delivery::Sent)
+        result.err().unwrap_or(Delivery::Sent)
     }
 
-    fn exchange(&mut self, address: u8, data: Data) -> Outcome<()> {
+    fn exchange(&mut self, address: u8, data: Data) -> Result<(), Delivery> {
         self.write_byte(address << 1 | u8::from(matches!(data, Data::Read(_))), Delivery::AddressRefused)?;
         match data {
             Data::Write { bytes, gap_ns } => {
@@ -74,7 +71,7 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    fn start(&mut self) -> Outcome<()> {
+    fn start(&mut self) -> Result<(), Delivery> {
         self.pause(0);
         self.wait_until_high(Wire::Scl)?;
         self.wait_until_high(Wire::Sda)?;
@@ -84,14 +81,14 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    fn end(&mut self, stops: bool) -> Outcome<()> {
+    fn end(&mut self, stops: bool) -> Result<(), Delivery> {
         self.raise_clock(!stops)?;
         self.set(self.half_period_ns, Wire::Sda, true);
         self.pause(2 * self.half_period_ns);
         self.wait_until_high(Wire::Sda)
     }
 
-    fn write_byte(&mut self, byte: u8, if_refused: Delivery) -> Outcome<()> {
+    fn write_byte(&mut self, byte: u8, if_refused: Delivery) -> Result<(), Delivery> {
         for bit in (0..8).rev() {
             self.bit(byte >> bit & 1 != 0)?;
         }
@@ -99,24 +96,24 @@ impl<'a> Master<'a> {
     }
 
     /// One clock, from falling edge to falling edge. Gives the level of SDA in the middle of the high phase.
-    fn bit(&mut self, high: bool) -> Outcome<bool> {
+    fn bit(&mut self, high: bool) -> Result<bool, Delivery> {
         let stretch_ns = self.raise_clock(high)?;
         let high_ns = self.high_phase_ns(stretch_ns);
         self.pause(high_ns / 2);
-        let sampled = high && self.unit.is_high(Wire::Sda);
+        let sampled = high && self.display.is_high(Wire::Sda);
         self.set(high_ns - high_ns / 2, Wire::Scl, false);
         self.pause(high_ns - high_ns / 2);
         Ok(sampled)
     }
 
     /// The low phase, with SDA changing early in it. Gives the time for which the display made it longer.
-    fn raise_clock(&mut self, sda_high: bool) -> Outcome<u64> {
+    fn raise_clock(&mut self, sda_high: bool) -> Result<u64, Delivery> {
         self.set(self.half_period_ns / 4, Wire::Sda, sda_high);
         self.set(self.half_period_ns, Wire::Scl, true);
         self.pause(self.half_period_ns);
-        let released_ns = self.unit.now_ns();
+        let released_ns = self.display.now_ns();
         let risen = self.wait_until_high(Wire::Scl);
-        let stretch_ns = self.unit.now_ns() - released_ns;
+        let stretch_ns = self.display.now_ns() - released_ns;
         self.longest_stretch_ns = self.longest_stretch_ns.max(stretch_ns);
         risen.map(|()| stretch_ns)
     }
@@ -131,16 +128,16 @@ impl<'a> Master<'a> {
         }
     }
 
-    fn wait_until_high(&mut self, wire: Wire) -> Outcome<()> {
-        let deadline_ns = self.unit.now_ns() + TIMEOUT_NS;
-        self.unit.run_until_high(wire, deadline_ns).then_some(()).ok_or(Delivery::Jammed)
+    fn wait_until_high(&mut self, wire: Wire) -> Result<(), Delivery> {
+        let deadline_ns = self.display.now_ns() + TIMEOUT_NS;
+        self.display.run_until_high(wire, deadline_ns).then_some(()).ok_or(Delivery::Jammed)
     }
 
     fn set(&mut self, after_ns: u64, wire: Wire, high: bool) {
-        self.unit.set(self.unit.now_ns() + after_ns, wire, high);
+        self.display.set(self.display.now_ns() + after_ns, wire, high);
     }
 
     fn pause(&mut self, ns: u64) {
-        self.unit.run_until(self.unit.now_ns() + ns);
+        self.display.run_until(self.display.now_ns() + ns);
     }
 }

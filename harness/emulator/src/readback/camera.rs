@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use image::codecs::jpeg::JpegEncoder;
 use segcheck_camera::{EmulatedCamera, Multiplexed, Placement, Scene, Settings};
 use segcheck_face::{Layout, Leds};
-use segcheck_rig::{Light, RigFault, Sight};
+use segcheck_rig::{Frame, Light, Reading, RigFault};
 use segcheck_vision::reader::{ReadError, Reader};
 
-use crate::unit::Unit;
+use crate::simulation::Simulation;
 
 /// Half of the 10% that makes one brightness level dimmer than another.
 const WANTED_RESOLUTION: f32 = 0.05;
@@ -33,26 +33,27 @@ impl CalibratedCamera {
         Ok(Self { camera, reader })
     }
 
-    pub fn look(&mut self, unit: &mut Unit) -> Result<Sight, RigFault> {
-        match self.reader.look(&mut self.camera.watch(unit)) {
-            Ok(look) => Ok(Sight { lit: look.lit, changing: Leds::NONE }),
-            Err(ReadError::Changing { lit, changing }) => Ok(Sight { lit, changing }),
+    pub fn look(&mut self, display: &mut Simulation) -> Result<Reading, RigFault> {
+        match self.reader.look(&mut self.camera.watch(display)) {
+            Ok(look) => Ok(Reading { lit: look.lit, changing: Leds::NONE }),
+            Err(ReadError::Changing { lit, changing }) => Ok(Reading { lit, changing }),
             Err(error) => Err(fault(error)),
         }
     }
 
-    pub fn measure(&mut self, unit: &mut Unit) -> Result<Light, RigFault> {
-        let seen = self.reader.measure(&mut self.camera.watch(unit), WANTED_RESOLUTION).map_err(fault)?;
+    pub fn measure(&mut self, display: &mut Simulation) -> Result<Light, RigFault> {
+        let seen = self.reader.measure(&mut self.camera.watch(display), WANTED_RESOLUTION).map_err(fault)?;
         Ok(Light { levels: seen.levels, resolution: seen.resolution })
     }
 
     /// The last frame that the reader saw.
-    pub fn jpeg(&self) -> Option<Vec<u8>> {
+    pub fn frame(&self) -> Option<Frame> {
         let mut jpeg = Vec::new();
         JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY)
             .encode_image(self.reader.last_frame()?)
             .ok()?;
-        Some(jpeg)
+        let leds = self.reader.calibration().layout().leds();
+        Some(Frame { jpeg, outlines: leds.iter().map(|led| (led, self.reader.outline(led))).collect() })
     }
 }
 
@@ -71,11 +72,11 @@ impl SharedCalibration {
     }
 }
 
-impl Scene for Unit {
+impl Scene for Simulation {
     fn shine(&mut self, duration_ns: u64, light: &mut segcheck_camera::Light) {
-        let lamps = self.lamps();
-        lamps.fitted().iter().for_each(|led| light.set_gain(led, lamps.gains[led.index()]));
-        self.flashes(duration_ns, |flash| light.add(flash.leds, flash.from_ns, flash.to_ns));
+        let matrix = self.matrix();
+        matrix.fitted().iter().for_each(|led| light.set_gain(led, matrix.gains[led.index()]));
+        self.pulses(duration_ns, |pulse| light.add(pulse.leds, pulse.from_ns, pulse.to_ns));
     }
 }
 

@@ -4,31 +4,31 @@ mod camera;
 mod pins;
 mod refresh;
 
-use segcheck_rig::{Light, RigFault, Sight};
+use segcheck_rig::{Light, Reading, RigFault};
 
-use crate::unit::Unit;
+use crate::simulation::Simulation;
 pub(crate) use camera::{CalibratedCamera, SharedCalibration};
 pub(crate) use refresh::refresh_hz;
 
 /// What reads the LEDs. Reading takes the unit's time.
 #[derive(Clone)]
-pub(crate) enum Eye {
+pub(crate) enum LedReader {
     Camera(Box<CalibratedCamera>),
     Pins,
 }
 
-impl Eye {
-    pub fn look(&mut self, unit: &mut Unit) -> Result<Sight, RigFault> {
+impl LedReader {
+    pub fn look(&mut self, display: &mut Simulation) -> Result<Reading, RigFault> {
         match self {
-            Self::Camera(camera) => camera.look(unit),
-            Self::Pins => Ok(pins::look(unit)),
+            Self::Camera(camera) => camera.look(display),
+            Self::Pins => Ok(pins::look(display)),
         }
     }
 
-    pub fn measure(&mut self, unit: &mut Unit) -> Result<Light, RigFault> {
+    pub fn measure(&mut self, display: &mut Simulation) -> Result<Light, RigFault> {
         match self {
-            Self::Camera(camera) => camera.measure(unit),
-            Self::Pins => Ok(pins::measure(unit)),
+            Self::Camera(camera) => camera.measure(display),
+            Self::Pins => Ok(pins::measure(display)),
         }
     }
 

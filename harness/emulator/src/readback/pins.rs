@@ -3,14 +3,14 @@
 use std::f64::consts::TAU;
 
 use segcheck_face::{Led, Leds};
-use segcheck_rig::{Light, Sight};
+use segcheck_rig::{Light, Reading};
 
-use crate::unit::Unit;
+use crate::simulation::Simulation;
 
 /// One whole refresh of any display that does not flicker to the eye.
-const GLANCE_NS: u64 = 20_000_000;
-const STARE_NS: u64 = 50_000_000;
-const STARES: usize = 3;
+const SHORT_WINDOW_NS: u64 = 20_000_000;
+const LONG_WINDOW_NS: u64 = 50_000_000;
+const LONG_WINDOWS: usize = 3;
 const MEASURE_NS: u64 = 120_000_000;
 /// What is left of the ripple of a 40 Hz refresh, under the taper of [`measure`].
 const RESOLUTION: f32 = 0.02;
@@ -18,24 +18,24 @@ const RESOLUTION: f32 = 0.02;
 const LEAST_DUTY: f32 = 0.0004;
 const LEAST_SHARE_OF_BRIGHTEST: f32 = 0.07;
 
-pub(super) fn look(unit: &mut Unit) -> Sight {
-    let (first, second) = (lit_during(unit, GLANCE_NS), lit_during(unit, GLANCE_NS));
+pub(super) fn look(display: &mut Simulation) -> Reading {
+    let (first, second) = (lit_during(display, SHORT_WINDOW_NS), lit_during(display, SHORT_WINDOW_NS));
     if first == second {
-        return Sight { lit: first, changing: Leds::NONE };
+        return Reading { lit: first, changing: Leds::NONE };
     }
-    let stares: [Leds; STARES] = std::array::from_fn(|_| lit_during(unit, STARE_NS));
-    let changing = stares.iter().fold(Leds::NONE, |changing, &lit| changing | (lit ^ stares[0]));
-    Sight { lit: stares[0] - changing, changing }
+    let windows: [Leds; LONG_WINDOWS] = std::array::from_fn(|_| lit_during(display, LONG_WINDOW_NS));
+    let changing = windows.iter().fold(Leds::NONE, |changing, &lit| changing | (lit ^ windows[0]));
+    Reading { lit: windows[0] - changing, changing }
 }
 
 /// Weighs time with a Hann window, so that it does not matter where in a refresh the measurement ends.
-pub(super) fn measure(unit: &mut Unit) -> Light {
-    let levels = mean_light(unit, MEASURE_NS, |part| part - (TAU * part).sin() / TAU);
+pub(super) fn measure(display: &mut Simulation) -> Light {
+    let levels = mean_light(display, MEASURE_NS, |part| part - (TAU * part).sin() / TAU);
     Light { levels, resolution: RESOLUTION }
 }
 
-fn lit_during(unit: &mut Unit, duration_ns: u64) -> Leds {
-    lit(unit.lamps().fitted(), &mean_light(unit, duration_ns, |part| part))
+fn lit_during(display: &mut Simulation, duration_ns: u64) -> Leds {
+    lit(display.matrix().fitted(), &mean_light(display, duration_ns, |part| part))
 }
 
 /// The LEDs of `fitted` that count as lit, given the share of the time that each was on.
@@ -45,12 +45,16 @@ pub(super) fn lit(fitted: Leds, levels: &[f32; Led::COUNT]) -> Leds {
 }
 
 /// `weight_until` gives the weight of the first part of the time, and rises from 0 to 1.
-fn mean_light(unit: &mut Unit, duration_ns: u64, weight_until: impl Fn(f64) -> f64) -> [f32; Led::COUNT] {
+fn mean_light(
+    display: &mut Simulation,
+    duration_ns: u64,
+    weight_until: impl Fn(f64) -> f64,
+) -> [f32; Led::COUNT] {
     let until = |ns: u64| weight_until(ns as f64 / duration_ns as f64);
     let mut duty = [0.0; Led::COUNT];
-    unit.flashes(duration_ns, |flash| {
-        let weight = until(flash.to_ns) - until(flash.from_ns);
-        flash.leds.iter().for_each(|led| duty[led.index()] += weight);
+    display.pulses(duration_ns, |pulse| {
+        let weight = until(pulse.to_ns) - until(pulse.from_ns);
+        pulse.leds.iter().for_each(|led| duty[led.index()] += weight);
     });
-    std::array::from_fn(|index| duty[index] as f32 * unit.lamps().gains[index])
+    std::array::from_fn(|index| duty[index] as f32 * display.matrix().gains[index])
 }

@@ -5,19 +5,19 @@ use std::ops::Range;
 use segcheck_face::Led;
 
 use super::pins;
-use crate::unit::Unit;
+use crate::simulation::Simulation;
 
 /// The rate of the lit LED that is refreshed least often. `None` if none pulses at least twice.
-pub(crate) fn refresh_hz(unit: &mut Unit, duration_ns: u64) -> Option<f64> {
-    let mut pulses = [const { Vec::<Range<u64>>::new() }; Led::COUNT];
-    unit.flashes(duration_ns, |flash| {
-        flash.leds.iter().for_each(|led| pulses[led.index()].push(flash.from_ns..flash.to_ns));
+pub(crate) fn refresh_hz(display: &mut Simulation, duration_ns: u64) -> Option<f64> {
+    let mut by_led = [const { Vec::<Range<u64>>::new() }; Led::COUNT];
+    display.pulses(duration_ns, |pulse| {
+        pulse.leds.iter().for_each(|led| by_led[led.index()].push(pulse.from_ns..pulse.to_ns));
     });
     let duty = |pulses: &Vec<Range<u64>>| {
         pulses.iter().map(|pulse| pulse.end - pulse.start).sum::<u64>() as f32 / duration_ns as f32
     };
-    let lit = pins::lit(unit.lamps().fitted(), &pulses.each_ref().map(duty));
-    lit.iter().filter_map(|led| rate_hz(&pulses[led.index()])).min_by(f64::total_cmp)
+    let lit = pins::lit(display.matrix().fitted(), &by_led.each_ref().map(duty));
+    lit.iter().filter_map(|led| rate_hz(&by_led[led.index()])).min_by(f64::total_cmp)
 }
 
 /// Firmware may chop a digit's turn into many pulses to dim it, so a refresh begins only after a long gap.

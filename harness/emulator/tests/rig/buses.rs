@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use rstest::rstest;
-use segcheck_rig::{Delivery, Link, Observation, Rig};
+use segcheck_rig::{Delivery, Link, Observation, Probe, Rig};
 
 use crate::Bench;
 
@@ -47,7 +47,7 @@ fn uart_bytes_take_ten_bits_and_their_gaps() {
 #[case(10.0, 10_560, true)]
 #[case(10.0, 9600, false)]
 fn a_clock_error_moves_the_rate_that_is_heard(#[case] percent: f64, #[case] baud: u32, #[case] heard: bool) {
-    let mut bench = Bench::with("s7s", |setup, _| setup.settings.clock_error_percent = percent);
+    let mut bench = Bench::with("s7s", |config, _| config.settings.clock_error_percent = percent);
     assert_eq!(bench.text_after(&format!("uart={baud} gap=0 76 01 02 03 04")) == "1234", heard);
 }
 
@@ -116,16 +116,16 @@ fn a_held_line_is_jammed_until_a_power_cycle(#[case] variant: &str, #[case] step
 fn a_crashed_firmware_stops_answering_and_is_no_rig_fault() {
     let mut bench = Bench::variant("crashes");
     assert_ne!(bench.text_after("79 80 76 01 02 03 04"), "1234");
-    assert!(bench.rig.post_mortem().is_some());
+    assert!(bench.rig.halt().is_some());
     assert_eq!(bench.text_after("power 76 01 02 03 04"), "1234");
-    assert_eq!(bench.rig.post_mortem(), None);
+    assert_eq!(bench.rig.halt(), None);
 }
 
 #[test]
 fn what_is_not_emulated_is_a_rig_fault_that_names_it() {
     // ldi r16, 1; out SPMCSR, r16; spm; rjmp .
     const WRITES_FLASH: &str = ":0800000001E007BFE895FFCF06\n:00000001FF\n";
-    let setup = segcheck_emulator::Setup::load(&crate::board("s7s"), "spm.hex", WRITES_FLASH.as_bytes());
-    let fault = setup.unwrap().open().unwrap().wait(Duration::from_millis(100)).unwrap_err();
+    let config = segcheck_emulator::Config::load(&crate::board("s7s"), "spm.hex", WRITES_FLASH.as_bytes());
+    let fault = config.unwrap().open().unwrap().wait(Duration::from_millis(100)).unwrap_err();
     assert!(fault.to_string().contains("SPM"), "{fault}");
 }

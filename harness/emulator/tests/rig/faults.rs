@@ -6,9 +6,9 @@ use segcheck_rig::{Delivery, Observation, Rig};
 use crate::{Bench, board};
 
 fn faulty(fault: &str, readback: Readback) -> Bench {
-    Bench::with("s7s", |setup, board| {
-        setup.faults = vec![Fault::parse(fault, board).unwrap()];
-        setup.settings.readback = readback;
+    Bench::with("s7s", |config, board| {
+        config.faults = vec![Fault::parse(fault, board).unwrap()];
+        config.settings.readback = readback;
     })
 }
 

@@ -3,6 +3,7 @@ use std::time::Duration;
 use rstest::rstest;
 use segcheck_emulator::Readback;
 use segcheck_face::{Led, Segment};
+use segcheck_rig::Probe;
 use segcheck_rig::Rig;
 
 use crate::Bench;
@@ -15,7 +16,9 @@ fn light_after(bench: &mut Bench, steps: &str) -> f32 {
 }
 
 fn under_camera(unit_seed: Option<u64>) -> Bench {
-    Bench::with("s7s", |setup, _| (setup.settings.readback, setup.unit_seed) = (Readback::Camera, unit_seed))
+    Bench::with("s7s", |config, _| {
+        (config.settings.readback, config.unit_seed) = (Readback::Camera, unit_seed)
+    })
 }
 
 #[rstest]
@@ -48,9 +51,10 @@ fn the_refresh_rate_is_the_firmwares() {
 fn a_look_through_the_camera_leaves_a_picture_with_each_led_in_it() {
     let mut bench = under_camera(None);
     bench.play("76 08 look");
-    let picture = image::load_from_memory(&bench.rig.picture().unwrap()).unwrap().to_rgb8();
+    let frame = bench.rig.frame().unwrap();
+    let picture = image::load_from_memory(&frame.jpeg).unwrap().to_rgb8();
     let red_at = |led| {
-        let outline = bench.rig.outline(led);
+        let outline = frame.outline(led).unwrap();
         let mean = |axis: usize| outline.iter().map(|point| point[axis]).sum::<f32>() / outline.len() as f32;
         picture.get_pixel(mean(0).round() as u32, mean(1).round() as u32)[0]
     };

@@ -8,10 +8,11 @@ mod wires;
 use std::fs;
 use std::path::Path;
 
-use segcheck_emulator::{EmulatedRig, Readback, Setup};
+use segcheck_board::Board;
+use segcheck_emulator::{Config, EmulatedRig, Readback};
 use segcheck_face::spell;
 use segcheck_input::Source;
-use segcheck_rig::{Board, Observation, Player, Rig, parse_steps};
+use segcheck_rig::{Observation, Player, Rig, parse_steps};
 
 fn board(id: &str) -> Board {
     let path = format!("{}/../../fixtures/boards/{id}.toml", env!("CARGO_MANIFEST_DIR"));
@@ -31,7 +32,7 @@ impl Bench {
         Self::with("s7s", |_, _| {})
     }
 
-    fn with(id: &str, change: impl FnOnce(&mut Setup, &Board)) -> Self {
+    fn with(id: &str, change: impl FnOnce(&mut Config, &Board)) -> Self {
         Self::running(id, &segcheck_fixtures::committed_image(&board(id).firmware), change)
     }
 
@@ -41,13 +42,13 @@ impl Bench {
         Self::running(&variant.board, &variant.build().unwrap().hex(), |_, _| {})
     }
 
-    fn running(id: &str, image: &Path, change: impl FnOnce(&mut Setup, &Board)) -> Self {
+    fn running(id: &str, image: &Path, change: impl FnOnce(&mut Config, &Board)) -> Self {
         let board = board(id);
-        let mut setup = Setup::load(&board, "image", &fs::read(image).unwrap()).unwrap();
-        setup.settings.readback = Readback::Pins;
-        change(&mut setup, &board);
+        let mut config = Config::load(&board, "image", &fs::read(image).unwrap()).unwrap();
+        config.settings.readback = Readback::Pins;
+        change(&mut config, &board);
         let player = Player::new(&board.protocol().unwrap(), board.deadlines);
-        let mut bench = Self { rig: setup.open().unwrap(), player };
+        let mut bench = Self { rig: config.open().unwrap(), player };
         bench.play("wait=100");
         bench
     }
@@ -64,7 +65,7 @@ impl Bench {
     }
 
     fn text_after(&mut self, steps: &str) -> String {
-        let Observation::Sight(sight) = self.play(&format!("{steps} look")) else { unreachable!() };
+        let Observation::Reading(sight) = self.play(&format!("{steps} look")) else { unreachable!() };
         spell(self.rig.description().layout, sight.lit)
     }
 }

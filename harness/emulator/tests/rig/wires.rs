@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use rstest::rstest;
-use segcheck_rig::Rig;
+use segcheck_rig::{Probe, Rig};
 
 use crate::Bench;
 

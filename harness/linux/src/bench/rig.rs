@@ -4,9 +4,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use image::codecs::jpeg::JpegEncoder;
-use segcheck_face::{Led, Leds};
-use segcheck_rig::{Abilities, Delivery, Description, Light, Link, Rig, RigFault, Sight};
-use segcheck_vision::reader::{Camera, ReadError, Reader};
+use segcheck_face::Leds;
+use segcheck_rig::{Abilities, Delivery, Description, Frame, Light, Link, Reading, Rig, RigFault};
+use segcheck_vision::reader::{Calibration, Camera, ReadError, Reader};
 
 use super::wiring::stays_on;
 use super::{Bench, calibrate};
@@ -25,7 +25,6 @@ struct LinuxRig {
     /// A rig with no calibration can still send bytes, so that is a fault only once it has to look.
     reader: Result<Reader, Problem>,
     description: Description,
-    caveats: Vec<String>,
     opened: Instant,
     /// The camera has seen a power cycle put the LEDs out.
     was_seen_off: bool,
@@ -33,6 +32,9 @@ struct LinuxRig {
 
 pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Rig>, RigFault> {
     let (bench, checks) = Bench::ready(setup)?;
+    let reader = calibrate::load(setup).map(Reader::new);
+    let calibration = reader.as_ref().ok().map(Reader::calibration);
+    let caveats = checks.with(Severity::Caveat).map(|check| check.found.clone());
     let description = Description {
         name: setup.name.clone(),
         emulated: false,
@@ -42,20 +44,22 @@ pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Rig>, RigFault> {
         abilities: Abilities {
             buses: setup.buses(),
             power: bench.wiring.has_power(),
+            faintest_light: calibration.and_then(Calibration::limit_of_view),
+            flash: setup.file.flash().is_some() && setup.image.is_some(),
             ..Abilities::default()
         },
+        caveats: caveats.chain(calibration.and_then(Calibration::caveat)).collect(),
     };
     let mut rig = LinuxRig {
         setup: setup.clone(),
         bench,
-        reader: calibrate::load(setup).map(Reader::new),
+        reader,
         description,
-        caveats: checks.with(Severity::Caveat).map(|check| check.found.clone()).collect(),
         opened: Instant::now(),
         was_seen_off: false,
     };
     rig.bench.wiring.start()?;
-    if setup.flashes_on_open {
+    if setup.flashes_on_open && rig.description.abilities.flash {
         rig.flash("")?;
     }
     Ok(Box::new(rig))
@@ -104,11 +108,11 @@ impl Rig for LinuxRig {
         Ok(())
     }
 
-    fn look(&mut self) -> Result<Sight, RigFault> {
+    fn look(&mut self) -> Result<Reading, RigFault> {
         let (reader, camera) = self.eye()?;
         match reader.look(camera) {
-            Ok(look) => Ok(Sight { lit: look.lit, ..Sight::default() }),
-            Err(ReadError::Changing { lit, changing }) => Ok(Sight { lit, changing }),
+            Ok(look) => Ok(Reading { lit: look.lit, ..Reading::default() }),
+            Err(ReadError::Changing { lit, changing }) => Ok(Reading { lit, changing }),
             Err(error) => Err(camera_fault(error)),
         }
     }
@@ -123,36 +127,20 @@ impl Rig for LinuxRig {
         self.opened.elapsed()
     }
 
-    fn keeps_exact_gaps(&self) -> bool {
-        false
-    }
-
-    fn faintest_light(&self) -> Option<f32> {
-        self.reader.as_ref().ok()?.calibration().limit_of_view()
-    }
-
-    fn caveats(&self) -> Vec<String> {
-        let of_camera = self.reader.as_ref().ok().and_then(|reader| reader.calibration().caveat());
-        self.caveats.iter().cloned().chain(of_camera).collect()
-    }
-
-    fn flash(&mut self, serial: &str) -> Result<Option<String>, RigFault> {
+    fn flash(&mut self, serial: &str) -> Result<String, RigFault> {
         // Whatever was on the board, a flash that fails leaves nothing known.
         self.description.firmware = None;
         let output = self.bench.flash(&self.setup, serial)?;
         self.description.firmware = self.setup.image.as_ref().map(|image| image.identity.clone());
-        Ok(output)
+        output.ok_or_else(|| RigFault::new("this rig has no firmware to write"))
     }
 
-    fn picture(&self) -> Option<Vec<u8>> {
-        let frame = self.reader.as_ref().ok()?.last_frame()?;
+    fn frame(&self) -> Option<Frame> {
+        let reader = self.reader.as_ref().ok()?;
         let mut jpeg = Vec::new();
-        JpegEncoder::new_with_quality(&mut jpeg, PICTURE_QUALITY).encode_image(frame).ok()?;
-        Some(jpeg)
-    }
-
-    fn outline(&self, led: Led) -> Vec<[f32; 2]> {
-        self.reader.as_ref().map(|reader| reader.outline(led)).unwrap_or_default()
+        JpegEncoder::new_with_quality(&mut jpeg, PICTURE_QUALITY).encode_image(reader.last_frame()?).ok()?;
+        let leds = self.description.layout.leds();
+        Some(Frame { jpeg, outlines: leds.iter().map(|led| (led, reader.outline(led))).collect() })
     }
 }
 

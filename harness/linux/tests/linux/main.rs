@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use segcheck_board::Board;
 use segcheck_input::Source;
 use segcheck_linux::Setup;
-use segcheck_rig::Board;
 
 const PLAIN: &str =
     "kind = \"linux\"\n[spi]\ndevice = \"/dev/spidev0.0\"\n[camera]\ndevice = \"/dev/video0\"\n";

@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
+use segcheck_board::Board;
 use segcheck_input::{Source, decode_text};
 use segcheck_report::{Diff, Gate, Report};
-use segcheck_rig::{Board, format_steps, parse_steps};
+use segcheck_rig::{format_steps, parse_steps};
 
 use crate::sample::{FORMAT_1, defective, gate, waivers};
 

@@ -11,12 +11,13 @@ use serde::Serialize;
 
 use super::call::{Answer, Call, Line};
 use super::{CALLS_FILE, FORMAT, FRAMES_FOLDER, HEADER_FILE, Header, frame_path};
-use crate::{Delivery, Description, Disturbance, Light, Link, Rig, RigFault, Sight};
+use crate::{Abilities, Delivery, Description, Disturbance, Frame, Light, Link, Reading, Rig, RigFault};
 
 /// A rig that passes each call on and writes it down. It offers only what a [`Replay`](super::Replay) can give
 /// back, so it cannot be forked and shows no wires.
 pub struct Recorder {
     rig: Box<dyn Rig>,
+    description: Description,
     folder: PathBuf,
     tape: RefCell<Tape>,
     picture: Option<Vec<u8>>,
@@ -43,19 +44,22 @@ impl Recorder {
 
     /// Starts to record `rig` in a [prepared](Self::prepare) `folder`. `run` is given back on replay.
     pub fn new(rig: Box<dyn Rig>, folder: &Path, run: impl Serialize) -> Result<Self, InputError> {
+        let mut description = rig.description().clone();
+        description.abilities =
+            Abilities { flash: false, fork: false, probe: false, ..description.abilities };
         let header = Header {
             format: FORMAT,
-            rig: rig.description().clone(),
-            keeps_exact_gaps: rig.keeps_exact_gaps(),
-            faintest_light: rig.faintest_light(),
-            caveats: rig.caveats(),
+            rig: description.clone(),
+            keeps_exact_gaps: description.abilities.exact_gaps,
+            faintest_light: description.abilities.faintest_light,
+            caveats: description.caveats.clone(),
             run,
         };
         let json = serde_json::to_vec_pretty(&header).map_err(|error| unwritable(folder, &error.into()))?;
         write_whole(&folder.join(HEADER_FILE), &json)?;
         let file = File::create(folder.join(CALLS_FILE)).map_err(|error| unwritable(folder, &error))?;
         let tape = Tape { file: Some(file), lines: 0, failure: None, rates_asked: Vec::new() };
-        Ok(Self { rig, folder: folder.into(), tape: tape.into(), picture: None, at_us: 0 })
+        Ok(Self { rig, description, folder: folder.into(), tape: tape.into(), picture: None, at_us: 0 })
     }
 
     fn note<T>(
@@ -66,7 +70,7 @@ impl Recorder {
     ) -> Result<T, RigFault> {
         self.at_us = self.rig.elapsed().as_micros() as u64;
         if call.uses_the_camera() {
-            self.picture = self.rig.picture();
+            self.picture = self.rig.frame().map(|frame| frame.jpeg);
         }
         let answer = result.as_ref().map_or_else(|fault| Answer::Fault(fault.clone()), answer);
         self.append(call, answer);
@@ -99,7 +103,7 @@ fn unwritable(folder: &Path, error: &io::Error) -> InputError {
 
 impl Rig for Recorder {
     fn description(&self) -> &Description {
-        self.rig.description()
+        &self.description
     }
 
     fn real_rate(&self, link: Link) -> Option<f64> {
@@ -132,7 +136,7 @@ impl Rig for Recorder {
         self.note(Call::PowerCycle, result, |()| Answer::Done)
     }
 
-    fn look(&mut self) -> Result<Sight, RigFault> {
+    fn look(&mut self) -> Result<Reading, RigFault> {
         let result = self.rig.look();
         self.note(Call::Look, result, |sight| Answer::Sight {
             lit: sight.lit.into(),
@@ -157,19 +161,7 @@ impl Rig for Recorder {
         self.note(Call::Disturb(disturbance), result, |()| Answer::Done)
     }
 
-    fn keeps_exact_gaps(&self) -> bool {
-        self.rig.keeps_exact_gaps()
-    }
-
-    fn faintest_light(&self) -> Option<f32> {
-        self.rig.faintest_light()
-    }
-
-    fn caveats(&self) -> Vec<String> {
-        self.rig.caveats()
-    }
-
-    fn picture(&self) -> Option<Vec<u8>> {
-        self.picture.clone()
+    fn frame(&self) -> Option<Frame> {
+        self.picture.clone().map(|jpeg| Frame { jpeg, outlines: Vec::new() })
     }
 }

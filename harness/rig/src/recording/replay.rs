@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use super::call::{Answer, Call, Line};
 use super::{CALLS_FILE, FORMAT, HEADER_FILE, Header, frame_path};
-use crate::{Delivery, Description, Disturbance, Light, Link, Rig, RigFault, Sight};
+use crate::{Delivery, Description, Disturbance, Frame, Light, Link, Reading, Rig, RigFault};
 
 const CALLS_LIMIT_BYTES: u64 = 512 << 20;
 const FRAME_LIMIT_BYTES: u64 = 32 << 20;
@@ -17,7 +17,7 @@ const FRAME_LIMIT_BYTES: u64 = 32 << 20;
 /// A rig that answers as a recorded one did, at once. A call that was not recorded is a rig fault.
 pub struct Replay {
     folder: PathBuf,
-    header: Header<()>,
+    description: Description,
     /// Each call that is yet to come, with its line number.
     calls: std::vec::IntoIter<(usize, Line)>,
     rates: Vec<(Link, Option<f64>)>,
@@ -31,7 +31,8 @@ impl Replay {
     /// Reads the recording in `folder`. Gives the `run` that was recorded with it too.
     pub fn read<Run: DeserializeOwned>(folder: &Path) -> Result<(Self, Run), InputError> {
         let source = Source::read(&folder.join(HEADER_FILE), Source::SETTINGS_LIMIT_BYTES)?;
-        let Header { format, rig, keeps_exact_gaps, faintest_light, caveats, run } = source.json(FORMAT)?;
+        let Header { mut rig, keeps_exact_gaps, faintest_light, caveats, run, .. } = source.json(FORMAT)?;
+        (rig.abilities.exact_gaps, rig.abilities.faintest_light) = (keeps_exact_gaps, faintest_light);
         let (mut calls, mut rates) = (Vec::new(), Vec::new());
         let source = Source::read(&folder.join(CALLS_FILE), CALLS_LIMIT_BYTES)?;
         for (number, text) in (1..).zip(source.text.lines()).filter(|(_, text)| !text.trim().is_empty()) {
@@ -45,7 +46,7 @@ impl Replay {
         }
         let replay = Self {
             folder: folder.into(),
-            header: Header { format, rig, keeps_exact_gaps, faintest_light, caveats, run: () },
+            description: Description { caveats, ..rig },
             calls: calls.into_iter(),
             rates,
             unknown_rate: Cell::new(None),
@@ -88,7 +89,7 @@ impl Replay {
 
 impl Rig for Replay {
     fn description(&self) -> &Description {
-        &self.header.rig
+        &self.description
     }
 
     fn real_rate(&self, link: Link) -> Option<f64> {
@@ -124,9 +125,9 @@ impl Rig for Replay {
         self.done(Call::PowerCycle)
     }
 
-    fn look(&mut self) -> Result<Sight, RigFault> {
+    fn look(&mut self) -> Result<Reading, RigFault> {
         self.answer(Call::Look, |answer| match answer {
-            Answer::Sight { lit, changing } => Some(Sight { lit: lit.into(), changing: changing.into() }),
+            Answer::Sight { lit, changing } => Some(Reading { lit: lit.into(), changing: changing.into() }),
             _ => None,
         })
     }
@@ -148,20 +149,9 @@ impl Rig for Replay {
         self.done(Call::Disturb(disturbance))
     }
 
-    fn keeps_exact_gaps(&self) -> bool {
-        self.header.keeps_exact_gaps
-    }
-
-    fn faintest_light(&self) -> Option<f32> {
-        self.header.faintest_light
-    }
-
-    fn caveats(&self) -> Vec<String> {
-        self.header.caveats.clone()
-    }
-
     /// The frames may have been left out, to make the recording small enough to send.
-    fn picture(&self) -> Option<Vec<u8>> {
-        read_bytes(&frame_path(&self.folder, self.last_camera_line?), FRAME_LIMIT_BYTES).ok()
+    fn frame(&self) -> Option<Frame> {
+        let jpeg = read_bytes(&frame_path(&self.folder, self.last_camera_line?), FRAME_LIMIT_BYTES).ok()?;
+        Some(Frame { jpeg, outlines: Vec::new() })
     }
 }

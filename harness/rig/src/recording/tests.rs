@@ -54,7 +54,7 @@ fn recording_a_replay_gives_the_recording_again() {
 
     assert_eq!(fs::read_to_string(copy.path().join(CALLS_FILE)).unwrap(), CALLS);
     assert_eq!(fs::read(frame_path(copy.path(), 5)).unwrap(), b"jpeg");
-    assert_eq!(Replay::read::<u8>(copy.path()).unwrap().0.caveats(), ["the Pi is hot"]);
+    assert_eq!(Replay::read::<u8>(copy.path()).unwrap().0.description().caveats, ["the Pi is hot"]);
     assert!(Recorder::prepare(copy.path()).unwrap_err().cause.starts_with("already holds"));
 }
 

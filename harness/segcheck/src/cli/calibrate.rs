@@ -44,7 +44,7 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 /// The emulated camera calibrates itself whenever it is opened. This only saves the result.
-fn emulated(setup: &segcheck_emulator::Setup, device: &Device, file: &Path) -> Result<Calibrated, Error> {
+fn emulated(setup: &segcheck_emulator::Config, device: &Device, file: &Path) -> Result<Calibrated, Error> {
     let no_camera = || Error::usage("LEDs that are read at the pins have no camera to calibrate");
     let mut rig = setup.open()?;
     let calibration = rig.calibration().ok_or_else(no_camera)?.clone();

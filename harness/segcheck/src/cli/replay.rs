@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use segcheck_board::Board;
 use segcheck_input::{InputError, Source};
 use segcheck_report::{Profile, RunOptions};
-use segcheck_rig::{Board, Recorder, Replay, Rig};
+use segcheck_rig::{Recorder, Replay, Rig};
 use segcheck_suite::Options;
 use serde::{Deserialize, Serialize};
 

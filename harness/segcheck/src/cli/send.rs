@@ -1,7 +1,7 @@
 //! `segcheck send`: plays steps on a display, and prints what it shows and answers.
 
 use segcheck_face::{Layout, Led, Leds, draw, spell};
-use segcheck_rig::{Light, Observation, Player, Sight, Step, parse_steps};
+use segcheck_rig::{Light, Observation, Player, Reading, Step, parse_steps};
 use segcheck_spec::Bus;
 use serde::Serialize;
 use serde_json::json;
@@ -64,7 +64,7 @@ fn play(steps: &[Step], watched: &mut care::Watched, device: &Device, json: bool
             }
             observation => show(&observation, device.board.layout, json)?,
         }
-        let words = watched.rig.post_mortem();
+        let words = watched.rig.probe().ok().and_then(|probe| probe.halt());
         if let Some(words) = words.as_ref().filter(|_| words != last_words) {
             warn(words);
             failed = true;
@@ -106,7 +106,7 @@ fn check_buses(steps: &[Step], device: &Device) -> Result<(), UsageError> {
 
 fn show(observation: &Observation, layout: Layout, json: bool) -> Result<(), Error> {
     let text = match observation {
-        Observation::Sight(sight) => {
+        Observation::Reading(sight) => {
             warn_of_change(sight);
             if json {
                 serde_json::to_string(&LookJson::new(layout, sight.lit)).unwrap_or_default()
@@ -124,13 +124,13 @@ fn show(observation: &Observation, layout: Layout, json: bool) -> Result<(), Err
 }
 
 /// The digits as they look, with their text and masks beside them.
-fn drawn(layout: Layout, sight: &Sight) -> String {
+fn drawn(layout: Layout, sight: &Reading) -> String {
     let [top, middle, bottom] = draw(layout, sight.lit, sight.changing);
     let masks = Step::Bytes(layout.masks(sight.lit));
     format!("{}\n{middle}   {}\n{bottom}   {masks}", top.trim_end(), spell(layout, sight.lit))
 }
 
-fn warn_of_change(sight: &Sight) {
+fn warn_of_change(sight: &Reading) {
     if !sight.changing.is_empty() {
         let names: Vec<_> = sight.changing.iter().map(|led| led.to_string()).collect();
         warn(format_args!("these LEDs flicker or keep changing: {}", names.join("; ")));

@@ -6,9 +6,10 @@ mod rig;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use segcheck_board::Board;
 use segcheck_emulator::Readback;
 use segcheck_input::InputError;
-use segcheck_rig::{Board, Rig, RigFault};
+use segcheck_rig::{Rig, RigFault};
 use segcheck_spec::{PROTOCOL_IDS, Protocol};
 
 pub use built_in::{BOARDS, RIGS};

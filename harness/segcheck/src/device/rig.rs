@@ -4,9 +4,10 @@ use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use segcheck_board::Board;
 use segcheck_emulator::{Fault, Readback, Settings};
 use segcheck_input::{Source, read_firmware};
-use segcheck_rig::{Board, Rig, RigFault};
+use segcheck_rig::{Rig, RigFault};
 use serde::Deserialize;
 
 use super::built_in::{self, IMAGES, RIGS};
@@ -19,7 +20,7 @@ const DEFAULT_RIG: &str = "emulator";
 #[derive(Clone)]
 pub enum RigSetup {
     /// The emulator.
-    Emulator(Box<segcheck_emulator::Setup>),
+    Emulator(Box<segcheck_emulator::Config>),
     /// A real display, on a Raspberry Pi or another Linux machine.
     Linux(Box<segcheck_linux::Setup>),
 }
@@ -112,10 +113,10 @@ fn emulator(
     board: &Board,
     name: String,
     file: &Source,
-) -> Result<segcheck_emulator::Setup, UsageError> {
+) -> Result<segcheck_emulator::Config, UsageError> {
     let mut setup = match &choice.firmware {
-        Some(path) => segcheck_emulator::Setup::load(board, &path.to_string_lossy(), &read_firmware(path)?)?,
-        None => segcheck_emulator::Setup::load(board, "built-in", reference_image(board)?.as_bytes())?,
+        Some(path) => segcheck_emulator::Config::load(board, &path.to_string_lossy(), &read_firmware(path)?)?,
+        None => segcheck_emulator::Config::load(board, "built-in", reference_image(board)?.as_bytes())?,
     };
     let from_file = Settings::parse(file)?;
     setup.name = name;

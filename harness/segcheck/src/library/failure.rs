@@ -1,7 +1,7 @@
 //! The message of a failed assertion.
 
 use segcheck_face::{Layout, Leds, draw};
-use segcheck_rig::Sight;
+use segcheck_rig::Reading;
 
 use super::session::Session;
 use super::trouble::Trouble;
@@ -12,7 +12,7 @@ const MOST_LINES_OF_A_LIST: usize = 12;
 pub(super) type Picture = (Leds, Leds);
 
 /// Draws both faces under `headline`, and adds all that may tell the driver's fault from the display's.
-pub(super) fn mismatch(session: &mut Session, headline: &str, expected: Picture, seen: Sight) -> Trouble {
+pub(super) fn mismatch(session: &mut Session, headline: &str, expected: Picture, seen: Reading) -> Trouble {
     let (layout, predicted) = (session.model.protocol().spec.layout, session.model.shows());
     let wrong = wrong_leds(session, seen);
     let verdict = if !wrong.is_empty() {
@@ -30,7 +30,7 @@ pub(super) fn mismatch(session: &mut Session, headline: &str, expected: Picture,
         format!("{headline}\n\n{}\n", side_by_side(layout, expected, (seen.lit, seen.changing))),
         verdict,
     ];
-    lines.extend(session.rig.post_mortem());
+    lines.extend(session.rig.probe().ok().and_then(|probe| probe.halt()));
     let violations = session.take_violations();
     lines.extend((!violations.is_empty()).then(|| list("The driver broke the protocol:", &violations)));
     lines.push(match session.traffic.make_contiguous() {
@@ -41,7 +41,7 @@ pub(super) fn mismatch(session: &mut Session, headline: &str, expected: Picture,
 }
 
 /// The LEDs of `seen` that break a `must` of the specification.
-pub(super) fn wrong_leds(session: &Session, seen: Sight) -> Leds {
+pub(super) fn wrong_leds(session: &Session, seen: Reading) -> Leds {
     let predicted = session.model.shows();
     predicted.wrong_leds(seen.lit, Leds::NONE) | (seen.changing - predicted.unspecified_leds())
 }

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use segcheck_face::{Layout, Led, Leds, draw, spell};
-use segcheck_rig::Sight;
 
 use super::failure::Picture;
 
@@ -21,11 +20,11 @@ use super::failure::Picture;
 #[derive(Clone, PartialEq, Eq)]
 pub struct Reading {
     layout: Layout,
-    sight: Sight,
+    sight: segcheck_rig::Reading,
 }
 
 impl Reading {
-    pub(super) fn new(layout: Layout, sight: Sight) -> Self {
+    pub(super) fn new(layout: Layout, sight: segcheck_rig::Reading) -> Self {
         Self { layout, sight }
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use segcheck_rig::{Deadlines, Delivery, Link, Player, Rig, Sight, Stretching};
+use segcheck_rig::{Deadlines, Delivery, Link, Player, Reading, Rig, Stretching};
 use segcheck_spec::Bus;
 
 use super::model::{Model, transfer, violation};
@@ -135,7 +135,7 @@ impl Session {
     }
 
     /// Lets the display settle, and reads it.
-    pub(super) fn look(&mut self) -> Result<Sight, Trouble> {
+    pub(super) fn look(&mut self) -> Result<Reading, Trouble> {
         self.settle()?;
         Ok(self.rig.look()?)
     }

@@ -36,8 +36,10 @@ pub(super) fn check(session: &mut Session, link: Link) -> Result<(), RigFault> {
     ] {
         if session.measured(quantity, extreme) {
             let leds = outliers(session, &levels, quantity);
-            session
-                .found(name_parts(session.protocol.spec.layout, leds, kind, symptom), session.rig.picture());
+            session.found(
+                name_parts(session.protocol.spec.layout, leds, kind, symptom),
+                session.rig.frame().map(|frame| frame.jpeg),
+            );
         }
     }
     Ok(())

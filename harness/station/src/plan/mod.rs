@@ -96,7 +96,7 @@ impl Plan {
             Err(fault) => {
                 // What a faulty rig saw is no ground for rework.
                 (record.findings, record.error) = (Vec::new(), Some(fault.to_string()));
-                record.frame = rig.picture().map(crate::Frame);
+                record.frame = rig.frame().map(|frame| crate::Frame(frame.jpeg));
                 Verdict::Error
             }
         };

@@ -169,15 +169,16 @@ impl Session<'_> {
         if !defects.is_empty() && self.record.frame.is_none() {
             self.record.frame = picture.map(crate::Frame);
         }
+        let frame = defects.first().and_then(|_| self.rig.frame());
         for Defect { kind, cause, leds } in defects {
-            let outlines = leds.iter().map(|led| self.rig.outline(led)).filter(|outline| !outline.is_empty());
+            let outlines = leds.iter().filter_map(|led| Some(frame.as_ref()?.outline(led)?.to_vec()));
             self.record.findings.push(Finding { kind: kind.into(), cause, outlines: outlines.collect() });
         }
     }
 
     /// Records a fault that the last look shows.
     pub(super) fn fail(&mut self, kind: &'static str, cause: impl Into<String>) {
-        self.found(vec![Defect::new(kind, cause)], self.rig.picture());
+        self.found(vec![Defect::new(kind, cause)], self.rig.frame().map(|frame| frame.jpeg));
     }
 
     pub(super) fn has_failed(&self) -> bool {

@@ -151,7 +151,7 @@ impl Answers {
     fn add(&mut self, session: &mut Session, frame: &Frame) -> Result<(), RigFault> {
         session.resynchronise(session.link(self.bus))?;
         self.seen.push(session.show(session.link(self.bus), frame)?);
-        self.pictures.push(session.rig.picture());
+        self.pictures.push(session.rig.frame().map(|frame| frame.jpeg));
         Ok(())
     }
 

@@ -147,7 +147,7 @@ impl Shared {
                 screen.details = json!({"stage": stage.id(), "step": stage as usize, "steps": Stage::COUNT});
             }),
             Progress::Looked(rig) => {
-                if let Some(jpeg) = rig.picture() {
+                if let Some(jpeg) = rig.frame().map(|frame| frame.jpeg) {
                     self.change(|screen| {
                         if screen.details["stage"] == Stage::Light.id() {
                             screen.all_lit = Some(jpeg.clone());

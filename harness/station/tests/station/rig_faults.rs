@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use segcheck_emulator::{EmulatedRig, Readback};
-use segcheck_rig::{Delivery, Description, Light, Link, Player, Rig, RigFault, Sight, Step};
+use segcheck_rig::{Delivery, Description, Light, Link, Player, Reading, Rig, RigFault, Step};
 use segcheck_spec::Bus;
 use segcheck_station::{Record, Verdict};
 
@@ -58,7 +58,7 @@ impl Rig for Shaky {
         if self.cuts_power { self.rig.power_cycle() } else { Ok(()) }
     }
 
-    fn look(&mut self) -> Result<Sight, RigFault> {
+    fn look(&mut self) -> Result<Reading, RigFault> {
         self.spend_a_look().and_then(|()| self.rig.look())
     }
 

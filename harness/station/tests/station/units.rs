@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use segcheck_emulator::{Fault, Setup};
+use segcheck_board::Board;
+use segcheck_emulator::{Config, Fault};
 use segcheck_face::{Led, Segment};
 use segcheck_input::Source;
-use segcheck_rig::{Board, Rig};
+use segcheck_rig::Rig;
 use segcheck_spec::{Bus, Protocol};
 use segcheck_station::{Plan, Record};
 
@@ -14,7 +15,7 @@ pub struct Product {
     pub board: Board,
     pub protocol: Protocol,
     pub plan: Plan,
-    pub setup: Setup,
+    pub setup: Config,
 }
 
 /// A fault as `--fault` spells it, or a clock error as a number, and its cause.
@@ -28,7 +29,7 @@ impl Product {
             Source::read(&fixtures.join(format!("boards/{board}.toml")), Source::SETTINGS_LIMIT_BYTES);
         let board = Board::parse(&board.unwrap()).unwrap();
         let image = image.unwrap_or_else(|| fixtures.join(format!("firmware/images/{}.hex", board.firmware)));
-        let setup = Setup::load(&board, &image.to_string_lossy(), &std::fs::read(&image).unwrap()).unwrap();
+        let setup = Config::load(&board, &image.to_string_lossy(), &std::fs::read(&image).unwrap()).unwrap();
         let protocol = board.protocol().unwrap();
         Self { plan: Plan::new(&protocol, None).unwrap(), board, protocol, setup }
     }

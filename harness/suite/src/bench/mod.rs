@@ -81,7 +81,7 @@ struct Unit {
 
 impl Unit {
     fn fork(&self) -> Option<Self> {
-        Some(Self { rig: self.rig.fork()?, state: self.state.clone(), ..*self })
+        Some(Self { rig: self.rig.fork().ok()?, state: self.state.clone(), ..*self })
     }
 }
 
@@ -115,7 +115,7 @@ impl Bench {
         let (description, state) = (rig.description().clone(), protocol.spec.factory_state());
         Self {
             knowledge: Knowledge::assumed(&protocol, &description.abilities.buses, deadlines),
-            forks: rig.fork().is_some(),
+            forks: description.abilities.fork,
             is_wary: false,
             most_eeprom_writes: u64::MAX,
             recoverable: true,
@@ -237,9 +237,12 @@ impl Bench {
         // From the very state that `send` starts in, even a defect that hangs on timing shows again.
         let booted = lock(&self.unit).fork().map_or_else(OnceLock::new, |unit| Mutex::new(unit).into());
         self.at(&Start { saved: booted, ..self.blank_start() }, |unit| {
-            unit.rig.record_wires();
+            _ = unit.rig.probe().map(|probe| probe.record_wires());
             let mut trial = self.play(unit, &[opening, ops].concat(), pace)?;
-            trial.evidence = Evidence { picture_jpeg: unit.rig.picture(), wires_vcd: unit.rig.wires() };
+            trial.evidence = Evidence {
+                picture_jpeg: unit.rig.frame().map(|frame| frame.jpeg),
+                wires_vcd: unit.rig.probe().ok().and_then(|probe| probe.wires()),
+            };
             trial.failure.iter_mut().for_each(|(index, _)| *index = index.saturating_sub(opening.len()));
             Ok(trial)
         })
@@ -247,7 +250,9 @@ impl Bench {
 
     /// How often the LEDs are refreshed at `start`, if the rig can tell.
     pub(crate) fn refresh_hz(&self, start: &Start) -> Result<Option<f64>, Stop> {
-        self.at(start, |unit| Ok(unit.rig.refresh_hz(Duration::from_millis(500))?))
+        self.at(start, |unit| {
+            Ok(unit.rig.probe().map_or(Ok(None), |probe| probe.refresh_hz(Duration::from_millis(500)))?)
+        })
     }
 
     fn at<T>(&self, start: &Start, work: impl FnOnce(&mut Unit) -> Result<T, Stop>) -> Result<T, Stop> {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use segcheck_face::Leds;
-use segcheck_rig::{Deadlines, Delivery, Observation, Player, Rig, RigFault, Sight, Step};
+use segcheck_rig::{Deadlines, Delivery, Observation, Player, Reading, Rig, RigFault, Step};
 use segcheck_spec::{Bus, Command, Protocol, Response, State};
 
 use super::knowledge::{Knowledge, Pace};
@@ -83,7 +83,7 @@ impl<'a> Session<'a> {
                 Err(Halt::Fault(fault)) => return Err(fault),
                 Err(Halt::Mismatch(mismatch)) => {
                     self.trial.failure = Some((index, mismatch));
-                    self.trial.post_mortem = self.rig.post_mortem();
+                    self.trial.post_mortem = self.rig.probe().ok().and_then(|probe| probe.halt());
                     break;
                 }
             }
@@ -197,7 +197,10 @@ impl<'a> Session<'a> {
         let observation = self.step(Step::Bytes(bytes))?;
         self.trial.transfer_time += self.rig.elapsed().saturating_sub(started);
         if self.bus == Some(Bus::I2c) {
-            self.trial.longest_stretch = self.trial.longest_stretch.max(self.rig.longest_stretch());
+            self.trial.longest_stretch = self
+                .trial
+                .longest_stretch
+                .max(self.rig.probe().ok().and_then(|probe| probe.longest_stretch()));
         }
         match observation {
             Observation::Undelivered(delivery) => Err(Halt::Mismatch(Mismatch::Undelivered(delivery))),
@@ -273,9 +276,9 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn sight(&mut self, look: Step) -> Result<Sight, Halt> {
+    fn sight(&mut self, look: Step) -> Result<Reading, Halt> {
         match self.step(look)? {
-            Observation::Sight(sight) => Ok(sight),
+            Observation::Reading(sight) => Ok(sight),
             other => unreachable!("a look gave {other:?}"),
         }
     }
@@ -292,7 +295,7 @@ impl<'a> Session<'a> {
 
     fn look(&mut self) -> Result<(), Halt> {
         let (expected, ignored) = (self.protocol.model.shows(&self.state), self.knowledge.ignored);
-        let wrong_in = |sight: Sight| {
+        let wrong_in = |sight: Reading| {
             expected.wrong_leds(sight.lit, ignored) | (sight.changing - expected.unspecified_leds() - ignored)
         };
         let mut sight = self.sight(Step::Look)?;

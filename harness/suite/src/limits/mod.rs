@@ -50,7 +50,7 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
                 }
             }
             Bus::Spi => {
-                let keeps_gaps = bench.ask_rig(|rig| rig.keeps_exact_gaps());
+                let keeps_gaps = bench.description.abilities.exact_gaps;
                 if !keeps_gaps {
                     not_measured.push("SPI with gaps between bytes: the rig cannot time them".into());
                 }

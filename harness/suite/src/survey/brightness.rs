@@ -72,7 +72,7 @@ pub(super) fn survey(bench: &mut Bench, options: &Options, outcome: &mut Outcome
 /// The rank of the dimmest level at which the rig reads every LED. Firmware lights some LEDs far more briefly
 /// than others at its lowest levels, and a poor camera would then blame the unit or give up.
 fn dimmest_legible(bench: &Bench, levels: &[Command]) -> Result<usize, Stop> {
-    let Some(faintest) = bench.ask_rig(|rig| rig.faintest_light()) else { return Ok(0) };
+    let Some(faintest) = bench.description.abilities.faintest_light else { return Ok(0) };
     let all_lit =
         send(bench.knowledge.primary(), bench.protocol.spec.draw(bench.protocol.spec.layout.leds()));
     let ranks = std::iter::successors(Some(0), |rank| Some((rank * 2).max(1)));

@@ -112,8 +112,13 @@ impl Live {
     }
 
     /// A look takes time, in which the display must go on listening. So it is a copy that is looked at.
-    fn frame(&self) -> Result<Frame, RigFault> {
-        let mut copy = self.rig.fork().ok_or_else(|| RigFault::new("this rig cannot be copied"))?;
-        Ok(Frame { sight: copy.look()?, baud: self.baud, bytes: self.bytes, halt: self.rig.post_mortem() })
+    fn frame(&mut self) -> Result<Frame, RigFault> {
+        let mut copy = self.rig.fork()?;
+        Ok(Frame {
+            sight: copy.look()?,
+            baud: self.baud,
+            bytes: self.bytes,
+            halt: self.rig.probe().ok().and_then(|probe| probe.halt()),
+        })
     }
 }

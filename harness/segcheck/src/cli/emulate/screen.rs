@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stdout};
 
 use anstream::{AutoStream, ColorChoice};
 use segcheck_face::{Layout, draw, spell};
-use segcheck_rig::Sight;
+use segcheck_rig::Reading;
 use serde::Serialize;
 use serde_json::json;
 
@@ -17,7 +17,7 @@ const ERASE_LINE: &str = "\x1b[2K";
 
 #[derive(PartialEq)]
 pub(super) struct Frame {
-    pub sight: Sight,
+    pub sight: Reading,
     /// The rate of the last byte.
     pub baud: u32,
     /// How many bytes have gone down the wire.

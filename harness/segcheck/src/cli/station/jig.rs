@@ -1,7 +1,8 @@
 //! Gives the station a rig for each unit.
 
+use segcheck_board::Board;
 use segcheck_emulator::{EmulatedRig, Fault};
-use segcheck_rig::{Board, Rig, RigFault};
+use segcheck_rig::{Rig, RigFault};
 use segcheck_station::Jig;
 use sha2::{Digest, Sha256};
 
@@ -32,7 +33,7 @@ pub fn of(device: Device) -> Box<dyn Jig> {
 
 /// Every scan gets a new unit.
 struct Emulated {
-    setup: segcheck_emulator::Setup,
+    setup: segcheck_emulator::Config,
     board: Board,
     rig: Option<EmulatedRig>,
 }

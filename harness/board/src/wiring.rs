@@ -2,20 +2,9 @@
 
 use segcheck_avr::Pin;
 use segcheck_face::{Led, Segment};
-use serde::Deserialize;
 
-use super::file::{BoardFile, Mark, PinList, PinName};
-use super::validate::{Flaw, FreePins};
-
-/// The level of a driven pin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Logic {
-    /// At ground.
-    Low,
-    /// At the supply.
-    High,
-}
+use crate::file::{BoardFile, Logic, Mark, PinList, PinName};
+use crate::validate::{Flaw, FreePins};
 
 /// A pin at a level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +24,7 @@ pub struct LedWiring {
     pub terminals: Vec<Terminal>,
 }
 
-pub(super) fn leds(file: &BoardFile, pins: &FreePins) -> Result<Vec<LedWiring>, Flaw> {
+pub(crate) fn leds(file: &BoardFile, pins: &FreePins) -> Result<Vec<LedWiring>, Flaw> {
     let mut leds = Vec::new();
     for (position, (digit, row)) in (0..).zip(file.digits.pins.get_ref().iter().zip(segment_rows(file)?)) {
         let common = Terminal { pin: pins.named(digit)?, level: file.digits.lit_when };
@@ -54,7 +43,7 @@ pub(super) fn leds(file: &BoardFile, pins: &FreePins) -> Result<Vec<LedWiring>, 
     Ok(leds)
 }
 
-pub(super) fn straps(file: &BoardFile, pins: &FreePins, leds: &[LedWiring]) -> Result<Vec<Terminal>, Flaw> {
+pub(crate) fn straps(file: &BoardFile, pins: &FreePins, leds: &[LedWiring]) -> Result<Vec<Terminal>, Flaw> {
     let strap = |(name, &level): (&PinName, &Logic)| {
         let pin = pins.named(name)?;
         match leds.iter().find(|wiring| wiring.terminals.iter().any(|terminal| terminal.pin == pin)) {
@@ -99,11 +88,11 @@ fn add_distinct(leds: &mut Vec<LedWiring>, new: LedWiring) -> Result<(), String>
     {
         return Err(format!("{} has {} at both ends", new.led, one.pin));
     }
-    let is_twin = |old: &&LedWiring| {
+    let is_same = |old: &&LedWiring| {
         old.terminals.len() == new.terminals.len() && old.terminals.iter().all(|t| new.terminals.contains(t))
     };
-    if let Some(twin) = leds.iter().find(is_twin) {
-        return Err(format!("{} is wired the same as {}", new.led, twin.led));
+    if let Some(same) = leds.iter().find(is_same) {
+        return Err(format!("{} is wired the same as {}", new.led, same.led));
     }
     leds.push(new);
     Ok(())

@@ -1,8 +1,8 @@
 //! From the levels of the chip's pins to the LEDs that are lit.
 
 use segcheck_avr::Outputs;
+use segcheck_board::{Board, Logic, Terminal};
 use segcheck_face::{Led, Leds};
-use segcheck_rig::{Board, Logic, Terminal};
 
 use crate::Fault;
 
@@ -21,7 +21,7 @@ fn levels(terminals: &[Terminal]) -> Levels {
 }
 
 /// A board's LEDs, with its faults.
-pub(crate) struct Lamps {
+pub(crate) struct LedMatrix {
     /// The LEDs that share a first terminal, which most of the time rules them all out at once.
     groups: Vec<Group>,
     /// Shorted pins, at the level that lights their LEDs.
@@ -38,9 +38,9 @@ struct Group {
     leds: Vec<(Levels, Leds)>,
 }
 
-impl Lamps {
+impl LedMatrix {
     pub fn new(board: &Board, faults: &[Fault], gains: [f32; Led::COUNT]) -> Self {
-        let mut lamps = Self {
+        let mut matrix = Self {
             groups: Vec::new(),
             bridges: Vec::new(),
             fitted: board.layout.leds(),
@@ -49,9 +49,9 @@ impl Lamps {
             gains,
         };
         for wiring in &board.leds {
-            lamps.pins |= wiring.terminals.iter().fold(0, |pins, terminal| pins | terminal.pin.mask());
+            matrix.pins |= wiring.terminals.iter().fold(0, |pins, terminal| pins | terminal.pin.mask());
             if !faults.contains(&Fault::Open(wiring.led)) {
-                lamps
+                matrix
                     .group(levels(&wiring.terminals[..1]))
                     .push((levels(&wiring.terminals), wiring.led.into()));
             }
@@ -59,15 +59,15 @@ impl Lamps {
         for fault in faults {
             match *fault {
                 Fault::Stuck(led) => {
-                    lamps.stuck |= led.into();
-                    lamps.gains[led.index()] *= STUCK_GAIN;
+                    matrix.stuck |= led.into();
+                    matrix.gains[led.index()] *= STUCK_GAIN;
                 }
-                Fault::Dim(led, share) => lamps.gains[led.index()] *= share,
-                Fault::Bridge(lines) => lamps.bridges.push(levels(&lines)),
+                Fault::Dim(led, share) => matrix.gains[led.index()] *= share,
+                Fault::Bridge(lines) => matrix.bridges.push(levels(&lines)),
                 Fault::Open(_) | Fault::Cut(_) | Fault::NoEeprom => {}
             }
         }
-        lamps
+        matrix
     }
 
     /// Every LED of the board.

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use segcheck_avr::{Drive, Firmware, Halt, Mcu, Outputs, Pin};
+use segcheck_board::{Board, Logic};
 use segcheck_face::Leds;
-use segcheck_rig::{Board, Logic};
 
 use crate::Fault;
-use crate::lamps::Lamps;
+use crate::led_matrix::LedMatrix;
 use crate::trace::{Side, Trace};
 use crate::wire::Wire;
 
@@ -25,11 +25,17 @@ pub(crate) struct Circuit {
     /// What the board and the idle masters do to the chip's pins.
     idle: Vec<(Pin, Drive)>,
     forgets_eeprom: bool,
-    lamps: Lamps,
+    matrix: LedMatrix,
 }
 
 impl Circuit {
-    pub fn new(board: &Board, firmware: Firmware, clock_hz: f64, faults: &[Fault], lamps: Lamps) -> Self {
+    pub fn new(
+        board: &Board,
+        firmware: Firmware,
+        clock_hz: f64,
+        faults: &[Fault],
+        matrix: LedMatrix,
+    ) -> Self {
         let fitted = |wire: Wire| wire.pin(board.chip).filter(|_| board.buses.contains(&wire.bus()));
         // A cut wire leaves its pin idle, so that the cut does nothing else to the firmware.
         let wires =
@@ -46,7 +52,7 @@ impl Circuit {
                 .map(|wire| fitted(wire).filter(|_| !faults.contains(&Fault::Cut(wire.bus())))),
             idle: wires.chain(straps).collect(),
             forgets_eeprom: faults.contains(&Fault::NoEeprom),
-            lamps,
+            matrix,
         }
     }
 
@@ -81,9 +87,9 @@ impl Circuit {
     }
 }
 
-/// LEDs that were lit together, timed from the start of a [`Unit::flashes`].
+/// LEDs that were lit together, timed from the start of a [`Simulation::pulses`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Flash {
+pub(crate) struct Pulse {
     pub leds: Leds,
     pub from_ns: u64,
     pub to_ns: u64,
@@ -91,7 +97,7 @@ pub(crate) struct Flash {
 
 /// A display. If its firmware stops, time goes on and its pins stay as they were.
 #[derive(Clone)]
-pub(crate) struct Unit {
+pub(crate) struct Simulation {
     circuit: Arc<Circuit>,
     mcu: Mcu,
     now_ns: u64,
@@ -100,7 +106,7 @@ pub(crate) struct Unit {
     trace: Option<Trace>,
 }
 
-impl Unit {
+impl Simulation {
     pub fn new(circuit: Circuit) -> Self {
         Self {
             mcu: circuit.new_chip(),
@@ -116,8 +122,8 @@ impl Unit {
         self.now_ns
     }
 
-    pub fn lamps(&self) -> &Lamps {
-        &self.circuit.lamps
+    pub fn matrix(&self) -> &LedMatrix {
+        &self.circuit.matrix
     }
 
     /// Why the firmware has stopped, if it has since power came.
@@ -168,32 +174,32 @@ impl Unit {
     }
 
     /// Lets `duration_ns` pass, and tells of each time that some LEDs were lit.
-    pub fn flashes(&mut self, duration_ns: u64, mut see: impl FnMut(Flash)) {
+    pub fn pulses(&mut self, duration_ns: u64, mut see: impl FnMut(Pulse)) {
         let start_ns = self.now_ns;
         if !self.is_powered {
             return self.run_until(start_ns + duration_ns);
         }
-        let mut flash = Flash { leds: self.lamps().lit(self.mcu.outputs()), from_ns: 0, to_ns: duration_ns };
-        let mut end_flash = |flash: Flash, to_ns: u64| {
-            if to_ns > flash.from_ns && !flash.leds.is_empty() {
-                see(Flash { to_ns, ..flash });
+        let mut pulse = Pulse { leds: self.matrix().lit(self.mcu.outputs()), from_ns: 0, to_ns: duration_ns };
+        let mut end_pulse = |pulse: Pulse, to_ns: u64| {
+            if to_ns > pulse.from_ns && !pulse.leds.is_empty() {
+                see(Pulse { to_ns, ..pulse });
             }
         };
-        self.record_pins(self.lamps().pins());
+        self.record_pins(self.matrix().pins());
         let end_ns = start_ns + duration_ns;
         while self.now_ns < end_ns {
             self.advance(end_ns.min(self.now_ns + LOG_SPAN_NS));
             for outputs in self.mcu.drain_outputs() {
                 self.circuit.trace_outputs(&mut self.trace, outputs);
-                let leds = self.circuit.lamps.lit(outputs);
-                if leds != flash.leds {
+                let leds = self.circuit.matrix.lit(outputs);
+                if leds != pulse.leds {
                     let at_ns = self.circuit.ns_at(outputs.cycle).saturating_sub(start_ns).min(duration_ns);
-                    end_flash(flash, at_ns);
-                    flash = Flash { leds, from_ns: at_ns, ..flash };
+                    end_pulse(pulse, at_ns);
+                    pulse = Pulse { leds, from_ns: at_ns, ..pulse };
                 }
             }
         }
-        end_flash(flash, duration_ns);
+        end_pulse(pulse, duration_ns);
         self.record_pins(0);
     }
 

@@ -9,11 +9,12 @@ mod wiring;
 use segcheck_avr::Chip;
 use segcheck_face::Layout;
 use segcheck_input::{InputError, Source};
+use segcheck_rig::Deadlines;
 use segcheck_spec::{Bus, Parameters, Protocol};
 
-use crate::Deadlines;
 use file::BoardFile;
-pub use wiring::{LedWiring, Logic, Terminal};
+pub use file::Logic;
+pub use wiring::{LedWiring, Terminal};
 
 /// A display's chip, its LEDs and how they are wired.
 #[derive(Clone)]

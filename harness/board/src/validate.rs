@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use segcheck_avr::{Chip, Pin};
 use segcheck_face::{Layout, MAX_DIGITS};
+use segcheck_rig::Deadlines;
 use segcheck_spec::{Bus, Parameters, Protocol};
 use toml::Spanned;
 
-use super::file::{BoardFile, Mark, PinName, ProtocolTable};
-use crate::Deadlines;
+use crate::file::{BoardFile, Mark, PinName, ProtocolTable};
 
 const CLOCKS_HZ: RangeInclusive<u32> = 100_000..=32_000_000;
 const DEADLINES_MS: RangeInclusive<u32> = 1..=60_000;
@@ -16,7 +16,7 @@ const DEADLINES_MS: RangeInclusive<u32> = 1..=60_000;
 const ADDRESSES: RangeInclusive<u8> = 0x08..=0x77;
 
 /// What is wrong, and at which byte of the file.
-pub(super) struct Flaw {
+pub(crate) struct Flaw {
     pub offset: usize,
     pub cause: String,
 }
@@ -27,7 +27,7 @@ impl Flaw {
     }
 }
 
-pub(super) fn id(id: &Spanned<String>) -> Result<String, Flaw> {
+pub(crate) fn id(id: &Spanned<String>) -> Result<String, Flaw> {
     let text = id.get_ref();
     let is_plain = text.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
     if !is_plain || !(1..=64).contains(&text.len()) {
@@ -36,14 +36,14 @@ pub(super) fn id(id: &Spanned<String>) -> Result<String, Flaw> {
     Ok(text.clone())
 }
 
-pub(super) fn chip(name: &Spanned<String>) -> Result<&'static Chip, Flaw> {
+pub(crate) fn chip(name: &Spanned<String>) -> Result<&'static Chip, Flaw> {
     Chip::by_name(&name.get_ref().to_ascii_lowercase()).ok_or_else(|| {
         let known: Vec<_> = Chip::all().iter().map(|chip| chip.name).collect();
         Flaw::at(name, format!("there is no chip `{}`; there are {}", name.get_ref(), known.join(", ")))
     })
 }
 
-pub(super) fn clock(hz: &Spanned<u32>) -> Result<u32, Flaw> {
+pub(crate) fn clock(hz: &Spanned<u32>) -> Result<u32, Flaw> {
     if !CLOCKS_HZ.contains(hz.get_ref()) {
         let cause = format!("clock_hz is in hertz, from {} to {}", CLOCKS_HZ.start(), CLOCKS_HZ.end());
         return Err(Flaw::at(hz, cause));
@@ -51,7 +51,7 @@ pub(super) fn clock(hz: &Spanned<u32>) -> Result<u32, Flaw> {
     Ok(*hz.get_ref())
 }
 
-pub(super) fn layout(file: &BoardFile) -> Result<Layout, Flaw> {
+pub(crate) fn layout(file: &BoardFile) -> Result<Layout, Flaw> {
     let count = file.digits.pins.get_ref().len();
     if !(1..=MAX_DIGITS).contains(&count) {
         let cause = format!("a board has 1 to {MAX_DIGITS} digits, not {count}");
@@ -71,7 +71,7 @@ fn place_of_mark(mark: &Mark, digits: u8) -> Result<u8, Flaw> {
     Ok(after)
 }
 
-pub(super) fn parameters(table: &ProtocolTable) -> Result<Parameters, Flaw> {
+pub(crate) fn parameters(table: &ProtocolTable) -> Result<Parameters, Flaw> {
     if let Some(address) = table.address.as_ref().filter(|address| !ADDRESSES.contains(address.get_ref())) {
         return Err(Flaw::at(address, "the address has seven bits, from 0x08 to 0x77"));
     }
@@ -84,11 +84,11 @@ pub(super) fn parameters(table: &ProtocolTable) -> Result<Parameters, Flaw> {
     })
 }
 
-pub(super) fn spec(id: &Spanned<String>, layout: Layout, parameters: &Parameters) -> Result<Protocol, Flaw> {
+pub(crate) fn spec(id: &Spanned<String>, layout: Layout, parameters: &Parameters) -> Result<Protocol, Flaw> {
     segcheck_spec::protocol(id.get_ref(), layout, parameters).map_err(|cause| Flaw::at(id, cause))
 }
 
-pub(super) fn deadlines(table: Option<&Spanned<Deadlines>>) -> Result<Deadlines, Flaw> {
+pub(crate) fn deadlines(table: Option<&Spanned<Deadlines>>) -> Result<Deadlines, Flaw> {
     let Some(table) = table else { return Ok(Deadlines::default()) };
     let Deadlines { ready_ms, show_ms, store_ms } = *table.get_ref();
     if ![ready_ms, show_ms, store_ms].iter().all(|ms| DEADLINES_MS.contains(ms)) {
@@ -99,7 +99,7 @@ pub(super) fn deadlines(table: Option<&Spanned<Deadlines>>) -> Result<Deadlines,
 }
 
 /// The pins of a chip that its buses leave for LEDs and straps.
-pub(super) struct FreePins {
+pub(crate) struct FreePins {
     chip: &'static Chip,
     taken: Vec<(Pin, Bus)>,
 }

@@ -2,18 +2,26 @@
 
 use std::collections::BTreeMap;
 
+use segcheck_rig::Deadlines;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Logic;
-use crate::Deadlines;
+/// The level of a driven pin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Logic {
+    /// At ground.
+    Low,
+    /// At the supply.
+    High,
+}
 
-pub(super) type PinName = Spanned<String>;
-pub(super) type PinList = Spanned<Vec<PinName>>;
+pub(crate) type PinName = Spanned<String>;
+pub(crate) type PinList = Spanned<Vec<PinName>>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct BoardFile {
+pub(crate) struct BoardFile {
     #[serde(default, rename = "format")]
     _format: u32,
     pub id: Spanned<String>,
@@ -34,14 +42,14 @@ pub(super) struct BoardFile {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Digits {
+pub(crate) struct Digits {
     pub pins: PinList,
     pub lit_when: Logic,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Segments {
+pub(crate) struct Segments {
     pub pins: Option<PinList>,
     pub pins_by_digit: Option<Spanned<Vec<PinList>>>,
     pub lit_when: Logic,
@@ -49,14 +57,14 @@ pub(super) struct Segments {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     pub after_digit: Spanned<u8>,
     pub lit_when: BTreeMap<PinName, Logic>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ProtocolTable {
+pub(crate) struct ProtocolTable {
     pub address: Option<Spanned<u8>>,
     pub glyphs: Option<Spanned<Vec<u8>>>,
 }

@@ -1,19 +1,21 @@
 //! What is on the emulated bench.
 
 use segcheck_avr::Firmware;
+use segcheck_board::Board;
 use segcheck_input::InputError;
-use segcheck_rig::{Abilities, Board, Description, FirmwareIdentity, RigFault};
+use segcheck_rig::{Abilities, Description, FirmwareIdentity, RigFault};
+use segcheck_vision::reader::Calibration;
 use sha2::{Digest, Sha256};
 
-use crate::lamps::Lamps;
-use crate::readback::{Eye, SharedCalibration};
-use crate::unit::{Circuit, Unit};
+use crate::led_matrix::LedMatrix;
+use crate::readback::{LedReader, SharedCalibration};
+use crate::simulation::{Circuit, Simulation};
 use crate::variation::Variation;
 use crate::{EmulatedRig, Fault, Readback, Settings};
 
 /// A board, its firmware and the bench around them. Clones share the work of calibrating the camera.
 #[derive(Clone)]
-pub struct Setup {
+pub struct Config {
     /// The rig's name in reports.
     pub name: String,
     /// The bench.
@@ -28,7 +30,7 @@ pub struct Setup {
     calibration: SharedCalibration,
 }
 
-impl Setup {
+impl Config {
     /// A perfect unit under the default camera. `image` is the content of the Intel HEX or ELF file `name`.
     pub fn load(board: &Board, name: &str, image: &[u8]) -> Result<Self, InputError> {
         let file_name =
@@ -48,27 +50,29 @@ impl Setup {
         })
     }
 
-    /// A bench with a newly programmed unit, at the moment that it is given power.
+    /// A rig with a newly programmed unit, at the moment that it is given power.
     pub fn open(&self) -> Result<EmulatedRig, RigFault> {
         let variation = self.unit_seed.map_or(Variation::NONE, Variation::seeded);
         let clock_error_percent = self.settings.clock_error_percent + variation.clock_error_percent;
         let clock_hz = f64::from(self.board.clock_hz) * (1.0 + clock_error_percent / 100.0);
-        let lamps = Lamps::new(&self.board, &self.faults, variation.gains);
-        let unit = Unit::new(Circuit::new(&self.board, self.firmware.clone(), clock_hz, &self.faults, lamps));
-        let eye = match self.settings.readback {
-            Readback::Pins => Eye::Pins,
+        let matrix = LedMatrix::new(&self.board, &self.faults, variation.gains);
+        let display =
+            Simulation::new(Circuit::new(&self.board, self.firmware.clone(), clock_hz, &self.faults, matrix));
+        let reader = match self.settings.readback {
+            Readback::Pins => LedReader::Pins,
             Readback::Camera => {
                 let mut camera = self.calibration.camera(&self.settings.camera, self.board.layout)?;
                 if let Some(placement) = variation.placement {
                     camera.camera.place(placement);
                 }
-                Eye::Camera(Box::new(camera))
+                LedReader::Camera(Box::new(camera))
             }
         };
-        Ok(EmulatedRig::new(self.description(), unit, eye))
+        let calibration = reader.camera().map(|camera| camera.reader.calibration());
+        Ok(EmulatedRig::new(self.description(calibration), display, reader))
     }
 
-    fn description(&self) -> Description {
+    fn description(&self, calibration: Option<&Calibration>) -> Description {
         Description {
             name: self.name.clone(),
             emulated: true,
@@ -81,7 +85,13 @@ impl Setup {
                 i2c_gaps: true,
                 i2c_tuning: true,
                 disturbances: true,
+                exact_gaps: true,
+                faintest_light: calibration.and_then(Calibration::limit_of_view),
+                flash: false,
+                fork: true,
+                probe: true,
             },
+            caveats: calibration.and_then(Calibration::caveat).into_iter().collect(),
         }
     }
 }
