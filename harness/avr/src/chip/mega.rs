@@ -3,7 +3,8 @@
 use super::Register::*;
 use super::TimerFlag::*;
 use super::TimerRegister::*;
-use super::*;
+use super::model::{BusPins, Chip, TimerWiring, register_map};
+use super::register::*;
 use crate::Pin;
 
 pub(super) static ATMEGA328P: Chip = mega("atmega328p", 32 * 1024, 2048, 1024);

@@ -3,7 +3,8 @@
 use super::Register::*;
 use super::TimerFlag::*;
 use super::TimerRegister::*;
-use super::*;
+use super::model::{BusPins, Chip, TimerWiring, register_map};
+use super::register::*;
 use crate::Pin;
 
 pub(super) static ATTINY2313: Chip = tiny("attiny2313", 2048, 128, 128);

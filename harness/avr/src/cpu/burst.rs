@@ -2,7 +2,8 @@
 
 use super::alu::{ARITHMETIC_FLAGS, Flags};
 use super::op::Op;
-use super::{Cpu, INTERRUPTS, Memo, Program, Stop};
+use super::space::INTERRUPTS;
+use super::{Cpu, Memo, Program, Stop};
 use crate::Crash;
 use crate::io::Io;
 

@@ -2,7 +2,7 @@
 
 use super::alu::ARITHMETIC_FLAGS;
 use super::op::Op;
-use super::{X, Y, Z};
+use super::space::{X, Y, Z};
 use crate::Chip;
 
 /// The data address of I/O register 0.

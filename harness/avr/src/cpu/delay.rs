@@ -2,20 +2,12 @@
 
 use super::alu::ZERO;
 use super::burst::Burst;
+use super::idle::IdleInterrupt;
 use super::shortcuts::DelayLoop;
 use crate::io::Io;
 
 /// With less between the end of a handler and the next interrupt, the two would hold each other up.
 const LEAST_FREE_CYCLES: u64 = 8;
-
-/// An interrupt that has just been handled, and whose next turn will hide every trace of this one.
-#[derive(Clone, Copy)]
-pub(super) struct IdleInterrupt {
-    pub vector: u16,
-    /// From the entry to the end of `reti`.
-    pub cycles: u16,
-    pub struck_at_pc: u16,
-}
 
 impl Burst<'_> {
     /// Closes a delay loop, and passes over all the turns but one that fit before the deadline.

@@ -3,9 +3,10 @@
 //! Finding the arm of the big match costs more than most instructions do. So an arm goes on to test for its
 //! usual successors, such as `adc` after `add`, which takes one comparison each.
 
+use super::Stop;
 use super::burst::Burst;
 use super::op::Op;
-use super::{Stop, TRANSFER, Z};
+use super::space::{TRANSFER, Z};
 use crate::Crash;
 use crate::chip::Feature;
 use crate::io::with_bits;

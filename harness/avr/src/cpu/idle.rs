@@ -19,6 +19,15 @@ pub(super) struct Visit {
     pub sreg: u8,
 }
 
+/// An interrupt that has just been handled, and whose next turn will hide every trace of this one.
+#[derive(Clone, Copy)]
+pub(super) struct IdleInterrupt {
+    pub vector: u16,
+    /// From the entry to the end of `reti`.
+    pub cycles: u16,
+    pub struck_at_pc: u16,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct IdleDetector {
     /// Backward jumps before this cycle are ignored.

@@ -1,7 +1,7 @@
 //! The parts that instructions are made of, with the words and cycles that each takes.
 
 use super::burst::Burst;
-use super::{INTERRUPTS, Z};
+use super::space::{INTERRUPTS, Z};
 
 impl Burst<'_> {
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! An instruction reaches a peripheral at its first cycle.
 
 use super::burst::Burst;
-use super::{DATA_BYTES, SPH, SPL, SREG};
+use super::space::{DATA_BYTES, SPH, SPL, SREG};
 use crate::Crash;
 
 impl Burst<'_> {

@@ -3,9 +3,9 @@
 //! A shortcut replaces one entry of the table and leaves its neighbours, so a jump or a return from an
 //! interrupt may land anywhere.
 
-use super::SREG;
 use super::alu::ZERO;
 use super::op::Op;
+use super::space::SREG;
 
 const LONGEST_DELAY_BODY_WORDS: usize = 32;
 const LONGEST_RUN: usize = 32;

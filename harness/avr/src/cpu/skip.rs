@@ -2,8 +2,7 @@
 //! the same cycle, as it would after plain stepping.
 
 use super::burst::{Burst, INTERRUPT_ENTRY_CYCLES, RETURN_CYCLES};
-use super::delay::IdleInterrupt;
-use super::idle::Visit;
+use super::idle::{IdleInterrupt, Visit};
 use super::memo::Recall;
 
 /// `sbis` or `sbic` that does not skip, and the `rjmp` back to it.

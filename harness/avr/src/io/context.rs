@@ -19,6 +19,15 @@ pub(crate) enum Request {
     AwaitedPinRose,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ResetCause {
+    PowerOn,
+    Pin,
+    Watchdog,
+    /// The end of a reset that was held, and whose cause is already noted.
+    Released,
+}
+
 #[derive(Clone)]
 pub(super) struct Context {
     /// The CPU cycle of the access or event in hand.

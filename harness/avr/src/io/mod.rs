@@ -10,6 +10,7 @@ mod eeprom;
 mod external;
 mod pins;
 mod schedule;
+mod sleep;
 mod spi;
 mod system;
 mod timer;
@@ -21,8 +22,7 @@ mod watchdog;
 use std::collections::VecDeque;
 
 pub(crate) use bits::with_bits;
-pub(crate) use context::Request;
-pub(crate) use system::ResetCause;
+pub(crate) use context::{Request, ResetCause};
 
 use crate::chip::Interrupt;
 use crate::{Chip, Drive, Pin};
@@ -53,7 +53,7 @@ struct Peripherals {
     usi: usi::Usi,
     adc: adc::Adc,
     watchdog: watchdog::Watchdog,
-    system: system::System,
+    system: sleep::System,
     /// The values of registers that only store, by address.
     storage: [u8; 256],
 }
@@ -69,7 +69,7 @@ impl Peripherals {
             usi: usi::Usi::new(chip),
             adc: adc::Adc::new(chip),
             watchdog: watchdog::Watchdog::new(chip),
-            system: system::System::default(),
+            system: sleep::System::default(),
             storage: [0; 256],
         }
     }

@@ -1,8 +1,9 @@
 //! Reset, sleep, power reduction and the clock prescaler: what acts on all peripherals at once.
 
 use super::bits::{ChangeWindow, bits_if};
-use super::{Io, Peripherals, Request};
-use crate::chip::{ExternalRegister, Interrupt, SystemRegister, Unit};
+use super::sleep::{SleepMode, mega_sleep_mode, tiny_sleep_mode};
+use super::{Io, Peripherals, Request, ResetCause};
+use crate::chip::{ExternalRegister, SystemRegister, Unit};
 
 const PORF: u8 = 0x01;
 const EXTRF: u8 = 0x02;
@@ -18,55 +19,6 @@ const FACTORY_OSCCAL: u8 = 0x50;
 const WAKE_CYCLES: u64 = 4;
 /// The start-up time of the RC oscillator.
 const OSCILLATOR_START_CYCLES: u64 = 6;
-/// The address match of the TWI and the start detector of the USI need no clock.
-const ALWAYS_AWAKE: u16 = Unit::Twi.mask() | Unit::Usi.mask();
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ResetCause {
-    PowerOn,
-    Pin,
-    Watchdog,
-    /// The end of a reset that was held, and whose cause is already noted.
-    Released,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum SleepMode {
-    Idle,
-    AdcNoiseReduction,
-    PowerSave,
-    PowerDown,
-}
-
-impl SleepMode {
-    fn stopped_units(self) -> u16 {
-        match self {
-            Self::Idle => 0,
-            Self::AdcNoiseReduction => !(ALWAYS_AWAKE | Unit::Adc.mask() | Unit::Timer2.mask()),
-            Self::PowerSave => !(ALWAYS_AWAKE | Unit::Timer2.mask()),
-            Self::PowerDown => !ALWAYS_AWAKE,
-        }
-    }
-
-    fn is_ended_by(self, interrupt: Interrupt) -> bool {
-        match interrupt {
-            Interrupt::External(_) | Interrupt::Watchdog | Interrupt::Twi | Interrupt::UsiStart => true,
-            Interrupt::Timer(2, _) => self != Self::PowerDown,
-            Interrupt::Adc | Interrupt::EepromReady => matches!(self, Self::Idle | Self::AdcNoiseReduction),
-            _ => self == Self::Idle,
-        }
-    }
-}
-
-#[derive(Clone, Default)]
-pub(super) struct System {
-    mcucr: u8,
-    smcr: u8,
-    prr: u8,
-    /// What `sleep` does. With none, it does nothing.
-    sleep_mode: Option<SleepMode>,
-    clock_change: ChangeWindow,
-}
 
 impl Io {
     pub fn reset(&mut self, cause: ResetCause, now: u64) {
@@ -204,18 +156,4 @@ impl Io {
             units.usart.on_clock_gate(context);
         }
     }
-}
-
-/// The standby modes differ from the others only in keeping a crystal running.
-fn mega_sleep_mode(smcr: u8) -> Option<SleepMode> {
-    (smcr & 1 != 0).then_some(match smcr >> 1 & 7 {
-        0 => SleepMode::Idle,
-        1 => SleepMode::AdcNoiseReduction,
-        3 | 7 => SleepMode::PowerSave,
-        _ => SleepMode::PowerDown,
-    })
-}
-
-fn tiny_sleep_mode(mcucr: u8) -> Option<SleepMode> {
-    (mcucr & 0x20 != 0).then_some(if mcucr & 0x50 == 0 { SleepMode::Idle } else { SleepMode::PowerDown })
 }

@@ -1,9 +1,10 @@
 //! What each instruction reads, writes and only moves.
 
 use super::recorder::{Recorder, Source};
+use crate::cpu::Cpu;
 use crate::cpu::alu::{ARITHMETIC_FLAGS, CARRY, HALF_CARRY, ZERO};
 use crate::cpu::op::Op;
-use crate::cpu::{Cpu, SPH, SPL, SREG, TRANSFER, Z};
+use crate::cpu::space::{SPH, SPL, SREG, TRANSFER, Z};
 use crate::io::{Io, with_bits};
 
 const SHIFT_FLAGS: u8 = ARITHMETIC_FLAGS & !HALF_CARRY;

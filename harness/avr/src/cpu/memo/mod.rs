@@ -10,7 +10,7 @@ mod stretch;
 
 use std::cell::RefCell;
 
-use super::Data;
+use super::space::Data;
 use crate::io::Io;
 pub(super) use recorder::record;
 use stretch::{Input, Stretch};

@@ -3,7 +3,8 @@
 use super::stretch::{Input, PortWrite, Stretch};
 use super::{Memo, Node};
 use crate::cpu::op::Op;
-use crate::cpu::{Cpu, Data, Program, SPH, SPL, SREG, burst};
+use crate::cpu::space::{Data, SPH, SPL, SREG};
+use crate::cpu::{Cpu, Program};
 use crate::io::Io;
 
 /// After this long a stretch ends at the next call, where another begins. Short ones fit between
@@ -15,7 +16,13 @@ const LEAST_INSTRUCTIONS: usize = 6;
 
 /// Runs on from the present instruction, and remembers the stretch.
 #[cold]
-pub(in crate::cpu) fn record(cpu: &mut Cpu, program: &Program, io: &mut Io, memo: &mut Memo) {
+pub(in crate::cpu) fn record(
+    cpu: &mut Cpu,
+    program: &Program,
+    io: &mut Io,
+    memo: &mut Memo,
+    step: impl Fn(&mut Cpu, &Program, &mut Io, &mut Memo),
+) {
     let slot = memo.make_room(cpu.pc, &cpu.data, io);
     let (start, start_sp, deadline) = (cpu.cycle, cpu.sp, cpu.limit.min(io.next_due()));
     let mut recorder = Recorder::new(cpu);
@@ -33,7 +40,7 @@ pub(in crate::cpu) fn record(cpu: &mut Cpu, program: &Program, io: &mut Io, memo
         if ends || cpu.cycle >= deadline || recorder.follow(op, cpu, io).is_none() {
             break;
         }
-        burst::step(cpu, program, io, memo);
+        step(cpu, program, io, memo);
         instructions += 1;
         if cpu.stop.is_some() {
             return;

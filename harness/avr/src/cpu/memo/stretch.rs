@@ -1,6 +1,6 @@
 //! A stretch of code, reduced to what it needs and what it leaves.
 
-use crate::cpu::{DATA_BYTES, Data, SREG};
+use crate::cpu::space::{DATA_BYTES, Data, SREG};
 use crate::io::Io;
 
 /// Bits of a byte that a stretch depends on, with the value that they had.
