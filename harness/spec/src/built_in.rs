@@ -25,16 +25,15 @@ pub const PROTOCOL_IDS: [&str; PROTOCOLS.len()] = {
 
 /// The protocol with this id, on a display with these LEDs.
 pub fn protocol(id: &str, layout: Layout, parameters: &Parameters) -> Result<Protocol, String> {
-    find(id).and_then(|(_, construct)| construct(layout, parameters))
+    find(id).and_then(|(.., construct)| construct(layout, parameters))
 }
 
 /// The clauses of the protocol with this id, which are the same on every board.
 pub fn clauses(id: &str) -> Result<&'static [Clause], String> {
-    find(id).map(|(clauses, _)| clauses)
+    find(id).map(|(_, clauses, _)| clauses)
 }
 
-fn find(id: &str) -> Result<(&'static [Clause], Constructor), String> {
-    let found = PROTOCOLS.into_iter().find(|&(known, ..)| known == id);
+fn find(id: &str) -> Result<(&'static str, &'static [Clause], Constructor), String> {
     let unknown = || format!("there is no specification `{id}`; there are {}", PROTOCOL_IDS.join(", "));
-    found.map(|(_, clauses, construct)| (clauses, construct)).ok_or_else(unknown)
+    PROTOCOLS.into_iter().find(|&(known, ..)| known == id).ok_or_else(unknown)
 }

@@ -27,9 +27,10 @@ pub enum Cell {
 }
 
 /// What a point, the colon or the apostrophe may show.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mark {
     /// Anything.
+    #[default]
     Unspecified,
     /// Lit or dark.
     Exact(bool),

@@ -122,17 +122,10 @@ pub enum Aspect {
 
 impl Aspect {
     /// Every aspect.
-    pub const ALL: [Self; 9] = [
-        Self::Digits,
-        Self::Marks,
-        Self::Cursor,
-        Self::NextByte,
-        Self::Brightness,
-        Self::Baud,
-        Self::Address,
-        Self::Reply,
-        Self::Unresponsive,
-    ];
+    pub const ALL: [Self; 9] = {
+        use Aspect::*;
+        [Digits, Marks, Cursor, NextByte, Brightness, Baud, Address, Reply, Unresponsive]
+    };
 }
 
 /// When an aspect is first seen to be wrong.

@@ -1,4 +1,4 @@
-//! Learns what the chart does not say: the glyphs, and whether a device reads it as segcheck does.
+//! Learns what the chart does not say: the glyphs, and whether a device meets segcheck's assumptions.
 
 use segcheck_face::Leds;
 
@@ -8,7 +8,8 @@ use crate::model::{digits_changed, split};
 use crate::{Clause, Command, Expectation, Settings, State, WrongAnswer};
 
 impl I2c7Seg {
-    /// Questions about where characters land, each with its assumption. Those with none rest on `must` clauses.
+    /// Questions about where characters land, each with its assumption. Those with none rest on `must` clauses,
+    /// and come first.
     fn placements(&self) -> Vec<(Option<&'static Clause>, Vec<Command>)> {
         let (last, write) = (self.digits - 1, self.plain_codes()[0] | WITH_POINT);
         if last == 0 {
@@ -42,24 +43,22 @@ impl I2c7Seg {
         let (placed, rest) = answers.split_at_checked(placements.len())?;
         let (&blank, drawn) = rest.split_first()?;
         let mut learnt = Self { glyphs: self.glyphs.or_else(|| self.commonest_shapes(drawn)), ..*self };
-        let mut missed = Vec::new();
-        for (index, ((assumption, question), &answer)) in placements.iter().zip(placed).enumerate() {
-            let wanted = learnt.lit_after(question);
-            if digits_changed(blank, answer) != digits_changed(Leds::NONE, wanted) {
-                missed.push((*assumption, index, wanted));
+        let (mut checked, mut broken) = (Vec::new(), Vec::new());
+        for (question, ((assumption, commands), &answer)) in placements.iter().zip(placed).enumerate() {
+            let expected = learnt.lit_after(commands);
+            let is_wrong = digits_changed(blank, answer) != digits_changed(Leds::NONE, expected);
+            // Where a plain write goes astray the later questions prove nothing, and the cases will say why.
+            if is_wrong && assumption.is_none() {
+                break;
             }
+            checked.extend(*assumption);
+            broken.extend(assumption.filter(|_| is_wrong).map(|clause| WrongAnswer {
+                clause,
+                question,
+                expected,
+            }));
         }
-        // Where a plain write goes astray these questions prove nothing, and the cases will say why.
-        let broken: Option<Vec<_>> = missed
-            .into_iter()
-            .map(|(clause, question, expected)| Some(WrongAnswer { clause: clause?, question, expected }))
-            .collect();
-        let mut checked: Vec<_> = placements
-            .iter()
-            .filter_map(|&(assumption, _)| assumption.filter(|_| broken.is_some()))
-            .collect();
         checked.dedup();
-        let broken = broken.unwrap_or_default();
         let holds = |assumption: Clause| broken.iter().all(|wrong| *wrong.clause != assumption);
         learnt.assumptions = Assumptions {
             writes_from_home: holds(clauses::CURSOR_HOME),

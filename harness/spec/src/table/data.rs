@@ -73,18 +73,18 @@ pub(crate) struct Row {
 /// All that a command can do.
 pub(crate) enum Effect {
     /// Turns every LED off and brings the cursor home. Marks that stay lit may only break this `should`.
-    Clear {
-        marks: Option<&'static Clause>,
-    },
+    Clear { marks: Option<&'static Clause> },
     /// Sets these points, the colon or the apostrophe, from bit 0 on.
     Marks(Vec<Led>),
     /// Sets segments A to G of the digit at this position from bits 0 to 6.
     Segments(u8),
     /// Moves the cursor. The first valid value is the digit on the left.
     Cursor,
+    /// Sets the brightness to the rank of the value.
     Brightness,
     /// Selects one of these rates, in the order of the valid values.
     Baud(Vec<u32>),
+    /// Makes the value the I2C address.
     Address,
     /// Restores these settings, and may or may not clear the display.
     FactoryReset(Settings),

@@ -61,15 +61,13 @@ impl Table {
             }
             Effect::Marks(leds) => {
                 for (bit, &led) in leds.iter().enumerate() {
-                    state.face.set_mark(
-                        led,
-                        data.map_or(Mark::Unspecified, |data| Mark::Exact(data >> bit & 1 != 0)),
-                    );
+                    let mark = data.map(|data| Mark::Exact(data >> bit & 1 != 0));
+                    state.face.set_mark(led, mark.unwrap_or_default());
                 }
             }
             Effect::Segments(position) => {
-                state.face.cells[usize::from(*position)] =
-                    data.map_or(Cell::Unspecified, |data| Cell::Exact(data & 0x7f));
+                let cell = data.map(|data| Cell::Exact(data & 0x7f));
+                state.face.cells[usize::from(*position)] = cell.unwrap_or(Cell::Unspecified);
             }
             Effect::Cursor => state.cursor = index,
             Effect::Brightness => state.settings.brightness = index,
@@ -104,7 +102,7 @@ impl Table {
         }
     }
 
-    /// The clause, if it is another than the command answers to at once.
+    /// `None` where the command answers to the same clause as it does at once.
     fn blame_power_cycle(&self, meaning: Meaning, aspect: Aspect) -> Option<&'static Clause> {
         use Aspect::{Address, Baud, Brightness, Cursor, Digits, Marks, NextByte, Reply};
         let sets_it = |row: &Row| {
@@ -158,7 +156,7 @@ impl Model for Table {
 
     fn blame(&self, before: &State, command: &[u8], aspect: Aspect, when: When) -> &'static Clause {
         let meaning = self.meaning(command);
-        let later = self.blame_power_cycle(meaning, aspect).filter(|_| when == When::AfterPowerCycle);
+        let later = if when == When::AtOnce { None } else { self.blame_power_cycle(meaning, aspect) };
         later.unwrap_or_else(|| self.blame_at_once(before, meaning, aspect))
     }
 

@@ -113,11 +113,8 @@ fn drawings() -> [Drawing; 2] {
     let dot = |bit| Some(Led::Digit((DIGITS - 1).checked_sub(bit as u8)?, Segment::Point));
     let from_the_dot: Vec<_> = Segment::ALL.into_iter().rev().collect();
     let customs = (0..DIGITS).map(|position| LedWrite::digit(CUSTOM, position, &from_the_dot)).collect();
-    [vec![LedWrite { code: DOTS, leds: array::from_fn(dot) }], customs].map(|writes| Drawing {
-        writes,
-        skips_dark: false,
-        reserved: None,
-    })
+    let drawing = |writes| Drawing { writes, skips_dark: false, reserved: None };
+    [drawing(vec![LedWrite { code: DOTS, leds: array::from_fn(dot) }]), drawing(customs)]
 }
 
 impl Model for TwiDisplay {

@@ -31,18 +31,12 @@ enum Mode {
 }
 
 /// What decides a dot, beside what it shows now.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Dot {
     /// What it shows once a plain character is written on its digit.
     beneath: Mark,
     /// The dot of the custom character that may be on its digit.
     custom: Option<Mark>,
-}
-
-impl Default for Dot {
-    fn default() -> Self {
-        Self { beneath: Mark::Unspecified, custom: None }
-    }
 }
 
 /// What a TWIDisplay remembers beyond every display's [`State`].

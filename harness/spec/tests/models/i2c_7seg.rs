@@ -46,7 +46,7 @@ fn what_the_chart_leaves_out_is_unspecified(#[values("a0", "94", "84 00", "b0", 
 #[case("93", "00", "cursor.wraps")]
 #[case("b2 91", "00", "cursor.wraps-at-limit")]
 #[case("", "40", "cursor.home")]
-fn our_readings_answer_for_themselves(#[case] before: &str, #[case] write: &str, #[case] clause: &str) {
+fn our_assumptions_answer_for_themselves(#[case] before: &str, #[case] write: &str, #[case] clause: &str) {
     assert_eq!(after(before).blame(write, Aspect::Cursor), clause);
 }
 
@@ -77,4 +77,19 @@ fn a_device_that_ignores_the_limit_is_warned_once_and_then_left_free() {
         ["cursor.wraps-at-limit"]
     );
     assert_eq!(Display::blank(interpretation.protocol).send("b2 00 01 02").unspecified(), [0xff; 4]);
+}
+
+#[test]
+fn a_device_whose_plain_writes_go_astray_is_held_to_no_assumption() {
+    let ignores_position =
+        |command: &Command| if command[0] & 0xf0 == 0x90 { vec![0xb4] } else { command.clone() };
+    let interpretation = learn(&i2c_7seg(4, true), ignores_position, Leds::NONE);
+    assert_eq!((interpretation.checked, interpretation.broken), (vec![], vec![]));
+}
+
+#[test]
+fn states_differ_in_what_only_the_model_remembers() {
+    assert_ne!(after("b2").state, after("b3").state);
+    assert_eq!(after("b3 b2").state, after("b2").state);
+    assert_eq!(after("b2").power().state, i2c_7seg(4, true).spec.factory_state());
 }

@@ -4,6 +4,7 @@ mod contract;
 mod i2c_7seg;
 mod pages;
 mod random_bytes;
+mod register_chip;
 mod s7s;
 mod s7s_2010;
 mod support;

@@ -1,5 +1,6 @@
 use rstest::rstest;
-use segcheck_spec::Settings;
+use segcheck_face::{Layout, Led, Leds};
+use segcheck_spec::{Parameters, Settings, protocol};
 
 use crate::support::{Display, usual};
 
@@ -49,4 +50,32 @@ fn a_factory_reset_restores_the_settings_and_may_touch_the_digits() {
 #[case("74", 0x31, "wrong")]
 fn another_shape_is_wrong_or_a_warning(#[case] hex: &str, #[case] shape: u8, #[case] verdict: &str) {
     assert_eq!(after(hex).verdict(&[shape]), verdict);
+}
+
+#[rstest]
+#[case("decimal.points", Leds::from(Led::Colon) | Led::Apostrophe.into(), "decimal.colon decimal.apostrophe")]
+#[case("decimal.points", Leds::from_digits(&[0, 0x80]) | Led::Colon.into(), "decimal.points decimal.colon")]
+#[case("decimal.points", Leds::NONE, "decimal.points")]
+#[case("clear.points", Led::Colon.into(), "clear.points")]
+fn each_mark_answers_to_its_own_clause(#[case] blamed: &str, #[case] wrong: Leds, #[case] answering: &str) {
+    let spec = usual("s7s").spec;
+    let blamed = spec.clauses.iter().find(|clause| clause.id == blamed).unwrap();
+    let ids: Vec<_> = spec.parts_about(blamed, wrong).iter().map(|clause| clause.id).collect();
+    assert_eq!(ids.join(" "), answering);
+}
+
+#[rstest]
+#[case("decimal.points", "decimal.apostrophe", true)]
+#[case("decimal.colon", "decimal.points", false)]
+#[case("decimal.colon", "decimal.colon", false)]
+#[case("clear.points", "decimal.colon", false)]
+fn a_mark_speaks_only_for_later_marks(#[case] first: &str, #[case] later: &str, #[case] speaks: bool) {
+    assert_eq!(usual("s7s").spec.speaks_for(first, later), speaks);
+}
+
+#[test]
+fn marks_that_the_board_lacks_are_not_checked() {
+    let plain = protocol("s7s", Layout::plain(4), &Parameters::default()).unwrap();
+    assert!(plain.spec.inapplicable.into_keys().eq(["decimal.apostrophe", "decimal.colon"]));
+    assert!(usual("s7s").spec.inapplicable.is_empty());
 }
