@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 use segcheck_station::{
-    Access, Finding, Format, Frame, Limits, Location, Measurement, Quantity, Record, Server, Store,
+    Access, Finding, Format, Frame, Location, Measurement, Quantity, Record, Server, Store, TestLimits,
     Timestamp, Verdict, export,
 };
 
@@ -76,7 +76,8 @@ fn unit(random: &mut Pcg64, number: i64, started_ms: i64) -> Record {
         Measurement::new(
             quantity,
             mean + noise,
-            Limits { min: Some(mean - 4.0 * spread), ..Limits::default() },
+            0.0,
+            TestLimits { min: Some(mean - 4.0 * spread), ..TestLimits::default() },
         )
     };
     let quantities = [
@@ -87,7 +88,7 @@ fn unit(random: &mut Pcg64, number: i64, started_ms: i64) -> Record {
     ];
     Record {
         verdict: if fails { Verdict::Fail } else { Verdict::Pass },
-        findings: Vec::from_iter(fails.then(|| Finding { kind: "open".into(), cause, outlines: Vec::new() })),
+        findings: Vec::from_iter(fails.then(|| Finding::new("open", vec![cause]))),
         frame: fails.then(|| Frame(vec![0; 20_000])),
         measurements: quantities.map(&mut measure).into(),
         started: Timestamp(started_ms),

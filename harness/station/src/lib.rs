@@ -16,9 +16,9 @@ mod words;
 
 pub use export::{Format, export};
 pub use line::copy_to_line;
-pub use measurement::{Grade, Limits, Measurement, Quantity};
+pub use measurement::{Grade, Measurement, Quantity, TestLimits};
 pub use plan::{Plan, Progress, Stage};
-pub use record::{Finding, Flashing, Frame, Phase, Record, Timestamp, Verdict};
+pub use record::{Finding, Flashing, Frame, Record, StageTime, Timestamp, Verdict};
 pub use station::{Jig, Outcome, Scan, Setup, Station};
 pub use statistics::{Distribution, Filter, Statistics};
 pub use store::{LineUrl, Location, Store, StoreError};

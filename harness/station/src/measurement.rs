@@ -32,14 +32,14 @@ impl Quantity {
 
     /// How many of its recorded values there are to one percent.
     pub(crate) const fn steps_per_percent(self) -> f64 {
-        if matches!(self, Self::ClockError) { 2.0 } else { 1.0 }
+        if matches!(self, Self::ClockError) { 10.0 } else { 1.0 }
     }
 }
 
 /// The values that pass, and within them those that are not marginal. Every bound is inclusive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Limits {
+pub struct TestLimits {
     /// Less fails.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub min: Option<f64>,
@@ -62,19 +62,22 @@ pub enum Grade {
     Pass,
     /// Within them, but near.
     Marginal,
-    /// Outside them.
+    /// Outside them, or nearer to one than its uncertainty.
     Fail,
 }
 
-impl Limits {
-    pub(crate) fn grade(&self, value: f64) -> Grade {
-        let within = |min: Option<f64>, max: Option<f64>| {
-            (min.unwrap_or(f64::MIN)..=max.unwrap_or(f64::MAX)).contains(&value)
+impl TestLimits {
+    /// A value passes only if both `ends` of its uncertainty would, which keeps a guard band inside each limit.
+    fn grade(&self, value: f64, ends: [f64; 2]) -> Grade {
+        let within = |min: Option<f64>, max: Option<f64>, value: f64| {
+            (min.unwrap_or(f64::MIN)..=max.unwrap_or(f64::MAX)).contains(&to_hundredths(value))
         };
-        match (within(self.min, self.max), within(self.marginal_min, self.marginal_max)) {
-            (false, _) => Grade::Fail,
-            (true, false) => Grade::Marginal,
-            (true, true) => Grade::Pass,
+        if !ends.into_iter().all(|end| within(self.min, self.max, end)) {
+            Grade::Fail
+        } else if within(self.marginal_min, self.marginal_max, value) {
+            Grade::Pass
+        } else {
+            Grade::Marginal
         }
     }
 
@@ -88,37 +91,70 @@ impl Limits {
 pub struct Measurement {
     /// Such as `clock_error`.
     pub name: String,
-    /// Rounded to what the rig can resolve, so that statistics need only count equal values.
+    /// Rounded, so that statistics need only count equal values.
     pub value: f64,
+    /// How far the truth may be from the value, either way. Records of 0.1.0 have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<f64>,
     /// Always `%` so far.
     pub unit: String,
     /// The plan's limits.
-    pub limits: Limits,
+    pub limits: TestLimits,
     /// Where the value lies among them.
     pub grade: Grade,
 }
 
 impl Measurement {
-    /// Rounds and grades a value.
-    pub fn new(quantity: Quantity, percent: f64, limits: Limits) -> Self {
+    /// Rounds and grades a value. The rounding adds to its uncertainty.
+    pub fn new(quantity: Quantity, percent: f64, uncertainty: f64, limits: TestLimits) -> Self {
         // Adding zero turns -0 into 0.
         let value = (percent * quantity.steps_per_percent()).round() / quantity.steps_per_percent() + 0.0;
-        Self { name: quantity.name().into(), value, unit: "%".into(), limits, grade: limits.grade(value) }
+        let uncertainty = to_hundredths(uncertainty + (value - percent).abs());
+        let ends = [value - uncertainty, value + uncertainty].map(|end| match quantity {
+            // Neither can be on the other side of the median.
+            Quantity::DimmestLed => end.min(value.max(100.0)),
+            Quantity::BrightestLed => end.max(value.min(100.0)),
+            Quantity::ClockError | Quantity::Brightness => end,
+        });
+        let (name, grade) = (quantity.name().into(), limits.grade(value, ends));
+        Self { name, value, uncertainty: Some(uncertainty), unit: "%".into(), limits, grade }
     }
+
+    /// Whether the truth may be on either side of a limit.
+    pub fn straddles_a_limit(&self) -> bool {
+        let mut distances =
+            [self.limits.min, self.limits.max].into_iter().flatten().map(|limit| (limit - self.value).abs());
+        distances.any(|distance| Some(to_hundredths(distance)) < self.uncertainty)
+    }
+}
+
+/// Sheds the error of binary fractions, by which 1.8 and 0.2 could add up to more than 2.
+fn to_hundredths(value: f64) -> f64 {
+    (value * 100.0).round() / 100.0
 }
 
 #[cfg(test)]
 mod tests {
+    use super::Grade::{Fail, Marginal, Pass};
     use super::*;
 
     #[test]
-    fn a_value_is_graded_as_it_is_recorded() {
-        let limits = Limits { min: Some(-2.5), marginal_min: Some(-2.0), marginal_max: None, max: Some(2.5) };
-        let grades = [-2.8, -2.7, -2.0, 2.5, 3.0, f64::NAN]
-            .map(|value| Measurement::new(Quantity::ClockError, value, limits).grade);
-        assert_eq!(
-            grades,
-            [Grade::Fail, Grade::Marginal, Grade::Pass, Grade::Pass, Grade::Fail, Grade::Fail]
-        );
+    fn neither_rounding_nor_uncertainty_lets_a_value_past_its_limit() {
+        let limits =
+            TestLimits { min: Some(-2.0), marginal_min: Some(-1.5), marginal_max: None, max: Some(2.0) };
+        let values = [
+            (2.0, 0.0),
+            (2.04, 0.0),
+            (1.8, 0.2),
+            (1.8, 0.25),
+            (-1.5, 0.4),
+            (-1.6, 0.4),
+            (-1.7, 0.4),
+            (f64::NAN, 0.0),
+        ];
+        let grades = values.map(|(value, uncertainty)| {
+            Measurement::new(Quantity::ClockError, value, uncertainty, limits).grade
+        });
+        assert_eq!(grades, [Pass, Fail, Pass, Fail, Pass, Marginal, Fail, Fail]);
     }
 }

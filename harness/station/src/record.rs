@@ -1,5 +1,6 @@
 //! What is kept of one test of one unit.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -50,13 +51,38 @@ pub struct Finding {
     pub kind: String,
     /// The part to rework and what is wrong with it: "digit 2, segment B open".
     pub cause: String,
+    /// What the cause is made of, for translation: `digit`, `2`, `,`, `segment`, `B`, `open`. Records of 0.1.0
+    /// have none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub terms: Vec<String>,
     /// A polygon round each LED concerned, in the pixels of the record's frame.
     pub outlines: Vec<Vec<[f32; 2]>>,
 }
 
-/// One part of a test.
+impl Finding {
+    /// One that marks no LED.
+    pub fn new(kind: &str, terms: Vec<String>) -> Self {
+        Self { kind: kind.into(), cause: join(terms.iter()), terms, outlines: Vec::new() }
+    }
+
+    /// Its cause, with the terms that `table` has in their place.
+    pub(crate) fn translated(&self, table: &BTreeMap<String, String>) -> String {
+        if self.terms.is_empty() {
+            return self.cause.clone();
+        }
+        join(self.terms.iter().map(|term| table.get(term).unwrap_or(term)))
+    }
+}
+
+fn join<'a>(terms: impl Iterator<Item = &'a String>) -> String {
+    let spaced =
+        terms.enumerate().flat_map(|(index, term)| [if index == 0 || term == "," { "" } else { " " }, term]);
+    spaced.collect()
+}
+
+/// How long one stage of a test took.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Phase {
+pub struct StageTime {
     /// Such as `boot` or `clock`.
     pub name: String,
     /// The rig time that it took.
@@ -129,8 +155,8 @@ pub struct Record {
     pub error: Option<String>,
     /// What was measured.
     pub measurements: Vec<Measurement>,
-    /// The parts of the test that ran.
-    pub phases: Vec<Phase>,
+    /// The stages that ran.
+    pub phases: Vec<StageTime>,
     /// What the camera saw of a failure.
     pub frame: Option<Frame>,
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::store::{Count, Kind, Selection};
-use crate::{Limits, Quantity, Store, StoreError, Timestamp};
+use crate::{Quantity, Store, StoreError, TestLimits, Timestamp};
 
 /// Up to this long a period is shown by the hour, and a longer one by the day.
 const HOURLY_UP_TO_HOURS: i64 = 7 * 24;
@@ -48,7 +48,7 @@ pub struct Distribution {
     /// The measurement's name.
     pub name: &'static str,
     /// The limits that it last had.
-    pub limits: Limits,
+    pub limits: TestLimits,
     /// The distance between two values that can be recorded.
     pub step: f64,
     /// Each value with its count, in rising order.
@@ -137,7 +137,7 @@ fn moments(counts: &[&Count]) -> (i64, f64, f64) {
 }
 
 impl Distribution {
-    fn of(quantity: Quantity, counts: &[&Count], limits: Limits) -> Self {
+    fn of(quantity: Quantity, counts: &[&Count], limits: TestLimits) -> Self {
         let (count, mean, squares) = moments(counts);
         let spans: Vec<_> =
             counts.chunk_by(|a, b| a.hour == b.hour).map(|span| (span[0].hour, moments(span))).collect();

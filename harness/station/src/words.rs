@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use regex_lite::{Captures, Regex};
 use segcheck_input::{InputError, Source, nearest};
 use serde::{Deserialize, Serialize};
+
+use crate::{Finding, log};
 
 const ENGLISH: &str = include_str!("../plans/words.toml");
 
@@ -27,6 +28,7 @@ impl Words {
         let mut words: Self = Source::new("the built-in words", ENGLISH).toml(1)?;
         if let Some(source) = translation {
             let translation: Self = source.toml(1)?;
+            let english = words.page.clone();
             words.language = translation.language.or(words.language);
             replace(&mut words.page, translation.page)
                 .map_err(|cause| source.error(format!("[page] {cause}")))?;
@@ -35,6 +37,15 @@ impl Words {
             let verdicts = ["pass", "fail", "error"].map(|key| words.get(key));
             if verdicts[1..].contains(&verdicts[0]) {
                 return Err(source.error("[page] gives `pass` the same word as another verdict"));
+            }
+            let pass = words.get("pass").trim().to_lowercase();
+            for key in ["fail", "error", "aborted", "ready", "testing", "refused", "gone"] {
+                if words.get(key).trim().to_lowercase() == pass {
+                    log(&source
+                        .error(format!("[page] `{key}` would read as a pass, so it stays English"))
+                        .to_string());
+                    words.page.insert(key.into(), english[key].clone());
+                }
             }
         }
         Ok(words)
@@ -45,12 +56,9 @@ impl Words {
         self.page.get(key).map_or(key, String::as_str)
     }
 
-    /// A finding's cause, translated phrase by phrase.
-    pub fn cause(&self, english: &str) -> String {
-        let mut phrases: Vec<_> = self.causes.keys().map(|phrase| regex_lite::escape(phrase)).collect();
-        phrases.sort_by_key(|phrase| std::cmp::Reverse(phrase.len()));
-        let any = Regex::new(&format!(r"\b(?:{})\b", phrases.join("|"))).expect("the phrases are escaped");
-        any.replace_all(english, |phrase: &Captures| &self.causes[&phrase[0]]).into_owned()
+    /// A finding's cause, translated term by term.
+    pub fn cause(&self, finding: &Finding) -> String {
+        finding.translated(&self.causes)
     }
 }
 
@@ -85,8 +93,15 @@ mod tests {
             words("page.pass = 'GUT'\n[causes]\ndigit = 'Stelle'\n'every digit' = 'alle'\nopen = '$0'");
         let words = words.unwrap();
         assert_eq!([words.get("pass"), words.get("fail")], ["GUT", "FAIL"]);
-        assert_eq!(words.cause("digit 2, segment B open"), "Stelle 2, segment B $0");
-        assert_eq!(words.cause("every digit, point dim"), "alle, point dim");
+        let cause = |terms: &str| words.cause(&Finding::new("", terms.split('|').map(Into::into).collect()));
+        assert_eq!(cause("digit|2|,|segment|B|open"), "Stelle 2, segment B $0");
+        assert_eq!(cause("every digit|,|point|dim"), "alle, point dim");
+    }
+
+    #[test]
+    fn only_a_pass_reads_as_one() {
+        let words = words("[page]\npass = 'OK'\nfail = 'ok '\nready = 'OK'").unwrap();
+        assert_eq!(["pass", "fail", "ready"].map(|key| words.get(key)), ["OK", "FAIL", "READY"]);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use sha1::{Digest, Sha1};
 
-use crate::{Frame, Grade, Limits, Measurement, Record, Verdict};
+use crate::{Frame, Grade, Measurement, Record, TestLimits, Verdict};
 
 pub(super) fn test_record(record: &Record) -> Value {
     let outcome = record.verdict.id().to_uppercase();
@@ -123,7 +123,7 @@ fn measurement(measurement: &Measurement) -> Value {
 }
 
 /// As OpenHTF spells `in_range`: "-2.5 <= Marginal:-2.0 <= x <= Marginal:2.0 <= 2.5".
-fn validator(limits: &Limits) -> String {
+fn validator(limits: &TestLimits) -> String {
     let bound = |prefix: &str, bound: Option<f64>| bound.map(|bound| format!("{prefix}{bound:?}"));
     let terms = [
         bound("", limits.min),

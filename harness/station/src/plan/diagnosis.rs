@@ -1,44 +1,45 @@
 //! From what a unit showed to the parts that are at fault.
 
-use segcheck_face::{Layout, Led, Leds, Segment};
+use segcheck_face::{Layout, Led, Leds};
 
-use super::frames::{Bridge, bridges};
+use super::parts::{Bridge, Terms, bridges, parts, terms};
 
 /// A fault of the unit.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Defect {
     pub(super) kind: &'static str,
-    pub(super) cause: String,
+    pub(super) cause: Terms,
     /// The LEDs to mark in the photograph.
     pub(super) leds: Leds,
 }
 
 impl Defect {
     /// A fault that is not of any LED.
-    pub(super) fn new(kind: &'static str, cause: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into(), leds: Leds::NONE }
+    pub(super) fn new(kind: &'static str, cause: &[&str]) -> Self {
+        Self { kind, cause: terms(cause), leds: Leds::NONE }
     }
 }
 
 /// What was to be lit, and what was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Seen {
+pub(super) struct Observation {
     pub(super) expected: Leds,
     pub(super) lit: Leds,
     pub(super) changing: Leds,
 }
 
-impl Seen {
+impl Observation {
     pub(super) fn wrong(self) -> Leds {
         (self.expected ^ self.lit) | self.changing
     }
 }
 
-/// Explains every wrong LED. `frames` include one that is all lit and one that is blank, in which a bridge
+/// Explains every wrong LED. `observations` include one that is all lit and one that is blank, in which a bridge
 /// does not show, so that two stuck LEDs are not taken for one.
-pub(super) fn diagnose(layout: Layout, frames: &[Seen]) -> Vec<Defect> {
-    let in_any =
-        |leds: &dyn Fn(&Seen) -> Leds| frames.iter().map(leds).fold(Leds::NONE, |all, leds| all | leds);
+pub(super) fn diagnose(layout: Layout, observations: &[Observation]) -> Vec<Defect> {
+    let in_any = |leds: &dyn Fn(&Observation) -> Leds| {
+        observations.iter().map(leds).fold(Leds::NONE, |all, leds| all | leds)
+    };
     let changing = in_any(&|seen| seen.changing);
     let open = layout.leds() - in_any(&|seen| seen.lit) - changing;
     let stuck = layout.leds() - in_any(&|seen| layout.leds() - seen.lit) - changing;
@@ -49,12 +50,16 @@ pub(super) fn diagnose(layout: Layout, frames: &[Seen]) -> Vec<Defect> {
     let known = open | stuck | changing;
     let mut rest = in_any(&|seen| seen.wrong()) - known;
     let bridges = bridges(layout);
-    let mut fitting: Vec<_> = bridges.iter().filter(|bridge| fits(bridge, frames, known)).collect();
+    let mut fitting: Vec<_> = bridges.iter().filter(|bridge| fits(bridge, observations, known)).collect();
     fitting.sort_by_key(|bridge| std::cmp::Reverse((tied(bridge) & rest).len()));
     for bridge in fitting {
         let leds = tied(bridge) & rest;
         if !leds.is_empty() {
-            defects.push(Defect { kind: "bridge", cause: format!("{} bridged", bridge.name), leds });
+            defects.push(Defect {
+                kind: "bridge",
+                cause: [bridge.name.clone(), terms(&["bridged"])].concat(),
+                leds,
+            });
             // The colon and the apostrophe share their lines with segments, in a way that varies by board.
             rest = (rest - leds).with(Led::Colon, false).with(Led::Apostrophe, false);
         }
@@ -68,37 +73,25 @@ fn tied(bridge: &Bridge) -> Leds {
 }
 
 /// Whether the bridge's LEDs always lit together: when either was to, or only when both were.
-fn fits(bridge: &Bridge, frames: &[Seen], ignored: Leds) -> bool {
+fn fits(bridge: &Bridge, observations: &[Observation], ignored: Leds) -> bool {
     let rules: [fn(bool, bool) -> bool; 2] = [|a, b| a || b, |a, b| a && b];
     rules.into_iter().any(|rule| {
-        let holds = |seen: &Seen, &[a, b]: &[Led; 2]| {
+        let holds = |seen: &Observation, &[a, b]: &[Led; 2]| {
             let lit = rule(seen.expected.contains(a), seen.expected.contains(b));
             [a, b].into_iter().all(|led| ignored.contains(led) || seen.lit.contains(led) == lit)
         };
-        frames.iter().all(|seen| bridge.pairs.iter().all(|pair| holds(seen, pair)))
+        observations.iter().all(|seen| bridge.pairs.iter().all(|pair| holds(seen, pair)))
     })
 }
 
 /// One defect for each LED, or for a whole digit or segment line where all its LEDs are among `leds`.
 pub(super) fn name_parts(layout: Layout, leds: Leds, kind: &'static str, symptom: &str) -> Vec<Defect> {
-    let digit = |digit: u8| (format!("digit {}", digit + 1), Leds::NONE.with_digit(digit.into(), 0xff));
-    let line = |segment| {
-        (
-            format!("every digit, {segment}"),
-            (0..layout.digits).map(|digit| Led::Digit(digit, segment)).collect(),
-        )
-    };
-    let parts = [("display".to_owned(), layout.leds())]
-        .into_iter()
-        .chain((0..layout.digits).map(digit))
-        .chain(Segment::ALL.into_iter().filter(|_| layout.digits > 1).map(line))
-        .chain(leds.iter().map(|led| (led.to_string(), led.into())));
     let mut unnamed = leds;
     let mut defects = Vec::new();
-    for (name, part) in parts {
+    for (name, part) in parts(layout) {
         if (part - leds).is_empty() && !(part & unnamed).is_empty() {
             unnamed = unnamed - part;
-            defects.push(Defect { kind, cause: format!("{name} {symptom}"), leds: part });
+            defects.push(Defect { kind, cause: [name, terms(&[symptom])].concat(), leds: part });
         }
     }
     defects
@@ -106,16 +99,22 @@ pub(super) fn name_parts(layout: Layout, leds: Leds, kind: &'static str, symptom
 
 #[cfg(test)]
 mod tests {
+    use segcheck_face::Segment;
+
     use super::*;
+    use crate::Finding;
 
     fn causes(fault: impl Fn(Leds) -> Leds) -> Vec<String> {
         let (all, pattern) = (Layout::plain(4).leds(), Leds::from_digits(&[0x55, 0x33, 0x0f, 0x69]));
-        let frames = [all, Leds::NONE, pattern, all - pattern].map(|expected| Seen {
+        let observations = [all, Leds::NONE, pattern, all - pattern].map(|expected| Observation {
             expected,
             lit: fault(expected),
             changing: Leds::NONE,
         });
-        diagnose(Layout::plain(4), &frames).into_iter().map(|defect| defect.cause).collect()
+        diagnose(Layout::plain(4), &observations)
+            .into_iter()
+            .map(|defect| Finding::new(defect.kind, defect.cause).cause)
+            .collect()
     }
 
     #[test]

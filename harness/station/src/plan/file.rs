@@ -9,7 +9,9 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use toml::Spanned;
 
-use crate::{Limits, Quantity};
+use super::patterns::{DrawWith, Patterns};
+use super::setting::StoredSetting;
+use crate::{Quantity, TestLimits, log};
 
 const FORMAT: u32 = 1;
 const LONGEST_NAME: usize = 128;
@@ -20,25 +22,6 @@ const BUILT_IN: [(&str, &str); 4] = [
     ("twidisplay", include_str!("../../plans/twidisplay.toml")),
     ("i2c-7seg", include_str!("../../plans/i2c-7seg.toml")),
 ];
-
-/// Which commands make the test's frames.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum DrawWith {
-    #[default]
-    Segments,
-    Characters,
-}
-
-/// The setting that must survive a power cycle.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum StoredSetting {
-    #[default]
-    None,
-    Baud,
-    Address,
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -55,7 +38,7 @@ struct File {
     measure_clock: Option<bool>,
     clock_edge_percent: Option<Spanned<f64>>,
     #[serde(default)]
-    limits: BTreeMap<Quantity, Spanned<Limits>>,
+    limits: BTreeMap<Quantity, Spanned<TestLimits>>,
 }
 
 /// What a station checks, and how strictly.
@@ -70,13 +53,15 @@ pub struct Plan {
     pub(super) draw_with: DrawWith,
     pub(super) stored_setting: StoredSetting,
     pub(super) measure_clock: bool,
-    pub(super) clock_edge_percent: f64,
-    limits: BTreeMap<Quantity, Limits>,
+    /// `None` leaves the edges to the datasheet.
+    pub(super) clock_edge_percent: Option<f64>,
+    pub(super) clock_hz: u32,
+    limits: BTreeMap<Quantity, TestLimits>,
 }
 
 impl Plan {
-    /// The protocol's built-in plan, with whatever `changes` sets in its place.
-    pub fn new(protocol: &Protocol, changes: Option<&Source>) -> Result<Self, InputError> {
+    /// The protocol's built-in plan, with whatever `changes` sets in its place. `clock_hz` is the board's.
+    pub fn new(protocol: &Protocol, clock_hz: u32, changes: Option<&Source>) -> Result<Self, InputError> {
         let built_in =
             BUILT_IN.iter().find(|&&(id, _)| id == protocol.spec.id).map_or("format = 1", |plan| plan.1);
         let built_in = Source::new(format!("the built-in plan for {}", protocol.spec.id), built_in);
@@ -89,7 +74,8 @@ impl Plan {
             draw_with: DrawWith::default(),
             stored_setting: StoredSetting::default(),
             measure_clock: false,
-            clock_edge_percent: 5.5,
+            clock_edge_percent: None,
+            clock_hz,
             limits: BTreeMap::new(),
         };
         for source in [&built_in].into_iter().chain(changes) {
@@ -119,10 +105,21 @@ impl Plan {
         })?;
         set(&mut self.buses, source, file.buses, |buses| known_buses(&buses, protocol))?;
         set(&mut self.clock_edge_percent, source, file.clock_edge_percent, |edge| {
-            (2.0..=8.0).contains(&edge).then_some(edge).ok_or("`clock_edge_percent` is from 2 to 8".into())
+            (2.0..=8.0)
+                .contains(&edge)
+                .then_some(Some(edge))
+                .ok_or("`clock_edge_percent` is from 2 to 8".into())
         })?;
-        for (quantity, limits) in file.limits {
-            set(self.limits.entry(quantity).or_default(), source, Some(limits), ordered)?;
+        for (quantity, table) in file.limits {
+            let (start, named) = (table.span().start, table.into_inner());
+            let at_table = |cause: &str| source.error_at(start, cause);
+            let limits = overlaid(self.limits(quantity), named).map_err(at_table)?;
+            let is_measured =
+                quantity != Quantity::ClockError || self.measure_clock || file.measure_clock.is_some();
+            if let Some(surprise) = surprise(named, limits, is_measured) {
+                log(&at_table(&format!("`{}` {surprise}", quantity.name())).to_string());
+            }
+            self.limits.insert(quantity, limits);
         }
         self.draw_with = file.draw_with.unwrap_or(self.draw_with);
         self.stored_setting = file.stored_setting.unwrap_or(self.stored_setting);
@@ -143,11 +140,11 @@ impl Plan {
                     "`stored_setting` is checked over {bus}: add it to `buses`, or choose another"
                 ));
             }
-            if super::storage::Change::of(self.stored_setting, protocol).is_none() {
+            if self.stored_setting.for_test(protocol).is_none() {
                 return Err(format!("`{}` has no command for this `stored_setting`", protocol.spec.id));
             }
         }
-        super::frames::Frames::new(protocol, self.draw_with).map(drop)
+        Patterns::new(protocol, self.draw_with).map(drop)
     }
 
     /// Says why a scan is not a serial number, if it is not.
@@ -164,18 +161,8 @@ impl Plan {
         }
     }
 
-    pub(super) fn limits(&self, quantity: Quantity) -> Limits {
+    pub(super) fn limits(&self, quantity: Quantity) -> TestLimits {
         self.limits.get(&quantity).copied().unwrap_or_default()
-    }
-}
-
-impl StoredSetting {
-    pub(super) const fn bus(self) -> Option<Bus> {
-        match self {
-            Self::None => None,
-            Self::Baud => Some(Bus::Uart),
-            Self::Address => Some(Bus::I2c),
-        }
     }
 }
 
@@ -215,9 +202,43 @@ fn known_buses(buses: &[Bus], protocol: &Protocol) -> Result<Vec<Bus>, String> {
     }
 }
 
-fn ordered(limits: Limits) -> Result<Limits, String> {
-    let is_ordered = limits.bounds().all(f64::is_finite) && limits.bounds().is_sorted();
-    is_ordered
-        .then_some(limits)
-        .ok_or("limits are numbers that rise: min, marginal_min, marginal_max, max".into())
+/// `named`, with `earlier` for the bounds that it leaves out. An infinite bound is none, and an empty table
+/// lifts them all.
+fn overlaid(earlier: TestLimits, named: TestLimits) -> Result<TestLimits, &'static str> {
+    if named.bounds().any(f64::is_nan) || !named.bounds().is_sorted() {
+        return Err("limits are numbers that rise: min, marginal_min, marginal_max, max");
+    }
+    if named == TestLimits::default() {
+        return Ok(named);
+    }
+    let [min, max] = [named.min.or(earlier.min), named.max.or(earlier.max)];
+    let passing = min.unwrap_or(f64::NEG_INFINITY)..=max.unwrap_or(f64::INFINITY);
+    if passing.is_empty() || min == Some(f64::INFINITY) || max == Some(f64::NEG_INFINITY) {
+        return Err("no value could pass these limits and the built-in ones; give both `min` and `max`");
+    }
+    // A marginal bound outside the passing values marks no unit.
+    let [marginal_min, marginal_max] = [
+        named
+            .marginal_min
+            .or(earlier.marginal_min.filter(|&low| named.marginal_max.is_none_or(|high| low <= high))),
+        named
+            .marginal_max
+            .or(earlier.marginal_max.filter(|&high| named.marginal_min.is_none_or(|low| low <= high))),
+    ]
+    .map(|bound| bound.filter(|bound| bound.is_finite() && passing.contains(bound)));
+    let [min, max] = [min, max].map(|bound| bound.filter(|bound| bound.is_finite()));
+    Ok(TestLimits { min, marginal_min, marginal_max, max })
+}
+
+/// What the author of a table may not expect of it.
+fn surprise(named: TestLimits, limits: TestLimits, is_measured: bool) -> Option<&'static str> {
+    if named == TestLimits::default() {
+        Some("has an empty table, so any value passes")
+    } else if !is_measured {
+        Some("has limits, but is not measured without `measure_clock = true`")
+    } else if named.bounds().any(|bound| bound.is_finite() && !limits.bounds().any(|kept| kept == bound)) {
+        Some("has a marginal bound beyond the built-in `min` or `max`, which still holds")
+    } else {
+        None
+    }
 }

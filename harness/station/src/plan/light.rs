@@ -1,41 +1,52 @@
 //! Checks that the LEDs are equally bright.
 
-use segcheck_face::{Led, Leds};
+use segcheck_face::Led;
 use segcheck_rig::{Link, RigFault};
 
-use super::Progress;
 use super::diagnosis::name_parts;
 use super::session::Session;
+use super::stage::Progress;
 use crate::{Grade, Measurement, Quantity};
 
 /// A coarser rig could take a good LED for a half-bright one.
 const COARSEST_RESOLUTION: f32 = 0.15;
 
-/// The light of each LED, as a percentage of the rig's full scale.
-struct Levels(Vec<(Led, f64)>);
+struct Levels {
+    /// The light of each LED, as a percentage of the rig's full scale.
+    leds: Vec<(Led, f64)>,
+    /// The uncertainty of a level, as a share of it.
+    resolution: f64,
+}
 
 /// The unit shows every LED at full brightness, and obeys on `link`.
 pub(super) fn check(session: &mut Session, link: Link) -> Result<(), RigFault> {
+    let plan = session.plan;
+    let graded = |levels: &Levels, quantity, percent| {
+        Measurement::new(quantity, percent, percent * levels.resolution, plan.limits(quantity))
+    };
     let mut levels = measure(session)?;
     let is_in_doubt =
-        |quantity| levels.shares().any(|(_, share)| grade(session, quantity, share) != Grade::Pass);
+        |quantity| levels.shares().any(|(_, share)| graded(&levels, quantity, share).grade != Grade::Pass);
     if is_in_doubt(Quantity::DimmestLed) || is_in_doubt(Quantity::BrightestLed) {
         // No unit fails, or nearly fails, on one measurement.
-        let (median, again) = (levels.median(), second_opinion(session, link)?);
-        for ((_, level), (_, share)) in levels.0.iter_mut().zip(again.shares()) {
+        let (median, again) = (levels.median(), measure_dimmed(session, link)?);
+        for ((_, level), (_, share)) in levels.leds.iter_mut().zip(again.shares()) {
             *level = level.midpoint(share / 100.0 * median);
         }
+        levels.resolution = levels.resolution.hypot(again.resolution) / 2.0;
     }
-    if session.measured(Quantity::Brightness, levels.median()) {
-        session.fail("brightness", "brightness out of limits");
+    if session.measured(graded(&levels, Quantity::Brightness, levels.median())) {
+        session.fail("brightness", &["brightness out of limits"]);
     }
     let shares = || levels.shares().map(|(_, share)| share);
     for (quantity, extreme, kind, symptom) in [
         (Quantity::DimmestLed, shares().fold(f64::MAX, f64::min), "dim", "dim"),
         (Quantity::BrightestLed, shares().fold(0.0, f64::max), "bright", "too bright"),
     ] {
-        if session.measured(quantity, extreme) {
-            let leds = outliers(session, &levels, quantity);
+        if session.measured(graded(&levels, quantity, extreme)) {
+            let failing =
+                levels.shares().filter(|&(_, share)| graded(&levels, quantity, share).grade == Grade::Fail);
+            let leds = failing.map(|(led, _)| led).collect();
             session.found(
                 name_parts(session.protocol.spec.layout, leds, kind, symptom),
                 session.rig.frame().map(|frame| frame.jpeg),
@@ -47,7 +58,7 @@ pub(super) fn check(session: &mut Session, link: Link) -> Result<(), RigFault> {
 
 /// Cores that saturate the camera give the same errors each time, so this is made at a lower brightness if the
 /// rig can measure that. Dimming changes no LED's share of the light.
-fn second_opinion(session: &mut Session, link: Link) -> Result<Levels, RigFault> {
+fn measure_dimmed(session: &mut Session, link: Link) -> Result<Levels, RigFault> {
     let commands = &session.protocol.spec.brightness_levels;
     let Some(dimmer) = commands.get(commands.len() / 3) else { return measure(session) };
     session.send(link, std::slice::from_ref(dimmer))?;
@@ -62,27 +73,18 @@ fn measure(session: &mut Session) -> Result<Levels, RigFault> {
     let light = session.rig.measure()?;
     (session.watch)(Progress::Looked(session.rig));
     let leds = session.protocol.spec.layout.leds().iter();
-    let levels = Levels(leds.map(|led| (led, 100.0 * f64::from(light.levels[led.index()]))).collect());
-    let is_usable = levels.0.iter().all(|(_, level)| level.is_finite()) && levels.median() > 0.0;
+    let leds = leds.map(|led| (led, 100.0 * f64::from(light.levels[led.index()]))).collect();
+    let levels = Levels { leds, resolution: light.resolution.into() };
+    let is_usable = levels.leds.iter().all(|(_, level)| level.is_finite()) && levels.median() > 0.0;
     if is_usable && light.resolution <= COARSEST_RESOLUTION {
         return Ok(levels);
     }
     Err(RigFault::new("the rig cannot measure light finely enough to find a dim LED; calibrate it again"))
 }
 
-/// The LEDs that would fail as the display's dimmest, or as its brightest.
-fn outliers(session: &Session, levels: &Levels, quantity: Quantity) -> Leds {
-    let fails = |share| grade(session, quantity, share) == Grade::Fail;
-    levels.shares().filter(|&(_, share)| fails(share)).map(|(led, _)| led).collect()
-}
-
-fn grade(session: &Session, quantity: Quantity, percent: f64) -> Grade {
-    Measurement::new(quantity, percent, session.plan.limits(quantity)).grade
-}
-
 impl Levels {
     fn median(&self) -> f64 {
-        let mut levels: Vec<_> = self.0.iter().map(|&(_, level)| level).collect();
+        let mut levels: Vec<_> = self.leds.iter().map(|&(_, level)| level).collect();
         levels.sort_by(f64::total_cmp);
         levels[levels.len() / 2]
     }
@@ -90,6 +92,6 @@ impl Levels {
     /// Each LED's light as a percentage of the median's.
     fn shares(&self) -> impl Iterator<Item = (Led, f64)> {
         let median = self.median();
-        self.0.iter().map(move |&(led, level)| (led, 100.0 * level / median))
+        self.leds.iter().map(move |&(led, level)| (led, 100.0 * level / median))
     }
 }

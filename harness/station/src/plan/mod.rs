@@ -4,9 +4,12 @@
 mod clock;
 mod diagnosis;
 mod file;
-mod frames;
 mod light;
+mod parts;
+mod patterns;
 mod session;
+mod setting;
+mod stage;
 mod storage;
 mod wiring;
 
@@ -15,53 +18,12 @@ use segcheck_spec::Protocol;
 
 pub use file::Plan;
 pub(crate) use file::check_name;
-use frames::Frames;
+use patterns::Patterns;
 use session::Session;
-use storage::Change;
+pub use stage::{Progress, Stage};
 use wiring::Wiring;
 
 use crate::{Grade, Record, Verdict};
-
-/// A part of a test, in the order in which they come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stage {
-    /// The rig writes the firmware.
-    Flash,
-    /// The unit starts.
-    Boot,
-    /// Its LEDs and buses.
-    Wiring,
-    /// Their brightness.
-    Light,
-    /// A setting through a power cycle.
-    Storage,
-    /// Its clock.
-    Clock,
-}
-
-impl Stage {
-    pub(crate) const COUNT: usize = Self::Clock as usize + 1;
-
-    /// Its name in records.
-    pub const fn id(self) -> &'static str {
-        match self {
-            Self::Flash => "flash",
-            Self::Boot => "boot",
-            Self::Wiring => "wiring",
-            Self::Light => "light",
-            Self::Storage => "storage",
-            Self::Clock => "clock",
-        }
-    }
-}
-
-/// What a test has just done.
-pub enum Progress<'a> {
-    /// It has begun a stage.
-    Stage(Stage),
-    /// This rig has a new picture.
-    Looked(&'a dyn Rig),
-}
 
 impl Plan {
     /// Tests the unit to which `rig` has just given power, and puts the verdict and its grounds in `record`.
@@ -74,14 +36,14 @@ impl Plan {
         watch: &mut dyn FnMut(Progress),
     ) {
         let start = rig.elapsed();
-        let frames = self.check_rig(rig).and_then(|()| Frames::new(protocol, self.draw_with));
-        let result = frames.map_err(RigFault::new).and_then(|frames| {
+        let patterns = self.check_rig(rig).and_then(|()| Patterns::new(protocol, self.draw_with));
+        let result = patterns.map_err(RigFault::new).and_then(|patterns| {
             test(&mut Session {
                 rig,
                 protocol,
                 deadlines,
                 plan: self,
-                frames: &frames,
+                patterns: &patterns,
                 record,
                 watch,
                 stored_at: start,
@@ -120,7 +82,7 @@ impl Plan {
 
 fn test(session: &mut Session) -> Result<(), RigFault> {
     let Some(link) = bring_up(session)? else {
-        session.fail("dead", "no response on any bus");
+        session.fail("dead", &["no response on any bus"]);
         return Ok(());
     };
     if !session.has_failed() {
@@ -128,7 +90,7 @@ fn test(session: &mut Session) -> Result<(), RigFault> {
     }
     if !session.has_failed() {
         // The probe reads FFFF, which an operator would take for a verdict.
-        session.send(link, &session.frames.all.commands)?;
+        session.send(link, &session.patterns.all.commands)?;
     }
     // The operator may pull the unit out as soon as there is a verdict.
     session.let_settings_be_stored()
@@ -165,7 +127,7 @@ fn bring_up(session: &mut Session) -> Result<Option<Link>, RigFault> {
 /// A unit that seems dead may be slow, dimmed to nothing, or have the setting of a test that was cut off. A
 /// search of every rate and address would cost each dead unit many seconds, and is left to `segcheck recover`.
 fn recover(session: &mut Session, links: &[Link]) -> Result<bool, RigFault> {
-    let change = Change::of(session.plan.stored_setting, session.protocol);
+    let change = session.plan.stored_setting.for_test(session.protocol);
     let changed = change.as_ref().map(|change| change.link(session));
     for link in links.iter().copied().chain(changed) {
         session.set_full_brightness(link)?;
@@ -178,9 +140,9 @@ fn recover(session: &mut Session, links: &[Link]) -> Result<bool, RigFault> {
 }
 
 fn measure(session: &mut Session, link: Link) -> Result<(), RigFault> {
-    let change = Change::of(session.plan.stored_setting, session.protocol);
+    let change = session.plan.stored_setting.for_test(session.protocol);
     let result = session.stage(Stage::Light, |session| {
-        session.send(link, &session.frames.all.commands)?;
+        session.send(link, &session.patterns.all.commands)?;
         session.settle()?;
         let make_change = |session: &mut Session| change.iter().try_for_each(|change| change.make(session));
         match session.plan.buses.iter().find(|&&bus| Some(bus) != session.plan.stored_setting.bus()) {

@@ -6,15 +6,16 @@ use segcheck_face::Leds;
 use segcheck_rig::{Deadlines, Link, Player, Rig, RigFault, Stretching};
 use segcheck_spec::{Bus, Command, Protocol, Settings};
 
-use super::diagnosis::{Defect, Seen};
-use super::frames::{Frame, Frames};
-use super::{Plan, Progress, Stage};
-use crate::{Finding, Grade, Measurement, Phase, Quantity, Record};
+use super::diagnosis::{Defect, Observation};
+use super::file::Plan;
+use super::patterns::{Pattern, Patterns};
+use super::stage::{Progress, Stage};
+use crate::{Finding, Grade, Measurement, Record, StageTime};
 
 /// The pace that every protocol's functional cases keep.
 pub(super) const GAP: Duration = Duration::from_millis(1);
 const PAUSE_AFTER_SETTING_MS: u32 = 50;
-/// More than one refresh of any known firmware. A frame that is not there yet gets the whole deadline.
+/// More than one refresh of any known firmware. A pattern that is not there yet gets the whole deadline.
 const USUAL_SHOW_MS: u32 = 20;
 
 pub(super) struct Session<'a> {
@@ -22,12 +23,12 @@ pub(super) struct Session<'a> {
     pub(super) protocol: &'a Protocol,
     pub(super) deadlines: Deadlines,
     pub(super) plan: &'a Plan,
-    pub(super) frames: &'a Frames,
+    pub(super) patterns: &'a Patterns,
     pub(super) record: &'a mut Record,
     pub(super) watch: &'a mut dyn FnMut(Progress),
     /// The rig's time by which the last setting that was sent will have been stored.
     pub(super) stored_at: Duration,
-    /// Whether every frame so far was there at the first look. `None` before the first.
+    /// Whether every pattern so far was there at the first look. `None` before the first.
     pub(super) is_prompt: Option<bool>,
 }
 
@@ -38,7 +39,7 @@ impl Session<'_> {
         let start = self.rig.elapsed();
         let result = work(self);
         let duration_ms = self.rig.elapsed().saturating_sub(start).as_millis() as u32;
-        self.record.phases.push(Phase { name: stage.id().into(), duration_ms });
+        self.record.phases.push(StageTime { name: stage.id().into(), duration_ms });
         result
     }
 
@@ -87,25 +88,25 @@ impl Session<'_> {
         self.rig.wait(self.stored_at.saturating_sub(self.rig.elapsed()))
     }
 
-    pub(super) fn look(&mut self, expected: Leds) -> Result<Seen, RigFault> {
+    pub(super) fn look(&mut self, expected: Leds) -> Result<Observation, RigFault> {
         let sight = self.rig.look()?;
         (self.watch)(Progress::Looked(self.rig));
-        Ok(Seen { expected, lit: sight.lit, changing: sight.changing })
+        Ok(Observation { expected, lit: sight.lit, changing: sight.changing })
     }
 
-    /// Sends a frame, and looks when it must be there.
-    pub(super) fn show(&mut self, link: Link, frame: &Frame) -> Result<Seen, RigFault> {
-        self.send(link, &frame.commands)?;
+    /// Sends a pattern, and looks when it must be there.
+    pub(super) fn show(&mut self, link: Link, pattern: &Pattern) -> Result<Observation, RigFault> {
+        self.send(link, &pattern.commands)?;
         self.settle()?;
-        self.look(frame.lit)
+        self.look(pattern.lit)
     }
 
-    /// Sends a frame that is expected to be right, and says whether it is.
-    pub(super) fn shows(&mut self, link: Link, frame: &Frame) -> Result<bool, RigFault> {
-        self.send(link, &frame.commands)?;
+    /// Sends a pattern that is expected to be right, and says whether it is.
+    pub(super) fn shows(&mut self, link: Link, pattern: &Pattern) -> Result<bool, RigFault> {
+        self.send(link, &pattern.commands)?;
         for pause_ms in [USUAL_SHOW_MS, self.deadlines.show_ms.saturating_sub(USUAL_SHOW_MS)] {
             self.wait(pause_ms)?;
-            if self.look(frame.lit)?.wrong().is_empty() {
+            if self.look(pattern.lit)?.wrong().is_empty() {
                 self.is_prompt.get_or_insert(true);
                 return Ok(true);
             }
@@ -116,7 +117,7 @@ impl Session<'_> {
 
     /// Whether the unit obeys on this link, faulty LEDs or not. It must not show the probe already.
     pub(super) fn answers(&mut self, link: Link) -> Result<bool, RigFault> {
-        let (probe, leds) = (&self.frames.probe, self.protocol.spec.layout.leds());
+        let (probe, leds) = (&self.patterns.probe, self.protocol.spec.layout.leds());
         let wrong = self.show(link, probe)?.wrong();
         let is_mostly_right = |part: Leds| (part & wrong).len() * 2 < part.len();
         Ok(is_mostly_right(probe.lit) && is_mostly_right(leds - probe.lit))
@@ -157,8 +158,7 @@ impl Session<'_> {
     }
 
     /// Records a measurement, and says whether it fails.
-    pub(super) fn measured(&mut self, quantity: Quantity, percent: f64) -> bool {
-        let measurement = Measurement::new(quantity, percent, self.plan.limits(quantity));
+    pub(super) fn measured(&mut self, measurement: Measurement) -> bool {
         let fails = measurement.grade == Grade::Fail;
         self.record.measurements.push(measurement);
         fails
@@ -172,12 +172,12 @@ impl Session<'_> {
         let frame = defects.first().and_then(|_| self.rig.frame());
         for Defect { kind, cause, leds } in defects {
             let outlines = leds.iter().filter_map(|led| Some(frame.as_ref()?.outline(led)?.to_vec()));
-            self.record.findings.push(Finding { kind: kind.into(), cause, outlines: outlines.collect() });
+            self.record.findings.push(Finding { outlines: outlines.collect(), ..Finding::new(kind, cause) });
         }
     }
 
     /// Records a fault that the last look shows.
-    pub(super) fn fail(&mut self, kind: &'static str, cause: impl Into<String>) {
+    pub(super) fn fail(&mut self, kind: &'static str, cause: &[&str]) {
         self.found(vec![Defect::new(kind, cause)], self.rig.frame().map(|frame| frame.jpeg));
     }
 

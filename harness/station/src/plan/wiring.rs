@@ -1,14 +1,14 @@
-//! Checks the LEDs and the buses together: a good unit shows one frame on each bus, and only one that gets
-//! a frame wrong is asked for more.
+//! Checks the LEDs and the buses together: a good unit shows one pattern on each bus, and only one that gets
+//! a pattern wrong is asked for more.
 
 use segcheck_rig::{Link, RigFault};
 use segcheck_spec::Bus;
 
 use super::clock;
-use super::diagnosis::{Defect, Seen, diagnose};
-use super::frames::Frame;
+use super::diagnosis::{Defect, Observation, diagnose};
+use super::patterns::Pattern;
 use super::session::{Session, uart};
-use super::storage::factory_commands;
+use super::setting::factory_command;
 
 /// A UART follows a sender within about 5%, so these reach a clock that is up to 12% off.
 const TRIMS_PERCENT: [f64; 2] = [-7.0, 7.0];
@@ -23,27 +23,29 @@ pub(super) enum Wiring {
 }
 
 /// What a bus made the unit show, with the camera's picture of each.
-struct Answers {
+struct BusReadings {
     bus: Bus,
-    seen: Vec<Seen>,
+    seen: Vec<Observation>,
     pictures: Vec<Option<Vec<u8>>>,
 }
 
 pub(super) fn check(session: &mut Session, may_revive: bool) -> Result<Wiring, RigFault> {
-    let (buses, frames) = (&session.plan.buses, &session.frames.screen);
-    for (&bus, frame) in buses.iter().cycle().zip(frames.iter().cycle()).take(buses.len().max(frames.len())) {
-        if !session.shows(session.link(bus), frame)? {
-            return investigate(session, frame, may_revive);
+    let (buses, patterns) = (&session.plan.buses, &session.patterns.screening);
+    for (&bus, pattern) in
+        buses.iter().cycle().zip(patterns.iter().cycle()).take(buses.len().max(patterns.len()))
+    {
+        if !session.shows(session.link(bus), pattern)? {
+            return investigate(session, pattern, may_revive);
         }
     }
     Ok(Wiring::Judged)
 }
 
-fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Result<Wiring, RigFault> {
+fn investigate(session: &mut Session, missed: &Pattern, may_revive: bool) -> Result<Wiring, RigFault> {
     let (mut live, mut silent) = (Vec::new(), Vec::new());
     for &bus in &session.plan.buses {
         match hears(session, bus)? {
-            Some(answers) => live.push(answers),
+            Some(readings) => live.push(readings),
             None => silent.push(bus),
         }
     }
@@ -55,7 +57,7 @@ fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Resul
     }
     // A clock that is off leaves the UART silent, garbled or unsteady, and no other bus.
     let clocked =
-        live.iter().find(|answers| answers.bus != Bus::Uart).map(|answers| session.link(answers.bus));
+        live.iter().find(|readings| readings.bus != Bus::Uart).map(|readings| session.link(readings.bus));
     let is_the_clock = |session: &mut Session, bus| match clocked {
         Some(link) if bus == Bus::Uart && session.plan.buses.contains(&bus) => blames_clock(session, link),
         _ => Ok(false),
@@ -64,48 +66,47 @@ fn investigate(session: &mut Session, missed: &Frame, may_revive: bool) -> Resul
     for bus in silent {
         match is_the_clock(session, bus)? {
             true => is_clock_off = true,
-            false => session.fail("bus", format!("{bus} dead")),
+            false => session.fail("bus", &[&bus.to_string(), "dead"]),
         }
     }
-    for answers in &mut live {
-        answers.add(session, missed)?;
+    for readings in &mut live {
+        readings.add(session, missed)?;
     }
     // The LEDs are judged through the bus that did best.
-    live.sort_by_key(|answers| answers.seen.iter().map(|seen| seen.wrong().len()).sum::<usize>());
+    live.sort_by_key(|readings| readings.seen.iter().map(|seen| seen.wrong().len()).sum::<usize>());
     if let Some((best, others)) = live.split_first_mut() {
         let garbling: Vec<_> =
-            others.iter().filter(|answers| !answers.agree(best)).map(|answers| answers.bus).collect();
+            others.iter().filter(|readings| !readings.agree(best)).map(|readings| readings.bus).collect();
         judge_leds(session, best)?;
         is_clock_off |= garbling.contains(&Bus::Uart) && is_the_clock(session, Bus::Uart)?;
-        // What the UART garbled may have been a command that spoilt a frame of another bus.
+        // What the UART garbled may have been a command that spoilt a pattern of another bus.
         for bus in garbling.into_iter().filter(|_| !is_clock_off) {
-            session.fail("bus", format!("{bus} garbles commands"));
+            session.fail("bus", &[&bus.to_string(), "garbles commands"]);
         }
     }
     if !session.has_failed() && !is_the_clock(session, Bus::Uart)? {
-        session.fail("intermittent", "intermittent fault");
+        session.fail("intermittent", &["intermittent fault"]);
     }
     Ok(Wiring::Judged)
 }
 
 /// Whether the bus can turn a fair share of the LEDs on and off.
-fn hears(session: &mut Session, bus: Bus) -> Result<Option<Answers>, RigFault> {
-    let mut answers = Answers { bus, seen: Vec::new(), pictures: Vec::new() };
-    let frames = session.frames;
-    answers.add(session, &frames.all)?;
-    answers.add(session, &frames.blank)?;
-    let switched = answers.seen[0].lit - answers.seen[1].lit;
-    Ok((switched.len() * 3 > frames.all.lit.len()).then_some(answers))
+fn hears(session: &mut Session, bus: Bus) -> Result<Option<BusReadings>, RigFault> {
+    let mut readings = BusReadings { bus, seen: Vec::new(), pictures: Vec::new() };
+    let patterns = session.patterns;
+    readings.add(session, &patterns.all)?;
+    readings.add(session, &patterns.blank)?;
+    let switched = readings.seen[0].lit - readings.seen[1].lit;
+    Ok((switched.len() * 3 > patterns.all.lit.len()).then_some(readings))
 }
 
 /// A unit whose last test was cut off may have kept that test's rate or address.
 fn revive(session: &mut Session, live: Link, silent: &[Bus]) -> Result<bool, RigFault> {
     for &bus in silent {
-        let commands = factory_commands(session.protocol, bus);
-        if !commands.is_empty() {
+        if let Some(command) = factory_command(session.protocol, bus) {
             session.resynchronise(live)?;
-            session.send(live, &commands)?;
-            session.send(live, &session.frames.blank.commands)?;
+            session.send(live, &[command])?;
+            session.send(live, &session.patterns.blank.commands)?;
             // The probe alone gets through to a unit whose clock is too far off for any other byte.
             if session.answers(session.link(bus))? && hears(session, bus)?.is_some() {
                 return Ok(true);
@@ -120,7 +121,7 @@ fn blames_clock(session: &mut Session, live: Link) -> Result<bool, RigFault> {
     let baud = session.protocol.spec.defaults.baud.unwrap_or_default();
     for trim_percent in TRIMS_PERCENT {
         session.resynchronise(live)?;
-        session.send(live, &session.frames.blank.commands)?;
+        session.send(live, &session.patterns.blank.commands)?;
         if session.plan.measure_clock && session.answers(uart(baud, trim_percent))? {
             return clock::fails(session, trim_percent);
         }
@@ -128,16 +129,17 @@ fn blames_clock(session: &mut Session, live: Link) -> Result<bool, RigFault> {
     Ok(false)
 }
 
-fn judge_leds(session: &mut Session, answers: &mut Answers) -> Result<(), RigFault> {
-    for frame in &session.frames.patterns {
-        if answers.seen.iter().all(|seen| seen.expected != frame.lit) {
-            answers.add(session, frame)?;
+fn judge_leds(session: &mut Session, readings: &mut BusReadings) -> Result<(), RigFault> {
+    for pattern in &session.patterns.mixed {
+        if readings.seen.iter().all(|seen| seen.expected != pattern.lit) {
+            readings.add(session, pattern)?;
         }
     }
-    let defects = diagnose(session.protocol.spec.layout, &answers.seen);
-    let shown =
-        |seen: &Seen| defects.iter().map(|defect: &Defect| (defect.leds & seen.wrong()).len()).sum::<usize>();
-    let clearest = answers.seen.iter().zip(&mut answers.pictures).rev().max_by_key(|(seen, _)| shown(seen));
+    let defects = diagnose(session.protocol.spec.layout, &readings.seen);
+    let shown = |seen: &Observation| {
+        defects.iter().map(|defect: &Defect| (defect.leds & seen.wrong()).len()).sum::<usize>()
+    };
+    let clearest = readings.seen.iter().zip(&mut readings.pictures).rev().max_by_key(|(seen, _)| shown(seen));
     let picture = clearest.and_then(|(_, picture)| picture.take());
     if !defects.is_empty() {
         // The picture of an LED's fault says more than that of a dead bus.
@@ -147,16 +149,17 @@ fn judge_leds(session: &mut Session, answers: &mut Answers) -> Result<(), RigFau
     Ok(())
 }
 
-impl Answers {
-    fn add(&mut self, session: &mut Session, frame: &Frame) -> Result<(), RigFault> {
+impl BusReadings {
+    fn add(&mut self, session: &mut Session, pattern: &Pattern) -> Result<(), RigFault> {
         session.resynchronise(session.link(self.bus))?;
-        self.seen.push(session.show(session.link(self.bus), frame)?);
+        self.seen.push(session.show(session.link(self.bus), pattern)?);
         self.pictures.push(session.rig.frame().map(|frame| frame.jpeg));
         Ok(())
     }
 
     fn agree(&self, other: &Self) -> bool {
-        let agree = |(a, b): (&Seen, &Seen)| ((a.lit ^ b.lit) - a.changing - b.changing).is_empty();
+        let agree =
+            |(a, b): (&Observation, &Observation)| ((a.lit ^ b.lit) - a.changing - b.changing).is_empty();
         self.seen.iter().zip(&other.seen).all(agree)
     }
 }

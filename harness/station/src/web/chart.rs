@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Distribution, Limits, Timestamp};
+use crate::{Distribution, TestLimits, Timestamp};
 
 const MOST_BARS: f64 = 60.0;
 
@@ -51,7 +51,7 @@ impl Scale {
     }
 }
 
-fn rules(limits: &Limits, ends: impl Fn(f64) -> [[f64; 2]; 2]) -> Vec<Rule> {
+fn rules(limits: &TestLimits, ends: impl Fn(f64) -> [[f64; 2]; 2]) -> Vec<Rule> {
     let is_marginal = |bound| ![limits.min, limits.max].contains(&Some(bound));
     limits.bounds().map(|bound| Rule { ends: ends(bound), is_marginal: is_marginal(bound) }).collect()
 }
@@ -62,7 +62,7 @@ impl Chart {
         let scale = Scale::over(values.iter().map(|&(value, _)| value).chain(limits.bounds()), 2.0 * step);
         // A whole number of steps, or some bars would hold more possible values than others.
         let width = ((scale.1 - scale.0) / step / MOST_BARS).ceil() * step;
-        let start = |value: f64| (value / width).floor() * width;
+        let start = |value: f64| ((value + step / 2.0) / width).floor() * width;
         let bins = values.chunk_by(|a, b| start(a.0) == start(b.0));
         let bins: Vec<(f64, i64)> =
             bins.map(|bin| (start(bin[0].0), bin.iter().map(|each| each.1).sum())).collect();
@@ -72,7 +72,7 @@ impl Chart {
             width: scale.place(scale.0 + width),
             // One stray unit among thousands must still show.
             height: (100.0 * count as f64 / tallest as f64).max(1.5),
-            title: format!("{count} from {start}% to {}%", start + width - step),
+            title: format!("{count} from {start:.1}% to {:.1}%", start + width - step),
         };
         Self {
             bars: bins.iter().map(bar).collect(),
@@ -83,7 +83,7 @@ impl Chart {
         }
     }
 
-    pub(super) fn drift(means: &[(Timestamp, f64)], limits: &Limits) -> Self {
+    pub(super) fn drift(means: &[(Timestamp, f64)], limits: &TestLimits) -> Self {
         let (Some(first), Some(last)) = (means.first(), means.last()) else { return Self::default() };
         let time = Scale(first.0.0 as f64, last.0.0 as f64);
         let scale = Scale::over(means.iter().map(|&(_, mean)| mean).chain(limits.bounds()), 0.0);

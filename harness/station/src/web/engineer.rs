@@ -11,7 +11,7 @@ use serde_json::json;
 use super::chart::Chart;
 use super::templates::{Templates, frame_size};
 use super::{Answer, Query, Refusal, content};
-use crate::{Filter, Format, Limits, Location, Record, Statistics, Store};
+use crate::{Filter, Format, Location, Record, Statistics, Store, TestLimits};
 
 const NEWEST_RECORDS: i64 = 15;
 const HISTORY_LIMIT: i64 = 200;
@@ -33,7 +33,7 @@ pub(super) fn overview(records: &Location, templates: &Templates, query: &Query)
         "stations": stations,
         "plans": plans,
         "records": store.newest(NEWEST_RECORDS)?,
-        "yield_chart": Chart::drift(&statistics.yield_drift, &Limits::default()),
+        "yield_chart": Chart::drift(&statistics.yield_drift, &TestLimits::default()),
         "charts": Vec::from_iter(charts.map(|each| [Chart::histogram(each), Chart::drift(&each.drift, &each.limits)])),
         "statistics": statistics,
     });

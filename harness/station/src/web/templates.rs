@@ -9,7 +9,7 @@ use oxhttp::model::StatusCode;
 use serde::Serialize;
 
 use super::{Answer, Refusal, content};
-use crate::{Record, Words};
+use crate::{Finding, Record, Words};
 
 const PAGES: [(&str, &str); 5] = [
     ("parts.html", include_str!("pages/parts.html")),
@@ -28,7 +28,7 @@ impl Templates {
             environment.add_template(name, text).expect("the built-in pages are valid");
         }
         environment.add_global("words", Value::from(Serde(&words)));
-        environment.add_filter("translated", move |cause: &str| words.cause(cause));
+        environment.add_filter("translated", move |Serde(finding): Serde<Finding>| words.cause(&finding));
         environment.add_filter("fixed", |value: Option<f64>, places: usize| {
             value.map_or_else(|| "–".into(), |value| format!("{value:.places$}"))
         });

@@ -24,7 +24,7 @@ fn store_with(records: &[Record]) -> (TempDir, Store) {
 
 /// A pass, or a failure with these causes.
 fn record(serial: &str, hour: i64, causes: &[&str]) -> Record {
-    let finding = |&cause: &&str| Finding { kind: "open".into(), cause: cause.into(), outlines: Vec::new() };
+    let finding = |&cause: &&str| Finding::new("open", vec![cause.into()]);
     Record {
         verdict: if causes.is_empty() { Verdict::Pass } else { Verdict::Fail },
         findings: causes.iter().map(finding).collect(),

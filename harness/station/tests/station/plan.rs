@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use segcheck_emulator::Readback;
 use segcheck_input::Source;
 use segcheck_spec::PROTOCOL_IDS;
-use segcheck_station::{Plan, Record, Verdict};
+use segcheck_station::{Measurement, Plan, Record, TestLimits, Verdict};
 
 use crate::units::{Case, Product};
 
@@ -30,7 +30,8 @@ fn on_pins(board: &str) -> Product {
 fn with_plan(product: Product, text: &str) -> Result<Product, String> {
     let source = Source::new("plan.toml", format!("format = 1\n{text}"));
     Ok(Product {
-        plan: Plan::new(&product.protocol, Some(&source)).map_err(|error| error.to_string())?,
+        plan: Plan::new(&product.protocol, product.board.clock_hz, Some(&source))
+            .map_err(|error| error.to_string())?,
         ..product
     })
 }
@@ -106,6 +107,52 @@ fn a_plan_changes_only_what_it_names() {
 }
 
 #[test]
+fn naming_one_limit_keeps_the_others() {
+    let test = |table: &str| {
+        let product = with_plan(on_pins("s7s"), &format!("limits.clock_error = {{ {table} }}")).unwrap();
+        let record = product.test_faulty("+4", None);
+        let TestLimits { min, marginal_min, marginal_max, max } = clock(&record).limits;
+        (record.verdict, [min, marginal_min, marginal_max, max])
+    };
+    let (fail, pass, [min, low]) = (Verdict::Fail, Verdict::Pass, [-2.0, -1.5].map(Some));
+    assert_eq!(test("marginal_max = 1.0"), (fail, [min, low, Some(1.0), Some(2.0)]));
+    assert_eq!(test("marginal_max = 5"), (fail, [min, low, None, Some(2.0)]));
+    assert_eq!(test("min = -1"), (fail, [Some(-1.0), None, Some(1.5), Some(2.0)]));
+    assert_eq!(test("max = inf"), (pass, [min, low, Some(1.5), None]));
+    let complete = "min = -6, marginal_min = -5, marginal_max = 5, max = 6";
+    assert_eq!(test(complete), (pass, [-6.0, -5.0, 5.0, 6.0].map(Some)));
+}
+
+fn clock(record: &Record) -> &Measurement {
+    record.measurements.iter().find(|each| each.name == "clock_error").unwrap()
+}
+
+fn assert_clock_is_judged(product: &Product) {
+    for percent in [-3.5, -2.4, -2.05, -1.5, -0.7, 0.0, 0.9, 1.5, 2.05, 2.4, 4.0_f64] {
+        let record = product.test_faulty(&percent.to_string(), None);
+        let (clock, passes) = (clock(&record), percent.abs() <= 1.5);
+        let case = format!("{} {percent}: {clock:?}", product.board.id);
+        assert_eq!(record.verdict, if passes { Verdict::Pass } else { Verdict::Fail }, "{case}");
+        assert!(Some((clock.value - percent).abs()) <= clock.uncertainty, "{case}");
+    }
+}
+
+#[test]
+fn a_clock_just_past_its_limit_fails_and_one_within_the_marginal_bounds_passes() {
+    ["s7s", "s7s-2010"].map(on_pins).iter().for_each(assert_clock_is_judged);
+}
+
+#[test]
+fn an_led_that_may_be_past_its_limit_fails() {
+    assert_eq!(on_pins("s7s").test_faulty("dim:1A:66", None).causes(), ["digit 1, segment A dim"]);
+    let at_the_median = "[limits]\ndimmest_led.max = 100\nbrightest_led.min = 100";
+    assert_eq!(
+        with_plan(on_pins("s7s"), at_the_median).unwrap().test_faulty("0", None).verdict,
+        Verdict::Pass
+    );
+}
+
+#[test]
 fn a_plan_that_cannot_be_followed_is_refused_with_its_place_and_cause() {
     for (board, text, error) in [
         ("s7s", "\nbusses = []", "line 3: unknown key `busses`; the nearest is `buses`"),
@@ -116,6 +163,7 @@ fn a_plan_that_cannot_be_followed_is_refused_with_its_place_and_cause() {
         ("s7s", "[limits]\nclock = {}", "line 3: unknown value `clock`; the nearest is `clock_error`"),
         ("s7s", "[limits.clock_error]\nmin = 1\nmax = -1", "line 2: limits are numbers that rise"),
         ("s7s", "limits.clock_error.max = nan", "line 2: limits are numbers that rise"),
+        ("s7s", "limits.clock_error.min = 3", "line 2: no value could pass"),
         ("s7s", "buses = ['i2c']", "the clock is measured over UART"),
         ("s7s", "buses = ['uart']", "`stored_setting` is checked over I2C"),
         ("s7s-2010", "buses = ['i2c']", "line 2: `s7s-2010` has no I2C"),
@@ -138,8 +186,12 @@ fn vendor_firmware_passes_and_its_faulty_units_do_not() {
         ("s7s-2010", "s7s-2010.hex"),
         ("twidisplay", "twidisplay.elf"),
     ] {
-        let product = Product::new(board, Some(folder.join(image)));
+        let mut product = Product::new(board, Some(folder.join(image)));
         assert_passes_in_time(&product.test_good(1));
         assert_found(&product, product.led_faults().into_iter().step_by(29).chain(product.other_faults()));
+        if board != "twidisplay" {
+            product.setup.settings.readback = Readback::Pins;
+            assert_clock_is_judged(&product);
+        }
     }
 }

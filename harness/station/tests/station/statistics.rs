@@ -1,4 +1,4 @@
-use segcheck_station::{Filter, Limits, Measurement, Quantity, Record, Statistics, Timestamp, Verdict};
+use segcheck_station::{Filter, Measurement, Quantity, Record, Statistics, TestLimits, Timestamp, Verdict};
 
 use crate::{HOUR_MS, record, store_with};
 
@@ -62,9 +62,9 @@ fn a_filter_picks_days_stations_and_plans() {
 
 #[test]
 fn drift_lowers_ppk_and_not_cpk() {
-    let limits = Limits { min: Some(-5.0), max: Some(4.0), ..Limits::default() };
+    let limits = TestLimits { min: Some(-5.0), max: Some(4.0), ..TestLimits::default() };
     let measured = |(hour, percent): (i64, f64)| Record {
-        measurements: vec![Measurement::new(Quantity::ClockError, percent, limits)],
+        measurements: vec![Measurement::new(Quantity::ClockError, percent, 0.0, limits)],
         ..record(&format!("{hour} {percent}"), hour, &[])
     };
     let records = [(0, -1.0), (0, 0.0), (0, 1.0), (1, 1.0), (1, 2.0), (1, 3.0)].map(measured);

@@ -87,11 +87,14 @@ pub fn show(scan: &Scan, words: &Words) -> Outcome {
 fn details(Tested { record, history, suspects_rig }: &Tested, words: &Words) -> String {
     let emulated = if record.emulated { format!(", {}", words.get("emulated")) } else { String::new() };
     let mut lines = vec![format!("{} ({} ms{emulated})", record.serial, record.rig_time_ms)];
-    lines.extend(record.findings.iter().map(|finding| words.cause(&finding.cause)));
+    lines.extend(record.findings.iter().map(|finding| words.cause(finding)));
     lines.extend(record.error.iter().flat_map(|error| error.lines().map(String::from)));
     for each in record.measurements.iter().filter(|each| each.grade != Grade::Pass) {
         let grade = words.get(if each.grade == Grade::Fail { "fail" } else { "marginal" });
-        lines.push(format!("{} {}{}: {grade}", each.name, each.value, each.unit));
+        // It says why a value within its limits has failed.
+        let uncertainty = each.uncertainty.filter(|_| each.straddles_a_limit());
+        let uncertainty = uncertainty.map(|uncertainty| format!(" ± {uncertainty}")).unwrap_or_default();
+        lines.push(format!("{} {}{uncertainty}{}: {grade}", each.name, each.value, each.unit));
     }
     if !history.is_empty() {
         let earlier: Vec<_> = history.iter().rev().map(|earlier| words.get(earlier.verdict.id())).collect();
