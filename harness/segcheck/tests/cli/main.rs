@@ -1,6 +1,8 @@
 //! Tests of the real binary.
 
 mod bad_input;
+#[cfg(target_os = "linux")]
+mod docs;
 mod emulate;
 mod false_passes;
 mod gate;
