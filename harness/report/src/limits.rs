@@ -42,12 +42,15 @@ pub struct BaudWindow {
     pub at_least: bool,
     /// The idle time between bytes: 0 unless the display cannot take them back to back.
     pub gap_us: u32,
-    /// The step of the scan across the window.
+    /// The widest step between the rates tried inside the window.
     pub coarse_step_percent: f64,
     /// The step at its edges, which the rig's divider may have widened.
     pub fine_step_percent: f64,
-    /// Payloads sent at each rate.
+    /// Bursts sent at each edge of the window, all of which worked.
     pub trials: u32,
+    /// The fewest sent at any rate that was tried inside it. `None` in a report of 0.1.0, which confirmed no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inside_trials: Option<u32>,
 }
 
 /// The highest SPI clock below which every clock tried worked.
@@ -63,12 +66,15 @@ pub struct SpiLimit {
     pub sometimes_max_hz: u32,
     /// The sweep ended at the rig's ceiling.
     pub at_least: bool,
-    /// The step of the scan up to the limit.
+    /// The widest step between the clocks tried below the limit.
     pub coarse_step_percent: f64,
     /// The step at the limit.
     pub fine_step_percent: f64,
-    /// Payloads sent at each clock.
+    /// Bursts sent at the limit, all of which worked.
     pub trials: u32,
+    /// The fewest sent at any clock that was tried inside it. `None` in a report of 0.1.0, which confirmed no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inside_trials: Option<u32>,
 }
 
 /// The highest I2C clock below which every clock tried worked.
@@ -84,12 +90,15 @@ pub struct I2cLimit {
     pub works_at_100_khz: bool,
     /// The longest that the display held the clock at 100 kHz.
     pub longest_stretch_us: Option<f64>,
-    /// The step of the scan up to the limit.
+    /// The widest step between the clocks tried below the limit.
     pub coarse_step_percent: f64,
     /// The step at the limit.
     pub fine_step_percent: f64,
-    /// Payloads sent at each clock.
+    /// Bursts sent at the limit, all of which worked.
     pub trials: u32,
+    /// The fewest sent at any clock that was tried inside it. `None` in a report of 0.1.0, which confirmed no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inside_trials: Option<u32>,
 }
 
 /// The longest transfer up to which every length tried worked, with one trial of each.
@@ -114,10 +123,13 @@ pub struct ByteRate {
     pub at_least: bool,
     /// The length of the stream.
     pub stream_bytes: u32,
-    /// The step between the paces tried.
+    /// The step between the gaps tried at the limit.
     pub step_percent: f64,
-    /// Streams sent at each pace.
+    /// Streams sent at the limit, all of which worked.
     pub trials: u32,
+    /// The fewest sent at any pace that was tried inside it. `None` in a report of 0.1.0, which confirmed no limit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inside_trials: Option<u32>,
 }
 
 /// The shortest waits that worked. Each is one of a series that doubles from 1 ms, so the true time may be as

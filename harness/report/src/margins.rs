@@ -14,6 +14,17 @@ const PAUSE_MARGIN_US: f64 = 10.0;
 /// The refresh rate is counted over a short time.
 const REFRESH_RESOLUTION_PERCENT: f64 = 5.0;
 
+// A report of 0.1.0 confirmed no limit, and claims too much. These are the most that a confirmed limit of the same
+// firmware has been seen to fall short of it.
+/// For a baud window's edge: one of the receiver's samples in a character.
+const UNCONFIRMED_BAUD_POINTS: f64 = 1.2;
+/// For the gap that a high baud rate needs.
+const UNCONFIRMED_GAP_US: f64 = 100.0;
+/// For a clock at which only a rare moment fails.
+const UNCONFIRMED_CLOCK_PERCENT: f64 = 60.0;
+/// For a byte rate.
+const UNCONFIRMED_RATE_PERCENT: f64 = 15.0;
+
 /// One number of a report, on a scale where higher is better.
 struct Figure {
     name: String,
@@ -23,6 +34,20 @@ struct Figure {
     slack: f64,
     /// The sweep ended before the display failed.
     at_least: bool,
+    /// How much too high the merit may be, if it was not confirmed.
+    excess: Option<f64>,
+}
+
+impl Figure {
+    /// The same with an `excess`, unless its sweep made `inside_trials`.
+    fn if_unconfirmed(self, inside_trials: Option<u32>, excess: f64) -> Self {
+        Self { excess: inside_trials.is_none().then_some(excess), ..self }
+    }
+
+    fn percent_if_unconfirmed(self, inside_trials: Option<u32>, percent: f64) -> Self {
+        let excess = self.merit * percent / 100.0;
+        self.if_unconfirmed(inside_trials, excess)
+    }
 }
 
 /// How limits are compared, as a sentence.
@@ -39,7 +64,8 @@ pub(crate) fn compare(old: &Report, new: &Report) -> (Vec<LimitChange>, usize) {
     let pairs = before.iter().filter_map(|old| Some((old, after.iter().find(|new| new.name == old.name)?)));
     // On one rig the ceiling does not move. Between two, a figure at the ceiling is no proof of a lower limit.
     let is_below = |low: &Figure, high: &Figure| {
-        low.merit < high.merit - high.slack && !(low.at_least && old.rig.name != new.rig.name)
+        let excess = high.excess.filter(|_| low.excess.is_none()).unwrap_or_default();
+        low.merit < high.merit - high.slack - excess && !(low.at_least && old.rig.name != new.rig.name)
     };
     let moved = pairs.clone().filter(|(old, new)| is_below(old, new) || is_below(new, old));
     let changes = moved.map(|(old, new)| LimitChange {
@@ -66,15 +92,20 @@ fn figures(limits: &Limits) -> Vec<Figure> {
     let mut figures: Vec<_> = limits.uart.iter().flat_map(baud_figures).collect();
     for spi in &limits.spi {
         let name = format!("SPI clock, burst {}, gap {} µs", spi.burst, spi.gap_us);
-        figures.push(rate(name, spi.max_hz.into(), hertz(spi.max_hz), spi.fine_step_percent, spi.at_least));
+        let clock = rate(name, spi.max_hz.into(), hertz(spi.max_hz), spi.fine_step_percent, spi.at_least);
+        figures.push(clock.percent_if_unconfirmed(spi.inside_trials, UNCONFIRMED_CLOCK_PERCENT));
     }
     for i2c in &limits.i2c {
         let master = if i2c.mishandles_stretching { "mishandled" } else { "honoured" };
         let name = format!("I2C clock, stretching {master}");
-        figures.push(rate(name, i2c.max_hz.into(), hertz(i2c.max_hz), i2c.fine_step_percent, i2c.at_least));
+        // A master that honours stretching has no bad moments.
+        let doubt = f64::from(u8::from(i2c.mishandles_stretching));
+        let clock = rate(name, i2c.max_hz.into(), hertz(i2c.max_hz), i2c.fine_step_percent, i2c.at_least);
+        figures.push(clock.percent_if_unconfirmed(i2c.inside_trials, doubt * UNCONFIRMED_CLOCK_PERCENT));
         let works = if i2c.works_at_100_khz { "works" } else { "fails" };
         let name = format!("I2C at 100 kHz, stretching {master}");
-        figures.push(rate(name, u8::from(i2c.works_at_100_khz).into(), works.to_owned(), 0.0, false));
+        let standard = rate(name, u8::from(i2c.works_at_100_khz).into(), works.to_owned(), 0.0, false);
+        figures.push(standard.if_unconfirmed(i2c.inside_trials, doubt));
         let name = format!("longest I2C stretch, stretching {master}");
         figures.extend(i2c.longest_stretch_us.map(|time| delay(name, time, "µs", PAUSE_MARGIN_US)));
     }
@@ -84,7 +115,8 @@ fn figures(limits: &Limits) -> Vec<Figure> {
     for stream in &limits.byte_rates {
         let name = format!("{} byte rate at {}", stream.bus, hertz(stream.rate_hz));
         let text = format!("{} B/s", stream.bytes_per_second);
-        figures.push(rate(name, stream.bytes_per_second.into(), text, stream.step_percent, stream.at_least));
+        let pace = rate(name, stream.bytes_per_second.into(), text, stream.step_percent, stream.at_least);
+        figures.push(pace.percent_if_unconfirmed(stream.inside_trials, UNCONFIRMED_RATE_PERCENT));
     }
     for (name, wait_ms) in limits.timings.waits() {
         figures.push(delay(name.to_owned(), wait_ms.into(), "ms", WAIT_MARGIN_MS));
@@ -103,20 +135,29 @@ fn baud_figures(window: &BaudWindow) -> [Figure; 3] {
         // Edges are multiples of the step, so rounding must not decide one that moved by just the slack.
         slack: window.fine_step_percent + BAUD_MARGIN_POINTS + 1e-9,
         at_least: window.at_least,
+        excess: window.inside_trials.is_none().then_some(UNCONFIRMED_BAUD_POINTS),
     };
     let gap = format!("UART {}, gap between bytes", window.baud);
     [
         edge("slowest", window.min_percent, -1.0),
         edge("fastest", window.max_percent, 1.0),
-        delay(gap, window.gap_us.into(), "µs", PAUSE_MARGIN_US),
+        delay(gap, window.gap_us.into(), "µs", PAUSE_MARGIN_US)
+            .if_unconfirmed(window.inside_trials, UNCONFIRMED_GAP_US),
     ]
 }
 
 fn rate(name: String, value: f64, text: String, step_percent: f64, at_least: bool) -> Figure {
     let slack = value * (step_percent + RATE_MARGIN_PERCENT) / 100.0;
-    Figure { name, text, merit: value, slack, at_least }
+    Figure { name, text, merit: value, slack, at_least, excess: None }
 }
 
 fn delay(name: String, time: f64, unit: &str, margin: f64) -> Figure {
-    Figure { name, text: format!("{time:.0} {unit}"), merit: -time, slack: time + margin, at_least: false }
+    Figure {
+        name,
+        text: format!("{time:.0} {unit}"),
+        merit: -time,
+        slack: time + margin,
+        at_least: false,
+        excess: None,
+    }
 }

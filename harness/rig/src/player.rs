@@ -122,6 +122,7 @@ impl Player {
             }
             Step::Restart => rig.power_cycle()?,
             Step::WaitMs(ms) => rig.wait(milliseconds(ms))?,
+            Step::WaitNs(ns) => rig.wait(Duration::from_nanos(ns.into()))?,
             Step::Disturb(disturbance) => rig.disturb(disturbance)?,
             Step::Bus(bus) => self.bus = bus,
             Step::Baud(baud) => (self.bus, self.baud) = (Bus::Uart, baud),

@@ -31,6 +31,8 @@ pub enum Step {
     GapUs(u32),
     /// A pause.
     WaitMs(u32),
+    /// A short pause, which sets the phase of what follows.
+    WaitNs(u32),
     /// An I2C read of this many bytes.
     Read(u8),
     /// A power cycle, and the wait for the display to boot.
@@ -97,6 +99,7 @@ fn parse_word(word: &str) -> Result<Step, String> {
         ("i2c-hz", _) => Step::I2cHz(number(1000..=5_000_000)?),
         ("gap", _) => Step::GapUs(number(0..=10_000_000)?),
         ("wait", _) => Step::WaitMs(number(0..=LONGEST_WAIT_MS)?),
+        ("wait-ns", _) => Step::WaitNs(number(0..=1_000_000_000)?),
         ("read", _) => Step::Read(number(1..=255)? as u8),
         ("break", _) => Step::Disturb(Disturbance::Break(number(1..=10_000)?)),
         ("noise", _) => Step::Disturb(Disturbance::Noise(number(1..=10_000)?)),
@@ -140,6 +143,7 @@ impl fmt::Display for Step {
             Self::Stretching(Stretching::Mishandled) => f.write_str("stretching=mishandled"),
             Self::GapUs(gap) => write!(f, "gap={gap}"),
             Self::WaitMs(wait) => write!(f, "wait={wait}"),
+            Self::WaitNs(wait) => write!(f, "wait-ns={wait}"),
             Self::Read(count) => write!(f, "read={count}"),
             Self::Power => f.write_str("power"),
             Self::Restart => f.write_str("restart"),
@@ -160,7 +164,7 @@ mod tests {
     #[test]
     fn every_step_reads_back_as_written() {
         let text = "uart 76 01 spi=1000000 7a i2c=0x42 i2c-hz=400000 stretching=mishandled gap=0 wait=50 read=2 \
-                    uart=19200 power restart break=5 noise=5 cut=3 no-stop measure look";
+                    wait-ns=7 uart=19200 power restart break=5 noise=5 cut=3 no-stop measure look";
         assert_eq!(format_steps(&parse_steps(text).unwrap()), text);
     }
 

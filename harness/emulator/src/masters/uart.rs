@@ -11,15 +11,19 @@ const CHARACTER_BITS: u32 = 10;
 const NOISE_PULSES_NS: std::ops::Range<u64> = 1000..300_000;
 
 pub(crate) fn write(display: &mut Simulation, baud: u32, bytes: &[u8], gap_ns: u64) {
+    let mut end_ns = display.now_ns();
     for (index, &byte) in bytes.iter().enumerate() {
-        let bits = Ticks::new(display.now_ns() + if index == 0 { 0 } else { gap_ns }, baud.into());
+        let bits = Ticks::new(end_ns + if index == 0 { 0 } else { gap_ns }, baud.into());
         let character = 1 << 9 | u32::from(byte) << 1;
         let edges = character ^ (character << 1 | 1);
         for bit in (0..CHARACTER_BITS).filter(|bit| edges >> bit & 1 != 0) {
             display.set(bits.at(bit), Wire::Rx, character >> bit & 1 != 0);
         }
-        display.run_until(bits.at(CHARACTER_BITS));
+        // The chip stays behind, or a sample at the very cycle of the next start bit would miss it.
+        display.run_until(bits.at(0));
+        end_ns = bits.at(CHARACTER_BITS);
     }
+    display.run_until(end_ns);
 }
 
 pub(crate) fn send_break(display: &mut Simulation, duration_ns: u64) {

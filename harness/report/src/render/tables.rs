@@ -120,7 +120,8 @@ fn uart(windows: &[BaudWindow]) -> Table {
             format!("{} µs", window.gap_us),
         ]
     };
-    let steps = windows.iter().map(|w| (w.trials, w.coarse_step_percent, w.fine_step_percent));
+    let steps =
+        windows.iter().map(|w| (w.trials, w.inside_trials, w.coarse_step_percent, w.fine_step_percent));
     let header = ["baud", "always works", "sometimes works", "gap"];
     Table::new(
         "uart",
@@ -142,7 +143,10 @@ fn spi(limits: &[SpiLimit]) -> Table {
     let row = |&burst: &u32| {
         [count(burst as usize, "byte")].into_iter().chain(gaps.iter().map(|&gap| cell(burst, gap))).collect()
     };
-    let method = sweep(limits.iter().map(|l| (l.trials, l.coarse_step_percent, l.fine_step_percent)), "%");
+    let method = sweep(
+        limits.iter().map(|l| (l.trials, l.inside_trials, l.coarse_step_percent, l.fine_step_percent)),
+        "%",
+    );
     let mut table =
         Table::new("spi", "SPI: highest clock", method, &["burst"], bursts.iter().map(row).collect());
     table.header.extend(gaps.iter().map(|gap| format!("gap {gap} µs")));
@@ -164,7 +168,10 @@ fn i2c(limits: &[I2cLimit]) -> Table {
             limit.longest_stretch_us.map_or("-".to_owned(), |stretch| format!("{stretch:.1} µs")),
         ]
     };
-    let method = sweep(limits.iter().map(|l| (l.trials, l.coarse_step_percent, l.fine_step_percent)), "%");
+    let method = sweep(
+        limits.iter().map(|l| (l.trials, l.inside_trials, l.coarse_step_percent, l.fine_step_percent)),
+        "%",
+    );
     let header = ["stretching", "highest clock", "100 kHz", "longest stretch"];
     Table::new("i2c", "I2C: highest clock", method, &header, limits.iter().map(row).collect())
 }
@@ -180,8 +187,8 @@ fn byte_rates(report: &Report) -> Table {
         vec![rate.bus.to_string(), speed, sustained, format!("{} bytes", rate.stream_bytes)]
     });
     let method = format!(
-        "{} trials at each pace, in steps of {}%",
-        span(rates.iter().map(|rate| rate.trials.into())),
+        "{}, in steps of {}%",
+        trials(rates.iter().map(|rate| (rate.trials, rate.inside_trials)), "pace"),
         span(rates.iter().map(|rate| rate.step_percent)),
     );
     Table::new("rates", "Sustained byte rate", method, &["bus", "at", "sustained", "stream"], rows.collect())
@@ -207,13 +214,23 @@ fn at_least(is_bound: bool, figure: String) -> String {
     if is_bound { format!("at least {figure}") } else { figure }
 }
 
-/// The method of sweeps with these trials, coarse steps and fine steps.
-fn sweep(sweeps: impl Iterator<Item = (u32, f64, f64)> + Clone, unit: &str) -> String {
+/// The trials of sweeps at their limits, and at each `step` inside them.
+fn trials(sweeps: impl Iterator<Item = (u32, Option<u32>)> + Clone, step: &str) -> String {
+    let at_limit = span(sweeps.clone().map(|(trials, _)| trials.into()));
+    let inside = sweeps.filter_map(|(_, inside)| inside.map(f64::from));
+    match inside.clone().next() {
+        Some(_) => format!("{at_limit} trials at each limit and {} at each {step} inside", span(inside)),
+        None => format!("{at_limit} trials at each {step}"),
+    }
+}
+
+/// The method of sweeps with these trials at the limit, trials inside it, coarse steps and fine steps.
+fn sweep(sweeps: impl Iterator<Item = (u32, Option<u32>, f64, f64)> + Clone, unit: &str) -> String {
     format!(
-        "{} trials at each rate, scanned in steps of {}{unit} and refined to {}{unit}",
-        span(sweeps.clone().map(|(trials, _, _)| trials.into())),
-        span(sweeps.clone().map(|(_, coarse, _)| coarse)),
-        span(sweeps.map(|(_, _, fine)| fine)),
+        "{}, scanned in steps of {}{unit} and refined to {}{unit}",
+        trials(sweeps.clone().map(|(trials, inside, _, _)| (trials, inside)), "rate"),
+        span(sweeps.clone().map(|(_, _, coarse, _)| coarse)),
+        span(sweeps.map(|(_, _, _, fine)| fine)),
     )
     .replace(" 1 points", " 1 point")
 }

@@ -132,3 +132,18 @@ fn a_baseline_adds_its_check_and_excuses_nothing() {
     assert_eq!(verdict(&waiver("clear.points", ""), &[1]), Verdict::Pass);
     assert_eq!(verdict(&waiver("clear.points", ""), &[2]), Verdict::Fail);
 }
+
+#[test]
+fn a_limit_that_was_never_confirmed_may_have_claimed_too_much() {
+    let with_spi = |max_hz, inside_trials| {
+        let mut report = defective();
+        (report.limits.spi[0].max_hz, report.limits.spi[0].inside_trials) = (max_hz, inside_trials);
+        report
+    };
+    let is_worse = |old: &Report, new: &Report| Diff::between(old, new).unwrap().is_regression();
+    let (unconfirmed, confirmed) = (with_spi(660_000, None), with_spi(400_000, Some(64)));
+    assert!(!is_worse(&unconfirmed, &confirmed) && !is_worse(&confirmed, &unconfirmed));
+    assert!(is_worse(&unconfirmed, &with_spi(200_000, Some(64))));
+    assert!(is_worse(&unconfirmed, &with_spi(400_000, None)));
+    assert!(is_worse(&confirmed, &with_spi(360_000, Some(64))));
+}

@@ -212,15 +212,6 @@ impl Bench {
         Ok(self.fair_trial(start, ops)?.passed())
     }
 
-    /// The same for traffic that may be garbled into a brightness command. A picture that cannot be read is a
-    /// failure, provided that the next one can.
-    pub(crate) fn survives(&self, start: &Start, ops: &[Op]) -> Result<bool, Stop> {
-        match if_legible(self.passes(start, ops))? {
-            Some(passed) => Ok(passed),
-            None => self.passes(start, &self.sign_of_life(self.knowledge.steadiest())).map(|_| false),
-        }
-    }
-
     /// Plays `ops` quickly, and again at the deadlines if haste may have failed them.
     pub(crate) fn fair_trial(&self, start: &Start, ops: &[Op]) -> Result<Trial, Stop> {
         let trial = self.trial(start, ops, self.knowledge.quick)?;

@@ -1,116 +1,136 @@
-//! The highest SPI and I2C clocks, and the longest I2C transfer.
+//! The highest SPI and I2C clocks.
 
-use std::time::Duration;
+use segcheck_report::{I2cLimit, Profile, SpiLimit};
+use segcheck_rig::{Link, Player, Stretching};
 
-use segcheck_report::{I2cLimit, SpiLimit, TransferLimit};
-use segcheck_rig::{Link, Player, Step, Stretching};
-use segcheck_spec::Bus;
+use super::search::{Batch, Edge, Effort, Search};
+use super::target::{Shown, Target};
+use super::traffic::{Load, Traffic};
+use crate::bench::Stop;
 
-use super::payload;
-use super::scan::{Edge, Passes, scan};
-use crate::bench::{Bench, Stop};
-use crate::op::Op;
-
-const FINE_RATIO: f64 = 1.02;
-const STRIDE: u32 = 12;
+const STEP_RATIO: f64 = 1.02;
+const STRIDE: usize = 12;
+/// The sweep starts this many steps below the specified clock, which is thus one of its coarse steps.
+const STEPS_BELOW_SPECIFIED: i32 = 9 * STRIDE as i32;
+const SPI_BURSTS: [u32; 3] = [4, 16, 64];
 const I2C_BURST: u32 = 16;
-const LONGEST_I2C_TRANSFER_BYTES: u32 = 256;
+const SCAN_BYTES: u32 = 128;
+const BYTES_PER_LOOK: u32 = 1024;
+/// One batch in this many is text.
+const TEXT_EVERY: u32 = 4;
 
-/// Scans clocks from `lowest_hz` to `highest_hz`. `link` gives the link for a clock.
-fn climb(
-    bench: &Bench,
-    (lowest_hz, highest_hz): (f64, f64),
-    link: impl Fn(u32) -> Link,
-    attempt: impl Fn(u32) -> Result<Passes, Stop>,
-) -> Result<Edge, Stop> {
-    let hz = |step: u32| (lowest_hz * FINE_RATIO.powi(step as i32)).round() as u32;
-    let last = (highest_hz / lowest_hz).log(FINE_RATIO) as u32;
-    scan(last, STRIDE, |step| bench.real_rate(link(hz(step))), |step| attempt(hz(step)))
+/// Just past a limit, a byte is lost only if it ends within a few cycles of an interrupt that comes once in
+/// several thousand. So what counts is the number of bytes, however they are cut into bursts.
+/// A sweep that `leads` has no ceiling from a shorter burst, and gets twice as many.
+fn effort(profile: Profile, burst: u32, leads: bool) -> Effort {
+    let (inside_bytes, limit_bytes, guard_steps) =
+        if profile == Profile::Bench { (128, 2048, 4) } else { (256, 8192, 2) };
+    Effort {
+        scan_stride: STRIDE,
+        inside_stride: STRIDE,
+        scan_trials: SCAN_BYTES / burst,
+        inside_trials: inside_bytes / burst,
+        limit_trials: limit_bytes / burst * if leads { 2 } else { 1 },
+        trials_per_look: BYTES_PER_LOOK / burst,
+        tries: 2,
+        guard_steps,
+    }
 }
 
-/// One trial. A burst is often lost only if it meets the interrupt that refreshes the LEDs, so this sends many,
-/// at uneven moments, and looks once: a lost byte misplaces all that follow. They keep the functional pace on
-/// average.
-fn bursts(bench: &Bench, bus: Bus, bytes: u32, trial: u32) -> Vec<Op> {
-    let count = 64 / bytes.isqrt();
-    let burst = |number: u32| {
-        let text = payload::text(bench, bytes as usize, trial * count + number);
-        [Op::Raw(Step::WaitMs(bytes + (trial + number) % 3)), Op::Burst(bus, text)]
-    };
-    (0..count).flat_map(burst).chain([Op::Look]).collect()
+/// The clocks of one sweep, and what is sent at each.
+struct Sweep<'a> {
+    target: &'a Target<'a>,
+    traffic: Traffic<'a>,
+    links: Vec<Link>,
+    /// The logarithm of each clock on the wire.
+    positions: Vec<f64>,
+    gap_us: u32,
 }
 
-fn coarse_step_percent() -> f64 {
-    ((FINE_RATIO.powi(STRIDE as i32) - 1.0) * 100.0).round()
+impl<'a> Sweep<'a> {
+    fn new(
+        target: &'a Target,
+        [specified_hz, highest_hz]: [u32; 2],
+        link: impl Fn(u32) -> Link,
+        gap_us: u32,
+    ) -> Result<Self, Stop> {
+        let hz = |step| (f64::from(specified_hz) * STEP_RATIO.powi(step)).round() as u32;
+        let links = (-STEPS_BELOW_SPECIFIED..).map(hz).take_while(|&hz| hz <= highest_hz).map(link);
+        let mut rungs: Vec<_> = links.map_while(|link| Some((link, target.real_rate(link)?.ln()))).collect();
+        // A coarse divider gives neighbouring steps the same clock.
+        rungs.dedup_by_key(|rung| rung.1);
+        let (links, positions) = rungs.into_iter().unzip();
+        Ok(Self { target, traffic: target.traffic()?, links, positions, gap_us })
+    }
+
+    fn shows(&self, Batch { step, number, trials }: Batch, bytes: u32) -> Result<Shown, Stop> {
+        let load = Load { bursts: trials, bytes, is_text: number % TEXT_EVERY == 1 };
+        let bursts = self.traffic.batch(load, [self.hz(Some(step)), bytes << 16 | number]);
+        self.target.shows(self.links[step], self.gap_us, bursts)
+    }
+
+    fn hz(&self, step: Option<usize>) -> u32 {
+        step.map_or(0, |step| self.positions[step].exp().round() as u32)
+    }
 }
 
-fn fine_step_percent(edge: &Edge) -> f64 {
-    let made = edge.always.map_or(0.0, |hz| edge.last_step / hz);
-    (made.max(FINE_RATIO - 1.0) * 1000.0).round() / 10.0
+/// The coarse and the fine step of `edge`, in percent.
+fn steps_percent(edge: &Edge) -> (f64, f64) {
+    let percent = |distance: f64| distance.max(STEP_RATIO.ln()).exp_m1() * 100.0;
+    let coarse = if edge.always.is_some() { edge.coarse_step } else { STEP_RATIO.ln() * STRIDE as f64 };
+    (percent(coarse).round(), (percent(edge.fine_step) * 10.0).round() / 10.0)
 }
 
-fn whole_hz(hz: Option<f64>) -> u32 {
-    hz.unwrap_or_default().round() as u32
+/// The limit for each length of burst. A long burst begins with a short one, so its limit is never higher.
+pub(super) fn spi(target: &Target, gap_us: u32, profile: Profile) -> Result<Vec<SpiLimit>, Stop> {
+    let sweep = Sweep::new(target, [Player::DEFAULT_SPI_HZ, 16_000_000], |hz| Link::Spi { hz }, gap_us)?;
+    let (mut limits, mut ceiling) = (Vec::new(), None);
+    for burst in SPI_BURSTS {
+        let effort = effort(profile, burst, limits.is_empty());
+        let passes = |batch| sweep.shows(batch, burst).map(|shown| shown.is_right);
+        let edge = Search::new(effort, &sweep.positions, passes).up_to(ceiling).edge()?;
+        ceiling = edge.always;
+        let (coarse_step_percent, fine_step_percent) = steps_percent(&edge);
+        limits.push(SpiLimit {
+            burst,
+            gap_us,
+            max_hz: sweep.hz(edge.always),
+            sometimes_max_hz: sweep.hz(edge.sometimes),
+            at_least: edge.at_least,
+            coarse_step_percent,
+            fine_step_percent,
+            trials: effort.limit_trials,
+            inside_trials: Some(effort.inside_trials),
+        });
+    }
+    Ok(limits)
 }
 
-pub(super) fn spi(bench: &Bench, burst: u32, gap_us: u32, trials: u32) -> Result<SpiLimit, Stop> {
-    let start = bench.blank_start();
-    let attempt = |hz| {
-        Passes::of(trials, |trial| {
-            let pace = [Step::SpiHz(hz), Step::GapUs(gap_us)].map(Op::Raw);
-            bench.survives(&start, &[&pace[..], &bursts(bench, Bus::Spi, burst, trial)].concat())
-        })
-    };
-    // The specified clock is one of the coarse steps.
-    let lowest_hz = f64::from(Player::DEFAULT_SPI_HZ) / FINE_RATIO.powi(9 * STRIDE as i32);
-    let edge = climb(bench, (lowest_hz, 16e6), |hz| Link::Spi { hz }, attempt)?;
-    Ok(SpiLimit {
-        burst,
-        gap_us,
-        max_hz: whole_hz(edge.always),
-        sometimes_max_hz: whole_hz(edge.sometimes),
-        at_least: edge.at_least,
-        coarse_step_percent: coarse_step_percent(),
-        fine_step_percent: fine_step_percent(&edge),
-        trials,
-    })
-}
-
-pub(super) fn i2c(bench: &Bench, stretching: Stretching, trials: u32) -> Result<I2cLimit, Stop> {
-    let start = bench.blank_start();
-    let play = |hz, trial| {
-        let pace = [Step::I2cHz(hz), Step::Stretching(stretching), Step::GapUs(0)].map(Op::Raw);
-        bench.fair_trial(&start, &[&pace[..], &bursts(bench, Bus::I2c, I2C_BURST, trial)].concat())
-    };
-    let lowest_hz = f64::from(Player::DEFAULT_I2C_HZ) / FINE_RATIO.powi(9 * STRIDE as i32);
+pub(super) fn i2c(target: &Target, stretching: Stretching, profile: Profile) -> Result<I2cLimit, Stop> {
     let link = |hz| Link::I2c { address: 0, hz, stretching };
-    let edge = climb(bench, (lowest_hz, 3.4e6), link, |hz| {
-        Passes::of(trials, |trial| Ok(play(hz, trial)?.passed()))
-    })?;
-    // A stretch that upsets a careless master is rare, so the standard clock gets more trials.
-    let standard =
-        (0..trials * 4).map(|trial| play(Player::DEFAULT_I2C_HZ, trial)).collect::<Result<Vec<_>, _>>()?;
-    let longest_stretch = standard.iter().filter_map(|trial| trial.longest_stretch).max();
+    let sweep = Sweep::new(target, [Player::DEFAULT_I2C_HZ, 3_400_000], link, 0)?;
+    let (effort, mut longest_stretch) = (effort(profile, I2C_BURST, true), None);
+    let standard_hz = target.real_rate(link(Player::DEFAULT_I2C_HZ));
+    let standard = sweep.links.iter().position(|&link| target.real_rate(link) == standard_hz);
+    let mut search = Search::new(effort, &sweep.positions, |batch: Batch| {
+        let shown = sweep.shows(batch, I2C_BURST)?;
+        if Some(batch.step) == standard {
+            longest_stretch = longest_stretch.max(shown.longest_stretch);
+        }
+        Ok::<_, Stop>(shown.is_right)
+    });
+    let works_at_100_khz = standard.map_or(Ok(false), |step| search.holds(step, effort.limit_trials))?;
+    let edge = search.edge()?;
+    let (coarse_step_percent, fine_step_percent) = steps_percent(&edge);
     Ok(I2cLimit {
         mishandles_stretching: stretching == Stretching::Mishandled,
-        max_hz: whole_hz(edge.always),
+        max_hz: sweep.hz(edge.always),
         at_least: edge.at_least,
-        works_at_100_khz: standard.iter().all(|trial| trial.passed()),
-        longest_stretch_us: longest_stretch.map(|time: Duration| (time.as_secs_f64() * 1e7).round() / 10.0),
-        coarse_step_percent: coarse_step_percent(),
-        fine_step_percent: fine_step_percent(&edge),
-        trials,
+        works_at_100_khz,
+        longest_stretch_us: longest_stretch.map(|time| (time.as_secs_f64() * 1e7).round() / 10.0),
+        coarse_step_percent,
+        fine_step_percent,
+        trials: effort.limit_trials,
+        inside_trials: Some(effort.inside_trials),
     })
-}
-
-/// The most bytes that one I2C transfer can carry at the functional pace. Many firmwares gather a transfer in a
-/// buffer.
-pub(super) fn i2c_transfer(bench: &Bench) -> Result<TransferLimit, Stop> {
-    let start = bench.blank_start();
-    let text = |step: u32| payload::text(bench, step as usize + 1, 0);
-    let attempt =
-        |step| Passes::of(1, |_| bench.passes(&start, &[Op::Burst(Bus::I2c, text(step)), Op::Look]));
-    let bytes = |step| Some(text(step).concat().len() as f64);
-    let edge = scan(LONGEST_I2C_TRANSFER_BYTES - 1, 15, bytes, attempt)?;
-    Ok(TransferLimit { bytes: edge.always.unwrap_or_default() as u32, at_least: edge.at_least })
 }

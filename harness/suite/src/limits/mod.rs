@@ -1,15 +1,18 @@
 //! Sweeps that find how far each bus can be pushed. Nothing here fails a run.
 
 mod clocks;
-mod payload;
 mod rates;
-mod scan;
+mod search;
+mod target;
+mod timings;
+mod traffic;
 mod uart;
 
 use segcheck_report::{Limits, Profile};
 use segcheck_rig::Stretching;
 use segcheck_spec::Bus;
 
+use self::target::Target;
 use crate::bench::{Bench, Stop};
 use crate::options::Options;
 
@@ -17,7 +20,7 @@ use crate::options::Options;
 #[derive(Clone, Copy)]
 pub(crate) enum Sweep {
     BaudWindow(u32),
-    SpiClock { burst: u32, gap_us: u32 },
+    SpiClocks { gap_us: u32 },
     I2cClock(Stretching),
     I2cTransfer,
     ByteRate(Bus),
@@ -55,10 +58,7 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
                     not_measured.push("SPI with gaps between bytes: the rig cannot time them".into());
                 }
                 let gaps: &[u32] = if is_full && keeps_gaps { &[0, 5, 20, 100] } else { &[0] };
-                sweeps.extend(
-                    gaps.iter()
-                        .flat_map(|&gap_us| [4, 16, 64].map(|burst| Sweep::SpiClock { burst, gap_us })),
-                );
+                sweeps.extend(gaps.iter().map(|&gap_us| Sweep::SpiClocks { gap_us }));
             }
             _ if bench.description.abilities.i2c_tuning => {
                 sweeps.extend([Stretching::Honoured, Stretching::Mishandled].map(Sweep::I2cClock));
@@ -86,14 +86,14 @@ impl Sweep {
     }
 
     fn measure(self, bench: &Bench, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
-        let trials = if options.profile == Profile::Full { 4 } else { 3 };
+        let (target, profile) = (&Target::new(bench), options.profile);
         match self {
-            Self::BaudWindow(baud) => limits.uart.push(uart::window(bench, baud, trials)?),
-            Self::SpiClock { burst, gap_us } => limits.spi.push(clocks::spi(bench, burst, gap_us, trials)?),
-            Self::I2cClock(stretching) => limits.i2c.push(clocks::i2c(bench, stretching, trials)?),
-            Self::I2cTransfer => limits.i2c_transfer = Some(clocks::i2c_transfer(bench)?),
-            Self::ByteRate(bus) => limits.byte_rates.push(rates::byte_rate(bench, bus, options.profile)?),
-            Self::Timings => limits.timings = rates::timings(bench, options.profile)?,
+            Self::BaudWindow(baud) => limits.uart.push(uart::window(target, baud, profile)?),
+            Self::SpiClocks { gap_us } => limits.spi.extend(clocks::spi(target, gap_us, profile)?),
+            Self::I2cClock(stretching) => limits.i2c.push(clocks::i2c(target, stretching, profile)?),
+            Self::I2cTransfer => limits.i2c_transfer = Some(rates::i2c_transfer(target)?),
+            Self::ByteRate(bus) => limits.byte_rates.push(rates::byte_rate(target, bus, profile)?),
+            Self::Timings => limits.timings = timings::timings(bench, profile)?,
         }
         Ok(())
     }

@@ -1,98 +1,103 @@
-//! How fast a stream of bytes may come, and how soon after a setting.
+//! How fast a long stream of bytes may come, and how long an I2C transfer may be.
 
 use std::time::Duration;
 
-use segcheck_report::{ByteRate, Profile, Timings};
-use segcheck_rig::{Player, Step};
-use segcheck_spec::{Bus, Settings};
+use segcheck_report::{ByteRate, Profile, TransferLimit};
+use segcheck_rig::{Link, Player, Stretching};
+use segcheck_spec::Bus;
 
-use super::payload;
-use crate::bench::{Bench, Start, Stop};
-use crate::op::Op;
-use crate::survey::shortest_wait;
+use super::search::{Batch, Effort, Search};
+use super::target::Target;
+use super::traffic::{Burst, Load};
+use crate::bench::Stop;
 
-/// A stream that loses bytes still ends on the right digit now and then, so a pace that passes the first
-/// trials must pass all.
-const FIRST_TRIALS: u32 = 2;
-const TRIALS: u32 = 8;
 /// The fastest baud rate that streams are tried at.
 const STREAM_BAUD: u32 = 57600;
+const LONGEST_GAP_US: f64 = 2000.0;
+/// A stream on I2C is cut into transfers that Arduino's library can take.
+const I2C_TRANSFER_BYTES: usize = 16;
+const LONGEST_I2C_TRANSFER_BYTES: u32 = 256;
+const I2C: Link = Link::I2c { address: 0, hz: Player::DEFAULT_I2C_HZ, stretching: Stretching::Honoured };
 
-pub(super) fn byte_rate(bench: &Bench, bus: Bus, profile: Profile) -> Result<ByteRate, Stop> {
-    let (stream_bytes, step_percent) = if profile == Profile::Full { (1000, 10.0) } else { (200, 50.0) };
-    let factory = bench.blank_start().settings();
-    let bauds = bench.protocol.spec.baud_rates.clone().into_iter().filter(|rate| rate.baud <= STREAM_BAUD);
-    let usable = bauds.filter(|rate| {
-        !bench.knowledge.broken.contains(&rate.command)
-            && !bench.knowledge.out_of_reach.contains(&rate.command)
-    });
-    let baud = usable.map(|rate| rate.baud).max().filter(|_| bus == Bus::Uart).or(factory.baud);
-    let start = Start::new(Settings { baud, ..factory }, Vec::new());
-    // Bytes a second at this gap, timed by the rig, if no stream lost any.
-    let rate_at = |gap_us: u32, trials: u32| {
-        let mut longest = Duration::ZERO;
-        for trial in 0..trials {
-            let commands = payload::text(bench, stream_bytes, trial);
-            // An I2C transfer is held to what Arduino's library can take.
-            let per_transfer = if bus == Bus::I2c { 16 } else { commands.len() };
-            let bursts = commands.chunks(per_transfer).map(|commands| Op::Burst(bus, commands.to_vec()));
-            // A stream can keep step with one of the display's timers, so each starts at another moment.
-            let opening = [Step::WaitMs(trial), Step::GapUs(gap_us)].map(Op::Raw);
-            let ops: Vec<_> = opening.into_iter().chain(bursts).chain([Op::Look]).collect();
-            let played = bench.fair_trial(&start, &ops)?;
-            if !played.passed() {
-                return Ok::<_, Stop>(None);
-            }
-            longest = longest.max(played.transfer_time);
+/// A stream that loses many bytes still ends on the right digit now and then, so each has a look of its own.
+const STREAMS: Effort = Effort {
+    scan_stride: 16,
+    inside_stride: 16,
+    scan_trials: 1,
+    inside_trials: 2,
+    limit_trials: 16,
+    trials_per_look: 1,
+    tries: 1,
+    guard_steps: 1,
+};
+const BENCH_STREAMS: Effort = Effort { scan_stride: 6, inside_stride: 6, limit_trials: 8, ..STREAMS };
+/// The length of a buffer does not depend on the moment.
+const TRANSFERS: Effort = Effort { inside_trials: 1, limit_trials: 1, guard_steps: 0, ..STREAMS };
+
+pub(super) fn byte_rate(target: &Target, bus: Bus, profile: Profile) -> Result<ByteRate, Stop> {
+    let (stream_bytes, step_percent, effort) =
+        if profile == Profile::Bench { (200, 50.0, BENCH_STREAMS) } else { (1000, 10.0, STREAMS) };
+    let (baud, at_baud);
+    let (target, link, rate_hz) = match bus {
+        Bus::Uart => {
+            baud = target.fastest_baud(STREAM_BAUD);
+            at_baud = target.at_baud(baud);
+            (&at_baud, Link::Uart { baud: target.tuned_baud(baud) }, baud)
         }
-        Ok(Some((stream_bytes as f64 / longest.as_secs_f64()) as u32))
+        Bus::Spi => (target, Link::Spi { hz: Player::DEFAULT_SPI_HZ }, Player::DEFAULT_SPI_HZ),
+        _ => (target, I2C, Player::DEFAULT_I2C_HZ),
     };
-    let mut rate = rate_at(0, TRIALS)?;
-    let (at_least, mut gap_us, mut likely_gaps) = (rate.is_some(), 2000.0, Vec::new());
-    while !at_least && gap_us >= 1.0 && rate_at(gap_us as u32, FIRST_TRIALS)?.is_some() {
-        likely_gaps.push(gap_us as u32);
-        gap_us /= 1.0 + step_percent / 100.0;
-    }
-    while let Some(gap_us) = likely_gaps.pop().filter(|_| rate.is_none()) {
-        rate = rate_at(gap_us, TRIALS)?;
-    }
+    let shorter = |&gap_us: &f64| (gap_us >= 1.0).then_some(gap_us / (1.0 + step_percent / 100.0));
+    let mut gaps_us: Vec<_> = std::iter::successors(Some(LONGEST_GAP_US), shorter).map(f64::floor).collect();
+    gaps_us.dedup();
+    let (traffic, mut slowest) = (target.traffic()?, vec![Duration::ZERO; gaps_us.len()]);
+    let passes = |Batch { step, number, .. }| {
+        let (gap_us, is_text) = (gaps_us[step] as u32, number % 2 == 0);
+        let mut bursts = traffic.batch(Load { bursts: 1, bytes: stream_bytes, is_text }, [gap_us, number]);
+        if bus == Bus::I2c {
+            bursts = bursts.iter().flat_map(cut_for_i2c).collect();
+        }
+        let sent: usize = bursts.iter().flat_map(|burst| &burst.commands).map(Vec::len).sum();
+        let shown = target.shows(link, gap_us, bursts)?;
+        slowest[step] = slowest[step].max(shown.transfer_time * stream_bytes / sent as u32);
+        Ok::<_, Stop>(shown.is_right)
+    };
+    let edge = Search::new(effort, &gaps_us, passes).edge()?;
+    let rate = |step: usize| (f64::from(stream_bytes) / slowest[step].as_secs_f64()) as u32;
     Ok(ByteRate {
         bus,
-        rate_hz: match bus {
-            Bus::Uart => baud.unwrap_or_default(),
-            Bus::Spi => Player::DEFAULT_SPI_HZ,
-            _ => Player::DEFAULT_I2C_HZ,
-        },
-        bytes_per_second: rate.unwrap_or_default(),
-        at_least,
-        stream_bytes: stream_bytes as u32,
+        rate_hz,
+        bytes_per_second: edge.always.map_or(0, rate),
+        at_least: edge.at_least,
+        stream_bytes,
         step_percent,
-        trials: TRIALS,
+        trials: effort.limit_trials,
+        inside_trials: Some(effort.inside_trials),
     })
 }
 
-/// The timings that the survey does not need.
-pub(super) fn timings(bench: &Bench, profile: Profile) -> Result<Timings, Stop> {
-    let bus = bench.knowledge.steadiest();
-    let settings = Settings { brightness: bench.brightest(), ..bench.blank_start().settings() };
-    let lit = Start::new(settings, bench.light_pattern(bus));
-    let refresh_hz = bench.refresh_hz(&lit)?.map(|hz| (hz * 10.0).round() / 10.0);
-    let levels = bench.protocol.spec.brightness_levels.clone();
-    if levels.is_empty() || profile != Profile::Full {
-        return Ok(Timings { refresh_hz, ..Timings::default() });
-    }
-    // The first write to an EEPROM often costs nothing: it is the second that has to wait.
-    let works_after = |wait_ms| {
-        let [first, second] = [2, 3].map(|quarters| levels[levels.len() * quarters / 4].clone());
-        let pause = Op::Raw(Step::WaitMs(wait_ms));
-        let rest = Op::Burst(bus, [vec![second], payload::text(bench, 3, 0)].concat());
-        bench.passes(&lit, &[Op::Raw(Step::GapUs(0)), Op::Burst(bus, vec![first]), pause, rest, Op::Look])
+fn cut_for_i2c(stream: &Burst) -> impl Iterator<Item = Burst> {
+    let longest = stream.commands.iter().map(Vec::len).max().unwrap_or(1);
+    let transfers = stream.commands.chunks(I2C_TRANSFER_BYTES.div_ceil(longest));
+    let pauses_ns = [stream.pause_ns].into_iter().chain(std::iter::repeat(0));
+    transfers.zip(pauses_ns).map(|(commands, pause_ns)| Burst {
+        pause_ns,
+        commands: commands.to_vec(),
+        ..*stream
+    })
+}
+
+/// The most bytes that one I2C transfer can carry at the functional pace. Many firmwares gather a transfer in a
+/// buffer.
+pub(super) fn i2c_transfer(target: &Target) -> Result<TransferLimit, Stop> {
+    let text = target.text();
+    let transfer = |step: usize| {
+        let bytes = step as u32 + 1;
+        text.batch(Load { bursts: 1, bytes, is_text: true }, [bytes, 0])
     };
-    let longest_ms = bench.knowledge.patient.pause_ms;
-    let after_setting_ms =
-        match works_after(longest_ms)?.then(|| shortest_wait(longest_ms, works_after)).transpose()? {
-            Some(1) if works_after(0)? => Some(0),
-            other => other,
-        };
-    Ok(Timings { refresh_hz, after_setting_ms, ..Timings::default() })
+    let counts: Vec<_> = (1..=LONGEST_I2C_TRANSFER_BYTES).map(f64::from).collect();
+    let passes = |batch: Batch| target.shows(I2C, 1000, transfer(batch.step)).map(|shown| shown.is_right);
+    let edge = Search::new(TRANSFERS, &counts, passes).edge()?;
+    let bytes = edge.always.map_or(0, |step| transfer(step)[0].commands.concat().len() as u32);
+    Ok(TransferLimit { bytes, at_least: edge.at_least })
 }

@@ -1,69 +1,146 @@
 //! The window of sender error at one baud rate.
 
-use segcheck_report::BaudWindow;
-use segcheck_rig::{Link, Step};
-use segcheck_spec::{Bus, Settings};
+use segcheck_report::{BaudWindow, Profile};
+use segcheck_rig::Link;
 
-use super::payload;
-use super::scan::{Edge, Passes, scan};
-use crate::bench::{Bench, Start, Stop};
-use crate::op::{Op, send};
+use super::search::{Batch, Effort, Search};
+use super::target::Target;
+use super::traffic::{Load, Traffic};
+use crate::bench::Stop;
 
-const FINE_STEP_PERCENT: f64 = 0.1;
-const STRIDE: u32 = 10;
-/// The sweep ends this many fine steps from where it started.
-const LAST_STEP: u32 = 150;
+const STEP_PERCENT: f64 = 0.1;
+/// The sweep ends this many steps from where it started.
+const LAST_STEP: i32 = 150;
 /// Where the nominal rate fails, the window is looked for at these offsets, in percent.
 const OTHER_CENTRES: [f64; 6] = [-3.0, 3.0, -6.0, 6.0, -10.0, 10.0];
 /// At the highest rates a display may need a pause after each byte.
 const GAPS_US: [u32; 3] = [0, 100, 1000];
+const BURST_BYTES: u32 = 16;
 
-pub(super) fn window(bench: &Bench, baud: u32, trials: u32) -> Result<BaudWindow, Stop> {
-    let start = Start::new(Settings { baud: Some(baud), ..bench.blank_start().settings() }, Vec::new());
-    let rate = |percent: f64| (f64::from(baud) * (1.0 + percent / 100.0)).round() as u32;
-    let real = |percent| {
-        bench.real_rate(Link::Uart { baud: rate(percent) }).map(|real| (real / f64::from(baud) - 1.0) * 100.0)
-    };
-    // Characters leave the high bits of a byte alone, and a sender that is off garbles those first.
-    let drawing = send(bench.knowledge.steadiest(), payload::drawing(bench, 0));
-    let can_draw = bench.passes(&start, &[drawing, vec![Op::Look]].concat())?;
-    let attempt = |percent, gap_us| {
-        Passes::of(trials, |trial| {
-            let commands =
-                if can_draw { payload::drawing(bench, trial) } else { payload::text(bench, 8, trial) };
-            let pace = [Step::Baud(rate(percent)), Step::GapUs(gap_us)].map(Op::Raw);
-            bench.survives(&start, &[&pace[..], &[Op::Burst(Bus::Uart, commands), Op::Look]].concat())
-        })
-    };
-    let tuned = bench
-        .knowledge
-        .tuned_bauds
-        .get(&baud)
-        .map_or(0.0, |&tuned| (f64::from(tuned) / f64::from(baud) * 100.0).round() - 100.0);
-    let (mut edges, mut gap_us) = ([Edge::default(); 2], 0);
-    let near = GAPS_US.map(|gap_us| (tuned, gap_us));
-    for (centre, gap) in near.into_iter().chain(OTHER_CENTRES.map(|centre| (centre, 0))) {
-        if real(centre).is_some() && attempt(centre, gap)? == Passes::All {
-            for (edge, direction) in edges.iter_mut().zip([-1.0, 1.0]) {
-                let percent = |step| centre + direction * FINE_STEP_PERCENT * f64::from(step);
-                *edge =
-                    scan(LAST_STEP, STRIDE, |step| real(percent(step)), |step| attempt(percent(step), gap))?;
-            }
-            gap_us = gap;
-            break;
-        }
-    }
-    let ([slow, fast], round) = (edges, |percent: f64| (percent * 10.0).round() / 10.0 + 0.0);
-    Ok(BaudWindow {
+/// A step beyond an edge, a byte fails at about one phase of the receiver's samples in 13. So edges are sharp, and
+/// need no guard. But a firmware may skip a garbled command with its data, which only the last burst before a look
+/// shows, so there are many looks.
+const FULL: Effort = Effort {
+    scan_stride: 10,
+    inside_stride: 3,
+    scan_trials: 1,
+    inside_trials: 5,
+    limit_trials: 160,
+    trials_per_look: 4,
+    tries: 4,
+    guard_steps: 0,
+};
+const BENCH: Effort =
+    Effort { inside_stride: 5, inside_trials: 4, limit_trials: 40, scan_trials: 4, tries: 2, ..FULL };
+
+/// One side of a window, in percent of the nominal rate.
+#[derive(Clone, Copy)]
+struct Side {
+    always: f64,
+    sometimes: f64,
+    at_least: bool,
+    coarse_step: f64,
+    fine_step: f64,
+}
+
+struct Sweep<'a> {
+    target: Target<'a>,
+    traffic: Traffic<'a>,
+    baud: u32,
+    effort: Effort,
+}
+
+pub(super) fn window(target: &Target, baud: u32, profile: Profile) -> Result<BaudWindow, Stop> {
+    let (target, effort) = (target.at_baud(baud), if profile == Profile::Bench { BENCH } else { FULL });
+    let tuned = (f64::from(target.tuned_baud(baud)) / f64::from(baud) * 100.0).round() - 100.0;
+    let sweep = Sweep { traffic: target.traffic()?, target, baud, effort };
+    let mut window = BaudWindow {
         baud,
-        min_percent: slow.always.map(round),
-        max_percent: fast.always.map(round),
-        sometimes_min_percent: slow.sometimes.map(round),
-        sometimes_max_percent: fast.sometimes.map(round),
-        at_least: slow.at_least || fast.at_least,
-        gap_us,
-        coarse_step_percent: FINE_STEP_PERCENT * f64::from(STRIDE),
-        fine_step_percent: round(slow.last_step.max(fast.last_step)).max(FINE_STEP_PERCENT),
-        trials,
-    })
+        min_percent: None,
+        max_percent: None,
+        sometimes_min_percent: None,
+        sometimes_max_percent: None,
+        at_least: false,
+        gap_us: 0,
+        coarse_step_percent: tenths(STEP_PERCENT * effort.inside_stride as f64),
+        fine_step_percent: STEP_PERCENT,
+        trials: effort.limit_trials,
+        inside_trials: Some(effort.inside_trials),
+    };
+    let near = GAPS_US.map(|gap_us| (tuned, gap_us));
+    for (centre, gap_us) in near.into_iter().chain(OTHER_CENTRES.map(|centre| (centre, 0))) {
+        let Some(slow) = sweep.side(centre, -1.0, gap_us)? else { continue };
+        let Some(fast) = sweep.side(centre, 1.0, gap_us)? else { continue };
+        window = BaudWindow {
+            min_percent: Some(slow.always),
+            max_percent: Some(fast.always),
+            sometimes_min_percent: Some(slow.sometimes),
+            sometimes_max_percent: Some(fast.sometimes),
+            at_least: slow.at_least || fast.at_least,
+            gap_us,
+            coarse_step_percent: tenths(slow.coarse_step.max(fast.coarse_step)),
+            fine_step_percent: tenths(slow.fine_step.max(fast.fine_step)).max(STEP_PERCENT),
+            ..window
+        };
+        break;
+    }
+    Ok(window)
+}
+
+impl Sweep<'_> {
+    /// The edge that lies `outwards` (1 or -1) from `centre`, if `centre` works.
+    fn side(&self, centre: f64, outwards: f64, gap_us: u32) -> Result<Option<Side>, Stop> {
+        let nominal = f64::from(self.baud);
+        let rung = |step: i32| {
+            let percent = centre + outwards * STEP_PERCENT * f64::from(step);
+            let baud = (nominal * (1.0 + percent / 100.0)).round() as u32;
+            Some((baud, (self.target.real_rate(Link::Uart { baud })? / nominal - 1.0) * 100.0))
+        };
+        let mut rungs: Vec<_> = (0..=LAST_STEP).map_while(rung).collect();
+        // A coarse divider gives neighbouring steps the same rate.
+        rungs.dedup_by_key(|rung| rung.1);
+        let (bauds, percents): (Vec<_>, Vec<_>) = rungs.into_iter().unzip();
+        let passes = |Batch { step, number, trials }| {
+            let (baud, load) = (bauds[step], Load { bursts: trials, bytes: BURST_BYTES, is_text: false });
+            let bursts = self.traffic.batch(load, [baud, number]);
+            Ok::<_, Stop>(self.target.shows(Link::Uart { baud }, gap_us, bursts)?.is_right)
+        };
+        let mut search = Search::new(self.effort, &percents, passes);
+        // Bytes that come too fast for the firmware are lost now and then at any rate, and call for a gap.
+        if percents.is_empty() || outwards < 0.0 && !search.holds(0, self.effort.limit_trials / 2)? {
+            return Ok(None);
+        }
+        let edge = search.edge()?;
+        let percent = |step: usize| round_inwards(percents[step], outwards, 50.0 / nominal);
+        Ok(edge.always.zip(edge.sometimes).map(|(always, sometimes)| Side {
+            always: percent(always),
+            sometimes: percent(sometimes),
+            at_least: edge.at_least,
+            coarse_step: edge.coarse_step,
+            fine_step: edge.fine_step,
+        }))
+    }
+}
+
+fn tenths(percent: f64) -> f64 {
+    (percent * 10.0).round() / 10.0 + 0.0
+}
+
+/// The last tenth that names no rate beyond `percent`. Rates are whole numbers, so it may be `half_baud` beyond.
+fn round_inwards(percent: f64, outwards: f64, half_baud: f64) -> f64 {
+    ((percent * outwards + half_baud) * 10.0 + 1e-9).floor() * outwards / 10.0 + 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::round_inwards;
+
+    #[test]
+    fn an_edge_is_never_rounded_to_a_rate_that_was_not_reached() {
+        assert_eq!(round_inwards(4.06, 1.0, 0.005), 4.0);
+        assert_eq!(round_inwards(-5.19, -1.0, 0.005), -5.1);
+        assert_eq!(round_inwards(0.26, -1.0, 0.005), 0.3);
+        // 2400 baud less 5.3% is 2272.8, which is sent as 2273.
+        assert_eq!(round_inwards((2273.0 / 2400.0 - 1.0) * 100.0, -1.0, 50.0 / 2400.0), -5.3);
+    }
 }

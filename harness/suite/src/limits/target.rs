@@ -1,0 +1,103 @@
+//! The display as a sweep sees it: something to send bursts to, and then look at.
+
+use std::time::Duration;
+
+use segcheck_rig::{Link, Step};
+use segcheck_spec::{Bus, Settings};
+
+use super::traffic::{Burst, Traffic, pictures};
+use crate::bench::{Bench, Start, Stop, if_legible};
+use crate::op::{Op, send};
+
+/// How some bursts went.
+#[derive(Default)]
+pub(super) struct Shown {
+    /// Every byte was taken, and the display then showed what it should.
+    pub is_right: bool,
+    pub transfer_time: Duration,
+    pub longest_stretch: Option<Duration>,
+}
+
+/// A blank display with factory settings, but for its baud rate.
+pub(super) struct Target<'a> {
+    bench: &'a Bench,
+    start: Start,
+}
+
+impl<'a> Target<'a> {
+    pub(super) fn new(bench: &'a Bench) -> Self {
+        Self { bench, start: bench.blank_start() }
+    }
+
+    /// The same display, set to `baud`.
+    pub(super) fn at_baud(&self, baud: u32) -> Self {
+        let settings = Settings { baud: Some(baud), ..self.start.settings() };
+        Self { bench: self.bench, start: Start::new(settings, Vec::new()) }
+    }
+
+    /// The fastest rate up to `most` that the display can be set to, or else its own.
+    pub(super) fn fastest_baud(&self, most: u32) -> u32 {
+        let knowledge = &self.bench.knowledge;
+        let usable = self.bench.protocol.spec.baud_rates.clone().into_iter().filter(|rate| {
+            rate.baud <= most
+                && !knowledge.broken.contains(&rate.command)
+                && !knowledge.out_of_reach.contains(&rate.command)
+        });
+        usable.map(|rate| rate.baud).max().or(self.start.settings().baud).unwrap_or_default()
+    }
+
+    /// The sender's rate that the survey found safe for the nominal `baud`.
+    pub(super) fn tuned_baud(&self, baud: u32) -> u32 {
+        self.bench.knowledge.tuned_bauds.get(&baud).copied().unwrap_or(baud)
+    }
+
+    /// The rate on the wire, if the rig can make one for `link`.
+    pub(super) fn real_rate(&self, link: Link) -> Option<f64> {
+        self.bench.real_rate(link)
+    }
+
+    /// Traffic of characters alone.
+    pub(super) fn text(&self) -> Traffic<'a> {
+        let (protocol, characters) = (&*self.bench.protocol, &self.bench.knowledge.probes);
+        Traffic { protocol, characters, drawing: Vec::new() }
+    }
+
+    /// Traffic with drawings too, unless they go wrong at any pace.
+    pub(super) fn traffic(&self) -> Result<Traffic<'a>, Stop> {
+        let (text, bus) = (self.text(), self.bench.knowledge.steadiest());
+        let (pictures, character) =
+            (pictures(text.protocol), text.protocol.spec.characters(&text.characters[..1]));
+        let parts = [&pictures[0], &pictures[1], &character];
+        let ops = parts.map(|commands| [send(bus, commands.clone()), vec![Op::Look]].concat()).concat();
+        let can_draw = self.bench.passes(&self.start, &ops)?;
+        Ok(Traffic { drawing: if can_draw { pictures.concat() } else { Vec::new() }, ..text })
+    }
+
+    /// Sends `bursts` on `link`, to the display's own address, and then looks.
+    pub(super) fn shows(&self, link: Link, gap_us: u32, bursts: Vec<Burst>) -> Result<Shown, Stop> {
+        let (bus, rate) = match link {
+            Link::Uart { baud } => (Bus::Uart, vec![Step::Baud(baud)]),
+            Link::Spi { hz } => (Bus::Spi, vec![Step::SpiHz(hz)]),
+            Link::I2c { hz, stretching, .. } => {
+                (Bus::I2c, vec![Step::I2cHz(hz), Step::Stretching(stretching)])
+            }
+        };
+        let mut ops: Vec<_> = rate.into_iter().chain([Step::GapUs(gap_us)]).map(Op::Raw).collect();
+        for Burst { pause_ns, commands, hides_all } in bursts {
+            ops.extend((pause_ns > 0).then_some(Op::Raw(Step::WaitNs(pause_ns))));
+            ops.extend(hides_all.then_some(Op::Look));
+            ops.push(Op::Burst(bus, commands));
+        }
+        ops.push(Op::Look);
+        let Some(trial) = if_legible(self.bench.fair_trial(&self.start, &ops))? else {
+            // A garbled byte may have dimmed the display. That is a failure, provided that the next look is clear.
+            self.bench.passes(&self.start, &self.bench.sign_of_life(self.bench.knowledge.steadiest()))?;
+            return Ok(Shown::default());
+        };
+        Ok(Shown {
+            is_right: trial.passed(),
+            transfer_time: trial.transfer_time,
+            longest_stretch: trial.longest_stretch,
+        })
+    }
+}
