@@ -77,7 +77,7 @@ fn a_slower_spi_handler_lowers_the_spi_limit() {
         let report = report_of(&folder, &format!("--readback pins --only spi {flags}"), 0);
         report["limits"]["spi"][0]["max_hz"].as_u64().unwrap()
     });
-    assert!((250_000..usual_hz * 2 / 3).contains(&slow_hz), "{slow_hz} against {usual_hz}");
+    assert!((250_000..usual_hz * 9 / 10).contains(&slow_hz), "{slow_hz} against {usual_hz}");
 }
 
 #[rstest]

@@ -71,7 +71,7 @@ impl Traffic<'_> {
                 true => self.text(bytes, &mut values, &mut random),
                 false => self.drawings(bytes, &mut random),
             };
-            bursts.push(Burst { pause_ns: pause_ns, commands, hides_all: false });
+            bursts.push(Burst { pause_ns, commands, hides_all: false });
         }
         if !is_text {
             // It shows where the cursor has got to.
