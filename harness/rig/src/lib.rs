@@ -2,6 +2,7 @@
 //! implement, and the [`Step`]s that drive one.
 
 mod description;
+mod event;
 mod fault;
 mod interface;
 mod link;
@@ -12,11 +13,12 @@ mod recording;
 mod step;
 
 pub use description::{Abilities, Description, FirmwareIdentity};
+pub use event::{Action, Event};
 pub use fault::RigFault;
 pub use interface::Rig;
 pub use link::{Delivery, Disturbance, Link, Stretching};
 pub use player::{Deadlines, Observation, Player};
 pub use probe::Probe;
 pub use reading::{Frame, Light, Reading};
-pub use recording::{Recorder, Replay};
+pub use recording::{Recorder, Replay, Traffic};
 pub use step::{Step, StepError, format_steps, parse_steps};

@@ -19,6 +19,8 @@ mod options;
 mod outcome;
 mod run;
 mod survey;
+pub mod traffic;
+mod traffic_report;
 mod twins;
 
 use std::sync::Arc;
@@ -32,6 +34,7 @@ pub use empty_report::not_run;
 pub use merge::merge;
 pub use options::Options;
 pub use run::run;
+pub use traffic_report::{Ending, judge_recording};
 
 /// Finds a display that has booted, whatever its baud rate, address or half-sent command, and leaves it blank,
 /// at factory settings and full brightness, with all of that stored. Hands the rig back, with the number of

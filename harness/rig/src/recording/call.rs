@@ -28,7 +28,7 @@ pub(super) enum Call {
     Disturb(Disturbance),
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Answer {
     Done,
@@ -41,7 +41,7 @@ pub(super) enum Answer {
 }
 
 /// A set of LEDs.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Masks {
     digits: [u8; MAX_DIGITS],
     colon: bool,

@@ -8,6 +8,7 @@ mod recorder;
 mod replay;
 #[cfg(test)]
 mod tests;
+mod traffic;
 
 use std::path::{Path, PathBuf};
 
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use crate::Description;
 pub use recorder::Recorder;
 pub use replay::Replay;
+pub use traffic::Traffic;
 
 const FORMAT: u32 = 1;
 const HEADER_FILE: &str = "recording.json";

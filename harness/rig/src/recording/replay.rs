@@ -2,12 +2,15 @@
 
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use segcheck_input::{InputError, Source, read_bytes};
 use serde::de::DeserializeOwned;
 
 use super::call::{Answer, Call, Line};
+use super::traffic::Traffic;
 use super::{CALLS_FILE, FORMAT, HEADER_FILE, Header, frame_path};
 use crate::{Delivery, Description, Disturbance, Frame, Light, Link, Reading, Rig, RigFault};
 
@@ -15,11 +18,15 @@ const CALLS_LIMIT_BYTES: u64 = 512 << 20;
 const FRAME_LIMIT_BYTES: u64 = 32 << 20;
 
 /// A rig that answers as a recorded one did, at once. A call that was not recorded is a rig fault.
+#[derive(Clone)]
 pub struct Replay {
     folder: PathBuf,
     description: Description,
-    /// Each call that is yet to come, with its line number.
-    calls: std::vec::IntoIter<(usize, Line)>,
+    /// Each call, with its line number.
+    calls: Arc<[(usize, Line)]>,
+    /// How many have been made, or `None` once a call has differed.
+    played: Option<usize>,
+    is_played_through: Arc<AtomicBool>,
     rates: Vec<(Link, Option<f64>)>,
     /// A rate that was asked for and is not in the recording. The next call reports it.
     unknown_rate: Cell<Option<Link>>,
@@ -47,7 +54,9 @@ impl Replay {
         let replay = Self {
             folder: folder.into(),
             description: Description { caveats, ..rig },
-            calls: calls.into_iter(),
+            calls: calls.into(),
+            played: Some(0),
+            is_played_through: Arc::default(),
             rates,
             unknown_rate: Cell::new(None),
             last_camera_line: None,
@@ -56,25 +65,44 @@ impl Replay {
         Ok((replay, run))
     }
 
+    /// A copy to run on, and a flag that is set while the copy has been asked every recorded call and no other.
+    pub fn watched(&self) -> (Self, Arc<AtomicBool>) {
+        let flag = Arc::<AtomicBool>::default();
+        (Self { is_played_through: flag.clone(), ..self.clone() }, flag)
+    }
+
+    /// All that was done and seen.
+    pub fn traffic(&self) -> Traffic {
+        Traffic::of(&self.calls, &self.rates)
+    }
+
+    /// The frame of the call on this line. Frames may have been left out, to make a recording small enough to send.
+    pub fn frame_at(&self, line: usize) -> Option<Frame> {
+        let jpeg = read_bytes(&frame_path(&self.folder, line), FRAME_LIMIT_BYTES).ok()?;
+        Some(Frame { jpeg, outlines: Vec::new() })
+    }
+
     /// The next recorded answer, if it is to `call` and `take` finds it of the right kind.
     fn answer<T>(&mut self, call: Call, take: impl FnOnce(Answer) -> Option<T>) -> Result<T, RigFault> {
         let call = self.unknown_rate.take().map_or(call, Call::RealRate);
-        let Some((number, line)) = self.calls.next() else {
+        self.is_played_through.store(false, Relaxed);
+        let next = self.played.take().and_then(|played| Some((played + 1, self.calls.get(played)?)));
+        let Some((played, &(number, ref line))) = next else {
             return Err(RigFault::new("the recording ends here"));
         };
         if line.call != call {
-            self.calls = Vec::new().into_iter();
             return Err(RigFault::new(format!(
-                "the run leaves the recording at line {number} of {CALLS_FILE}, with {call:?} in place of {:?}: \
-                 the recorded run was interrupted there, or was made by another version of segcheck",
+                "the run leaves the recording at line {number} of {CALLS_FILE}, with {call:?} in place of {:?}",
                 line.call
             )));
         }
+        self.played = Some(played);
+        self.is_played_through.store(played == self.calls.len(), Relaxed);
         self.at_us = line.at_us;
         if call.uses_the_camera() {
             self.last_camera_line = Some(number);
         }
-        match line.answer {
+        match line.answer.clone() {
             Answer::Fault(fault) => Err(fault),
             answer => take(answer).ok_or_else(|| {
                 RigFault::new(format!("line {number} of {CALLS_FILE} does not answer its call"))
@@ -149,9 +177,7 @@ impl Rig for Replay {
         self.done(Call::Disturb(disturbance))
     }
 
-    /// The frames may have been left out, to make the recording small enough to send.
     fn frame(&self) -> Option<Frame> {
-        let jpeg = read_bytes(&frame_path(&self.folder, self.last_camera_line?), FRAME_LIMIT_BYTES).ok()?;
-        Some(Frame { jpeg, outlines: Vec::new() })
+        self.frame_at(self.last_camera_line?)
     }
 }

@@ -13,6 +13,7 @@ mod manual;
 mod merge;
 mod out_folder;
 mod read;
+mod recording;
 mod records;
 mod recover;
 mod replay;
@@ -58,7 +59,7 @@ enum Command {
     Calibrate(calibrate::Args),
     /// Give a display in an unknown state its factory settings
     Recover(recover::Args),
-    /// Repeat a recorded run, with no hardware
+    /// Repeat a recorded run with no hardware, or judge its traffic
     Replay(replay::Args),
     /// Put an emulated display behind a pseudo-terminal, and draw it live
     Emulate(emulate::Args),

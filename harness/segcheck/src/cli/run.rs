@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
-use segcheck_report::{Extent, Profile};
+use segcheck_report::{Extent, Gate, Profile};
 use segcheck_rig::Recorder;
 use segcheck_spec::Clause;
 use segcheck_suite::Options;
 
+use super::care;
 use super::device::DeviceArgs;
-use super::exit::{Error, Exit};
+use super::exit::{Error, Exit, warn};
 use super::gate::{GateArgs, check_baseline, deliver};
-use super::{care, replay};
+use super::recording::{MOST_SEQUENCES, RecordedRun, VERSION, save_result};
 
 const MOST_SHARDS: u32 = 1000;
 
@@ -28,7 +29,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// How many random sequences to run [default: 12, or 3 in the bench profile]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(replay::MOST_SEQUENCES)))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_SEQUENCES)))]
     sequences: Option<u32>,
     /// Fail on a broken `should` too
     #[arg(long)]
@@ -81,7 +82,18 @@ pub fn run(args: &Args) -> Result<Exit, Error> {
             let buses = rig.description().abilities.buses.clone();
             check_baseline(&gate, device.protocol.spec.id, &Extent { buses, ..extent })?;
             if let Some(folder) = &args.record {
-                rig = replay::record(rig, folder, &device, &options, args.strict, &run_options)?;
+                let run = RecordedRun {
+                    segcheck_version: VERSION.into(),
+                    board: device.board_text.clone(),
+                    profile,
+                    seed: args.seed,
+                    sequences: args.sequences,
+                    only: options.only.clone(),
+                    shard,
+                    strict: args.strict,
+                    options: Some(run_options.clone()),
+                };
+                rig = Box::new(Recorder::new(rig, folder, run)?);
             }
             segcheck_suite::run(rig, device.protocol.clone(), &options).0
         }
@@ -91,6 +103,12 @@ pub fn run(args: &Args) -> Result<Exit, Error> {
     };
     bar.finish_and_clear();
     (report.strict, report.options) = (args.strict, Some(run_options));
+    if let Some(recording) = &args.record {
+        let mut result = report.clone();
+        result.judge(&Gate::plain());
+        // The report matters more than its copy, without which the recording only counts as cut off.
+        save_result(recording, &result).unwrap_or_else(warn);
+    }
     deliver(report, &gate, &folder)
 }
 

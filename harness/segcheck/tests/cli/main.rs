@@ -14,6 +14,7 @@ mod protocols;
 mod read;
 #[cfg(target_os = "linux")]
 mod released;
+mod replay;
 mod run;
 mod send;
 #[cfg(target_os = "linux")]
