@@ -21,7 +21,7 @@ const UNCONFIRMED_BAUD_POINTS: f64 = 1.2;
 /// For the gap that a high baud rate needs.
 const UNCONFIRMED_GAP_US: f64 = 100.0;
 /// For a clock at which only a rare moment fails.
-const UNCONFIRMED_CLOCK_PERCENT: f64 = 60.0;
+const UNCONFIRMED_CLOCK_PERCENT: f64 = 65.0;
 /// For a byte rate.
 const UNCONFIRMED_RATE_PERCENT: f64 = 15.0;
 
@@ -36,6 +36,8 @@ struct Figure {
     at_least: bool,
     /// How much too high the merit may be, if it was not confirmed.
     excess: Option<f64>,
+    /// The most that a sweep which confirms nothing could have claimed in its place.
+    best_seen: f64,
 }
 
 impl Figure {
@@ -65,7 +67,8 @@ pub(crate) fn compare(old: &Report, new: &Report) -> (Vec<LimitChange>, usize) {
     // On one rig the ceiling does not move. Between two, a figure at the ceiling is no proof of a lower limit.
     let is_below = |low: &Figure, high: &Figure| {
         let excess = high.excess.filter(|_| low.excess.is_none()).unwrap_or_default();
-        low.merit < high.merit - high.slack - excess && !(low.at_least && old.rig.name != new.rig.name)
+        (low.merit + excess).min(low.best_seen) < high.merit - high.slack
+            && !(low.at_least && old.rig.name != new.rig.name)
     };
     let moved = pairs.clone().filter(|(old, new)| is_below(old, new) || is_below(new, old));
     let changes = moved.map(|(old, new)| LimitChange {
@@ -93,7 +96,13 @@ fn figures(limits: &Limits) -> Vec<Figure> {
     for spi in &limits.spi {
         let name = format!("SPI clock, burst {}, gap {} µs", spi.burst, spi.gap_us);
         let clock = rate(name, spi.max_hz.into(), hertz(spi.max_hz), spi.fine_step_percent, spi.at_least);
-        figures.push(clock.percent_if_unconfirmed(spi.inside_trials, UNCONFIRMED_CLOCK_PERCENT));
+        // Few short bursts meet an interrupt, so only for longer ones is the end of the band a bound.
+        let best_seen =
+            if spi.burst >= 16 { spi.sometimes_max_hz.max(spi.max_hz).into() } else { f64::INFINITY };
+        figures.push(
+            Figure { best_seen, ..clock }
+                .percent_if_unconfirmed(spi.inside_trials, UNCONFIRMED_CLOCK_PERCENT),
+        );
     }
     for i2c in &limits.i2c {
         let master = if i2c.mishandles_stretching { "mishandled" } else { "honoured" };
@@ -136,6 +145,7 @@ fn baud_figures(window: &BaudWindow) -> [Figure; 3] {
         slack: window.fine_step_percent + BAUD_MARGIN_POINTS + 1e-9,
         at_least: window.at_least,
         excess: window.inside_trials.is_none().then_some(UNCONFIRMED_BAUD_POINTS),
+        best_seen: f64::INFINITY,
     };
     let gap = format!("UART {}, gap between bytes", window.baud);
     [
@@ -148,7 +158,7 @@ fn baud_figures(window: &BaudWindow) -> [Figure; 3] {
 
 fn rate(name: String, value: f64, text: String, step_percent: f64, at_least: bool) -> Figure {
     let slack = value * (step_percent + RATE_MARGIN_PERCENT) / 100.0;
-    Figure { name, text, merit: value, slack, at_least, excess: None }
+    Figure { name, text, merit: value, slack, at_least, excess: None, best_seen: f64::INFINITY }
 }
 
 fn delay(name: String, time: f64, unit: &str, margin: f64) -> Figure {
@@ -159,5 +169,6 @@ fn delay(name: String, time: f64, unit: &str, margin: f64) -> Figure {
         slack: time + margin,
         at_least: false,
         excess: None,
+        best_seen: f64::INFINITY,
     }
 }

@@ -146,4 +146,11 @@ fn a_limit_that_was_never_confirmed_may_have_claimed_too_much() {
     assert!(is_worse(&unconfirmed, &with_spi(200_000, Some(64))));
     assert!(is_worse(&unconfirmed, &with_spi(400_000, None)));
     assert!(is_worse(&confirmed, &with_spi(360_000, Some(64))));
+
+    let long = |mut report: Report, sometimes_max_hz| {
+        (report.limits.spi[0].burst, report.limits.spi[0].sometimes_max_hz) = (16, sometimes_max_hz);
+        report
+    };
+    let old = long(unconfirmed, 660_000);
+    assert!(!is_worse(&old, &long(confirmed.clone(), 700_000)) && is_worse(&old, &long(confirmed, 500_000)));
 }

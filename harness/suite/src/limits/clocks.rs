@@ -112,12 +112,19 @@ pub(super) fn i2c(target: &Target, stretching: Stretching, profile: Profile) -> 
     let (effort, mut longest_stretch) = (effort(profile, I2C_BURST, true), None);
     let standard_hz = target.real_rate(link(Player::DEFAULT_I2C_HZ));
     let standard = sweep.links.iter().position(|&link| target.real_rate(link) == standard_hz);
+    let mut minds_short_pulses = false;
     let mut search = Search::new(effort, &sweep.positions, |batch: Batch| {
         let shown = sweep.shows(batch, I2C_BURST)?;
         if Some(batch.step) == standard {
             longest_stretch = longest_stretch.max(shown.longest_stretch);
         }
-        Ok::<_, Stop>(shown.is_right)
+        // A stretch as long as the high phase may end at any moment of it, and leave a pulse of any length. Few are
+        // short enough to be missed, so once a clock has failed by chance, the stretch itself counts.
+        let high_phase_s = 0.5 / f64::from(sweep.hz(Some(batch.step)));
+        let is_at_risk = stretching == Stretching::Mishandled
+            && shown.longest_stretch.is_some_and(|time| time.as_secs_f64() >= high_phase_s);
+        minds_short_pulses |= is_at_risk && !shown.is_right && batch.number > 0;
+        Ok::<_, Stop>(shown.is_right && !(is_at_risk && minds_short_pulses))
     });
     let works_at_100_khz = standard.map_or(Ok(false), |step| search.holds(step, effort.limit_trials))?;
     let edge = search.edge()?;
