@@ -5,11 +5,12 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use crate::spelling::Lenient;
 use crate::text::line_after;
 use crate::{InputError, decode_text, read_bytes};
 
 /// Each costs another parse.
-const MOST_MENDS: usize = 200;
+const MOST_MENDED_LINES: usize = 200;
 
 /// The text of a file, with the name to blame in errors.
 #[derive(Clone, Debug)]
@@ -49,34 +50,53 @@ impl Source {
     /// Parses TOML whose `format`, if given, is at most `newest_format`. Keys and fixed words may be in any
     /// letter case.
     pub fn toml<T: DeserializeOwned>(&self, newest_format: u32) -> Result<T, InputError> {
-        self.check_format(self.forgiving_toml()?, newest_format)?;
-        self.forgiving_toml()
+        let text = self.with_plain_spaces();
+        self.check_format(self.parse_toml(&text)?, newest_format)?;
+        self.parse_toml(&text)
     }
 
-    fn forgiving_toml<T: DeserializeOwned>(&self) -> Result<T, InputError> {
-        let (mut text, mut mends) = (self.text.clone(), 0);
-        loop {
-            let error = match toml::from_str(&text) {
-                Ok(document) => return Ok(document),
-                Err(error) => error,
-            };
-            let Some(mended) = mend(&text, &error).filter(|_| mends < MOST_MENDS) else {
-                let line = error.span().map(|span| line_after(&text.as_bytes()[..span.start]));
-                return Err(self.error_on(line, with_suggestion(error.message().trim())));
-            };
-            (text, mends) = (mended, mends + 1);
-        }
-    }
-
-    /// Parses JSON whose `format`, if given, is at most `newest_format`.
+    /// Parses JSON in the same way.
     pub fn json<T: DeserializeOwned>(&self, newest_format: u32) -> Result<T, InputError> {
-        let located = |error: serde_json::Error| {
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-            self.error_on(Some(error.line()).filter(|&line| line > 0), with_suggestion(cause))
-        };
-        self.check_format(serde_json::from_str(&self.text).map_err(located)?, newest_format)?;
-        serde_json::from_str(&self.text).map_err(located)
+        self.check_format(self.parse_json()?, newest_format)?;
+        self.parse_json()
+    }
+
+    fn parse_toml<T: DeserializeOwned>(&self, text: &str) -> Result<T, InputError> {
+        let parsed =
+            toml::Deserializer::parse(text).and_then(|document| T::deserialize(Lenient(document, &[])));
+        parsed.map_err(|error| match error.span() {
+            Some(span) => self.error_at(span.start, error.message().trim()),
+            None => self.error(error.message().trim()),
+        })
+    }
+
+    fn parse_json<T: DeserializeOwned>(&self) -> Result<T, InputError> {
+        let mut document = serde_json::Deserializer::from_str(&self.text);
+        let parsed =
+            T::deserialize(Lenient(&mut document, &[])).and_then(|value| document.end().map(|()| value));
+        parsed.map_err(|error| {
+            // The crate gives the cause only with the place after it.
+            let place = format!(" at line {} column {}", error.line(), error.column());
+            self.error_on(Some(error.line()).filter(|&line| line > 0), error.to_string().replace(&place, ""))
+        })
+    }
+
+    /// The text, with plain spaces for the no-break ones from a web page that TOML cannot parse. No offset moves, so
+    /// errors still name the right line.
+    fn with_plain_spaces(&self) -> String {
+        let mut text = self.text.clone();
+        for _ in 0..MOST_MENDED_LINES {
+            let Some(span) = toml::Deserializer::parse(&text).err().and_then(|error| error.span()) else {
+                break;
+            };
+            let start = text.get(..span.start).and_then(|before| before.rfind('\n')).map_or(0, |end| end + 1);
+            let unquoted = text[start..].split(['\n', '"', '\'']).next().unwrap_or_default().to_owned();
+            if !unquoted.contains('\u{a0}') {
+                break;
+            }
+            text.replace_range(start..start + unquoted.len(), &unquoted.replace('\u{a0}', "  "));
+        }
+        text
     }
 
     /// An error at a byte offset of the text, such as the start of a `toml::Spanned`.
@@ -101,46 +121,6 @@ impl Source {
             _ => Ok(()),
         }
     }
-}
-
-/// `text` without the slip that `error` is about, if it has only one meaning: a word in another letter case, or
-/// a no-break space from a web page. No offset moves, so later errors still name the right line.
-fn mend(text: &str, error: &toml::de::Error) -> Option<String> {
-    let span = error.span()?;
-    let mut quoted = error.message().split('`').skip(1).step_by(2);
-    let (range, old, new) = match quoted.next().filter(|_| error.message().starts_with("unknown ")) {
-        Some(word) => (span, word, quoted.find(|known| known.eq_ignore_ascii_case(word))?),
-        None => {
-            let line_start = text.get(..span.start)?.rfind('\n').map_or(0, |end| end + 1);
-            let line = text[line_start..].split(['\n', '"', '\'']).next()?;
-            (line_start..line_start + line.len(), "\u{a0}", "  ")
-        }
-    };
-    let mut mended = text.to_owned();
-    let part = text.get(range.clone())?.replace(old, new);
-    mended.replace_range(range, &part);
-    (mended != text).then_some(mended)
-}
-
-/// The one of `known` that is spelled most like `word`.
-pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word: String = word.chars().take(100).flat_map(char::to_lowercase).collect();
-    let likeness = |candidate: &str| strsim::jaro_winkler(&word, &candidate.to_lowercase());
-    known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
-}
-
-/// Serde says "unknown field `x`, expected one of `a`, `b`": name the nearest instead of all.
-fn with_suggestion(message: &str) -> String {
-    let mut quoted = message.split('`').skip(1).step_by(2);
-    let kind = [("unknown field", "key"), ("unknown variant", "value")]
-        .into_iter()
-        .find_map(|(start, kind)| message.starts_with(start).then_some(kind));
-    if let (Some(kind), Some(word)) = (kind, quoted.next())
-        && let Some(nearest) = nearest(word, quoted)
-    {
-        return format!("unknown {kind} `{word}`; the nearest is `{nearest}`");
-    }
-    message.to_owned()
 }
 
 #[cfg(test)]
@@ -173,6 +153,35 @@ mod tests {
         let levels: std::collections::BTreeMap<String, Logic> =
             Source::new("", "HIGH = 'Low'\nb = 'HIGH'").toml(1).unwrap();
         assert_eq!((&levels["HIGH"], &levels["b"]), (&Logic::Low, &Logic::High));
+    }
+
+    #[test]
+    fn letter_case_is_forgiven_at_any_depth_and_places_are_kept() {
+        #[derive(Debug, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Nested {
+            samples: Option<Vec<toml::Spanned<Sample>>>,
+        }
+        let nested: Nested = Source::new("", "SAMPLES = [{ Format = 1, CLOCK_HZ = 8 }]").toml(1).unwrap();
+        let sample = &nested.samples.unwrap()[0];
+        assert_eq!((sample.span().start, sample.get_ref()), (11, &Sample { format: 1, clock_hz: 8 }));
+    }
+
+    #[test]
+    fn a_key_in_two_cases_or_a_newer_format_in_capitals_is_refused() {
+        let cause = |text| Source::new("", text).toml::<Sample>(1).unwrap_err().cause;
+        assert_eq!(cause("format = 1\nclock_hz = 8\nCLOCK_HZ = 9"), "duplicate field `clock_hz`");
+        assert_eq!(cause("FORMAT = 2\nclock_hz = 8"), "has format 2, and this segcheck reads formats 1 to 1");
+    }
+
+    #[test]
+    fn json_errors_name_their_line_once() {
+        let error = |text| Source::new("a.json", text).json::<Sample>(1).unwrap_err().to_string();
+        assert_eq!(
+            error("{\n\"clok_hz\": 8}"),
+            "a.json: line 2: unknown key `clok_hz`; the nearest is `clock_hz`"
+        );
+        assert_eq!(error("{}\n\n{}"), "a.json: line 3: trailing characters");
     }
 
     #[test]

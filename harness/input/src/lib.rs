@@ -6,9 +6,11 @@
 mod document;
 mod error;
 mod file;
+mod spelling;
 mod text;
 
-pub use document::{Source, nearest};
+pub use document::Source;
 pub use error::InputError;
 pub use file::{read_bytes, read_firmware, write_whole};
+pub use spelling::nearest;
 pub use text::decode_text;
