@@ -12,7 +12,7 @@ fn main() -> ExitCode {
     let mut tally = trial::Tally::default();
     for (done, seed) in (first_seed..first_seed + cameras).enumerate() {
         tally.try_camera(seed, looks as usize);
-        tally.troubles.drain(..).for_each(|trouble| eprintln!("{trouble}"));
+        tally.misreadings.drain(..).for_each(|misreading| eprintln!("{misreading}"));
         if (done + 1) % 10 == 0 || done as u64 + 1 == cameras {
             let percent = 100.0 * tally.unsure as f64 / tally.leds as f64;
             let (leds, wrong, unsure) = (tally.leds, tally.wrong, tally.unsure);

@@ -10,12 +10,12 @@ use segcheck_camera::{EmulatedCamera, Multiplexed, Settings};
 use segcheck_face::{Layout, Leds};
 use segcheck_vision::reader::Reader;
 
-type Outcome<T> = Result<T, Box<dyn Error>>;
+type Fallible<T> = Result<T, Box<dyn Error>>;
 
-fn main() -> Outcome<()> {
+fn main() -> Fallible<()> {
     let shown = Leds::from_digits(&[0x06, 0x5b, 0x4f, 0x66]);
     let display = || Multiplexed::new(shown, 0.2, 200.0);
-    let calibrated = |settings: &Settings| -> Outcome<_> {
+    let calibrated = |settings: &Settings| -> Fallible<_> {
         let camera = EmulatedCamera::new(settings, Layout::CLOCK)?;
         Ok((Reader::new(camera.calibrate()?), camera))
     };
@@ -48,7 +48,7 @@ fn main() -> Outcome<()> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("frame.ppm");
     std::fs::write(&path, [b"P6 640 480 255\n", frame.as_raw().as_slice()].concat())?;
-    let ssocr = |arguments: &[&str]| -> Outcome<_> {
+    let ssocr = |arguments: &[&str]| -> Fallible<_> {
         let output = Command::new("ssocr")
             .args(arguments)
             .arg(&path)
@@ -68,7 +68,7 @@ fn main() -> Outcome<()> {
 }
 
 /// Prints and returns the microseconds of the quickest call, which other work on the machine disturbs least.
-fn time<T>(name: &str, calls: u32, mut call: impl FnMut() -> Outcome<T>) -> Outcome<f64> {
+fn time<T>(name: &str, calls: u32, mut call: impl FnMut() -> Fallible<T>) -> Fallible<f64> {
     let mut quickest_us = f64::MAX;
     for _ in 0..calls {
         let start = Instant::now();

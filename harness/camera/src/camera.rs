@@ -8,12 +8,12 @@ use std::time::Duration;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use segcheck_face::{Layout, Leds, MAX_DIGITS};
-use segcheck_vision::reader::{Calibration, Camera, CameraError, Frame, LampTest, ReadError, Shot};
+use segcheck_vision::reader::{Calibration, Camera, CameraError, Frame, LampTest, LazyFrame, ReadError};
 
-use crate::exposure::{Exposure, Timing};
+use crate::exposed_frame::{ExposedFrame, Timing};
 use crate::optics::Optics;
 use crate::sensor::Sensor;
-use crate::{FULL_DUTY, Light, Multiplexed, Placement, Scene, Settings};
+use crate::{FULL_DUTY, Multiplexed, OnTimes, Placement, Scene, Settings};
 
 /// The steps in which a webcam sets its exposure.
 const EXPOSURE_STEP_NS: u64 = 100_000;
@@ -34,11 +34,11 @@ pub struct EmulatedCamera {
     rng: Pcg32,
     covered: bool,
     exposure_ns: u64,
-    light: Light,
+    light: OnTimes,
     /// When the next frame's first row opens, while frames follow each other.
     next_start_ns: Option<u64>,
     /// Frames that are exposed but not yet delivered.
-    stale: VecDeque<Arc<Exposure>>,
+    stale: VecDeque<Arc<ExposedFrame>>,
 }
 
 impl EmulatedCamera {
@@ -52,7 +52,7 @@ impl EmulatedCamera {
         let optics = Arc::new(Optics::new(settings, layout, settings.placement));
         let sensor = Arc::new(Sensor::new(settings, optics.room.columns.len(), &mut rng));
         let black =
-            Arc::new(Exposure::new(optics.clone(), sensor.clone(), Light::new(), Timing::default(), 0));
+            Arc::new(ExposedFrame::new(optics.clone(), sensor.clone(), OnTimes::new(), Timing::default(), 0));
         Ok(Self {
             settings: Arc::new(settings.clone()),
             layout,
@@ -61,7 +61,7 @@ impl EmulatedCamera {
             rng,
             covered: false,
             exposure_ns: nanoseconds(settings.exposure_ms[1]),
-            light: Light::new(),
+            light: OnTimes::new(),
             next_start_ns: None,
             stale: vec![black; settings.stale_frames.into()].into(),
         })
@@ -102,7 +102,7 @@ impl EmulatedCamera {
     }
 
     /// Exposes one more frame, and takes the oldest from the queue.
-    fn expose(&mut self, scene: &mut impl Scene) -> Arc<Exposure> {
+    fn expose(&mut self, scene: &mut impl Scene) -> Arc<ExposedFrame> {
         let interval_ns = nanoseconds(self.settings.frame_interval_ms);
         let readout_ns = nanoseconds(self.settings.readout_ms);
         let wait_ns = self.rng.random_range(0..=interval_ns);
@@ -111,7 +111,7 @@ impl EmulatedCamera {
         let exposure_ns = if self.covered { 0 } else { self.exposure_ns };
         let timing = Timing { start_ns, exposure_ns, readout_ns, mains_hz: self.settings.mains_hz };
         let (optics, sensor) = (self.optics.clone(), self.sensor.clone());
-        self.stale.push_back(Arc::new(Exposure::new(
+        self.stale.push_back(Arc::new(ExposedFrame::new(
             optics,
             sensor,
             self.light.clone(),
@@ -149,10 +149,10 @@ impl<S: Scene> Camera for Watching<'_, S> {
     }
 
     fn next_frame(&mut self) -> Result<Frame, CameraError> {
-        Ok(self.next_shot()?.frame().clone())
+        Ok(self.next_lazy_frame()?.frame().clone())
     }
 
-    fn next_shot(&mut self) -> Result<Arc<dyn Shot>, CameraError> {
+    fn next_lazy_frame(&mut self) -> Result<Arc<dyn LazyFrame>, CameraError> {
         Ok(self.camera.expose(self.scene))
     }
 

@@ -18,11 +18,11 @@
 //! ```
 
 mod camera;
-mod exposure;
+mod exposed_frame;
 mod harsh;
 mod jpeg;
-mod light;
 mod multiplexed;
+mod on_times;
 mod optics;
 mod patch;
 mod sensor;
@@ -30,8 +30,8 @@ mod settings;
 mod shapes;
 
 pub use camera::EmulatedCamera;
-pub use light::{Light, Scene};
 pub use multiplexed::Multiplexed;
+pub use on_times::{OnTimes, Scene};
 pub use settings::{Placement, Settings};
 
 /// The share of the time for which an LED is on in the lamp test: the most that four digits allow.

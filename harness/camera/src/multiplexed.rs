@@ -2,7 +2,7 @@
 
 use segcheck_face::{Led, Leds};
 
-use crate::{Light, Scene};
+use crate::{OnTimes, Scene};
 
 /// The turns in one refresh. Digits beyond the fourth share them, as on a display with two drivers.
 const TURNS: u64 = 4;
@@ -47,7 +47,7 @@ impl Multiplexed {
 }
 
 impl Scene for Multiplexed {
-    fn shine(&mut self, duration_ns: u64, light: &mut Light) {
+    fn shine(&mut self, duration_ns: u64, light: &mut OnTimes) {
         let (start_ns, end_ns) = (self.now_ns, self.now_ns + duration_ns);
         let within = |time_ns: u64| time_ns.clamp(start_ns, end_ns) - start_ns;
         for turn in start_ns / self.turn_ns..=end_ns / self.turn_ns {

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use rand::Rng;
 use rand_pcg::Pcg32;
-use segcheck_vision::reader::Run;
+use segcheck_vision::reader::PixelRun;
 
 use crate::Settings;
 use crate::jpeg::Jpeg;
@@ -63,7 +63,7 @@ impl Sensor {
     pub(crate) fn read_out(
         &self,
         pixels: &mut [u8],
-        run: &Run,
+        run: &PixelRun,
         [emitted, room]: [&[f32]; 2],
         room_ms: f32,
         noise_seed: u64,

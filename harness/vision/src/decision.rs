@@ -1,50 +1,43 @@
-//! Lit, dark or unsure.
+//! Lit, dark or unsure: the rule for a photograph and for a calibrated camera alike.
 
-/// What an LED was seen to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum State {
-    /// Clearly lit.
+pub(crate) enum Decision {
     Lit,
-    /// Clearly dark.
     Dark,
-    /// Neither can be said.
     Unsure,
 }
 
-/// What one LED is expected to measure, in any one unit.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Levels {
-    /// When it is dark.
+/// What one LED measures when dark and when lit, and the standard deviation of a measurement, on any one scale.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Levels {
     pub dark: f32,
-    /// When it is lit.
     pub lit: f32,
-    /// The standard deviation of a measurement.
     pub noise: f32,
 }
 
-/// Half the width of the unsure band, as a part of the way from dark to lit.
+/// Half the width of the unsure band: as a share of the way from dark to lit, and in standard deviations.
 const GUARD: f32 = 0.1;
-/// Half the width of the unsure band, in standard deviations of the noise.
 const GUARD_SIGMAS: f32 = 3.0;
+/// The middle and the edges of that band, where dark is 0 and lit is 1.
+pub(crate) const HALFWAY: f32 = 0.5;
+pub(crate) const SURELY_DARK: f32 = HALFWAY - GUARD;
+pub(crate) const SURELY_LIT: f32 = HALFWAY + GUARD;
 
-/// Decides an LED from its measured `level`.
-///
-/// It is unsure from 40% to 60% of the way from dark to lit, within three standard deviations of
-/// halfway, and whenever lit is no brighter than dark.
-pub fn decide(level: f32, Levels { dark, lit, noise }: Levels) -> State {
+/// An LED is unsure if its `level` lies in that band, and whenever lit is no brighter than dark.
+pub(crate) fn decide(level: f32, Levels { dark, lit, noise }: Levels) -> Decision {
     let above_halfway = level - (dark + lit) / 2.0;
     let is_clear = lit > dark
         && [GUARD * (lit - dark), GUARD_SIGMAS * noise].iter().all(|&guard| above_halfway.abs() > guard);
     match (is_clear, above_halfway > 0.0) {
-        (false, _) => State::Unsure,
-        (true, true) => State::Lit,
-        (true, false) => State::Dark,
+        (false, _) => Decision::Unsure,
+        (true, true) => Decision::Lit,
+        (true, false) => Decision::Dark,
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::State::{Dark, Lit, Unsure};
+    use super::Decision::{Dark, Lit, Unsure};
     use super::*;
 
     const QUIET: Levels = Levels { dark: 20.0, lit: 120.0, noise: 0.0 };

@@ -25,11 +25,11 @@ pub fn overlay(picture: &RgbImage, geometry: &Geometry, lit: Leds, unsure: Leds)
     let zoom = ((LEGIBLE_HEIGHT_PX / geometry.height_px()).round() as u32).min(room).max(1);
     let mut canvas = imageops::resize(picture, width * zoom, height * zoom, FilterType::Nearest);
     let geometry = geometry.moved(|point| point.map(|along| (along + 0.5) * zoom as f32 - 0.5));
-    for quad in geometry.background().quads.iter().chain([&geometry.corners()]) {
-        outline(&mut canvas, quad, FACE);
+    for quad in geometry.background().chain([geometry.corners()]) {
+        outline(&mut canvas, &quad, FACE);
     }
     for led in geometry.layout().leds().iter() {
-        for quad @ [a, b, c, d] in geometry.region(led).quads {
+        for quad @ [a, b, c, d] in geometry.shape.cores(led).into_iter().map(|core| geometry.quad(core)) {
             match (unsure.contains(led), lit.contains(led)) {
                 (true, _) => outline(&mut canvas, &[a, b, c, d, a, c, b, d], UNSURE),
                 (false, true) => outline(&mut canvas, &quad, LIT),

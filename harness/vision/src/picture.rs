@@ -104,13 +104,13 @@ fn jpeg_is_whole(mut rest: &[u8]) -> bool {
 /// Whether the chunks lead to the closing one.
 fn png_is_whole(bytes: &[u8]) -> bool {
     const SIGNATURE_BYTES: usize = 8;
-    const CHUNK_FRAME_BYTES: usize = 12;
+    const CHUNK_OVERHEAD_BYTES: usize = 12;
     let mut rest = &bytes[SIGNATURE_BYTES..];
     while let [a, b, c, d, ref body @ ..] = *rest {
         if body.starts_with(b"IEND") {
             return true;
         }
-        let length = (u32::from_be_bytes([a, b, c, d]) as usize).saturating_add(CHUNK_FRAME_BYTES);
+        let length = (u32::from_be_bytes([a, b, c, d]) as usize).saturating_add(CHUNK_OVERHEAD_BYTES);
         rest = rest.get(length..).unwrap_or_default();
     }
     false

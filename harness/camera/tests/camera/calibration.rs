@@ -5,7 +5,7 @@ use segcheck_face::{Layout, Led, Leds};
 use segcheck_vision::reader::{Calibration, LampTest, ReadError, Reader};
 use serde_json::Value;
 
-use crate::{Bench, LED, pattern, steady, webcam};
+use crate::{Jig, LED, pattern, steady, webcam};
 
 const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/released/0.1.0");
 
@@ -14,38 +14,38 @@ fn lamp(lit: Leds) -> Multiplexed {
 }
 
 /// Calibrates on a unit that shows `lit` when told to light everything, and `dark` when told to clear.
-fn calibrated_on(settings: &Settings, mut lit: Multiplexed, dark: Leds) -> Result<Bench, ReadError> {
+fn calibrated_on(settings: &Settings, mut lit: Multiplexed, dark: Leds) -> Result<Jig, ReadError> {
     let mut camera = EmulatedCamera::new(settings, Layout::CLOCK).unwrap();
     let lamp_test = LampTest::capture(&mut camera.watch(&mut lit))?;
     let calibration = lamp_test.calibrate(&mut camera.watch(&mut lamp(dark)), Layout::CLOCK)?;
-    Ok(Bench { camera, reader: Reader::new(calibration) })
+    Ok(Jig { camera, reader: Reader::new(calibration) })
 }
 
 #[test]
 fn a_dead_led_is_not_calibrated_away() {
     for (settings, dead) in [(Settings::default(), LED), (Settings::default(), Led::Colon), (webcam(), LED)] {
         let all = Layout::CLOCK.leds();
-        let mut bench = calibrated_on(&settings, lamp(all.with(dead, false)), Leds::NONE).unwrap();
-        assert!(bench.reader.calibration().suspects().contains(dead));
+        let mut jig = calibrated_on(&settings, lamp(all.with(dead, false)), Leds::NONE).unwrap();
+        assert!(jig.reader.calibration().suspects().contains(dead));
         for shown in [all, all.with(dead, false), dead.into()] {
-            assert_eq!(bench.look(steady(shown)), Ok(shown), "{dead}");
+            assert_eq!(jig.look(steady(shown)), Ok(shown), "{dead}");
         }
     }
 }
 
 #[test]
 fn a_stuck_led_is_not_calibrated_away() {
-    let mut bench = calibrated_on(&Settings::default(), lamp(Layout::CLOCK.leds()), LED.into()).unwrap();
-    assert_eq!(bench.reader.calibration().suspects(), LED.into());
-    assert_eq!(bench.look(lamp(LED.into())), Ok(LED.into()));
-    assert_eq!(bench.look(lamp(Leds::NONE)), Ok(Leds::NONE));
+    let mut jig = calibrated_on(&Settings::default(), lamp(Layout::CLOCK.leds()), LED.into()).unwrap();
+    assert_eq!(jig.reader.calibration().suspects(), LED.into());
+    assert_eq!(jig.look(lamp(LED.into())), Ok(LED.into()));
+    assert_eq!(jig.look(lamp(Leds::NONE)), Ok(Leds::NONE));
 }
 
 #[test]
 fn a_dim_led_is_not_calibrated_away() {
     let unit = lamp(Layout::CLOCK.leds()).with_gain(LED, 0.5);
-    let mut bench = calibrated_on(&Settings::default(), unit.clone(), Leds::NONE).unwrap();
-    let level = bench.measure(unit).unwrap().levels[LED.index()];
+    let mut jig = calibrated_on(&Settings::default(), unit.clone(), Leds::NONE).unwrap();
+    let level = jig.measure(unit).unwrap().levels[LED.index()];
     assert!((0.45..0.55).contains(&level), "{level}");
 }
 
@@ -74,7 +74,7 @@ fn a_hopeless_view_is_refused_with_its_reason() {
 
 #[test]
 fn a_view_too_poor_for_the_dimmest_level_has_a_caveat() {
-    let caveat = |settings| Bench::new(&settings).reader.calibration().caveat();
+    let caveat = |settings| Jig::new(&settings).reader.calibration().caveat();
     assert_eq!(caveat(Settings::default()), None);
     assert!(
         caveat(Settings { unlit: 0.3, room: 0.35, saturation_ms: 40.0, ..webcam() })
@@ -85,10 +85,10 @@ fn a_view_too_poor_for_the_dimmest_level_has_a_caveat() {
 
 #[test]
 fn a_saved_calibration_loads_as_it_was() {
-    let (bench, folder) = (Bench::new(&webcam()), tempfile::tempdir().unwrap());
+    let (jig, folder) = (Jig::new(&webcam()), tempfile::tempdir().unwrap());
     let path = folder.path().join("calibration.json");
-    bench.reader.calibration().save(&path).unwrap();
-    assert_eq!(&Calibration::load(&path).unwrap(), bench.reader.calibration());
+    jig.reader.calibration().save(&path).unwrap();
+    assert_eq!(&Calibration::load(&path).unwrap(), jig.reader.calibration());
 }
 
 fn sample_frame() -> image::RgbImage {
@@ -132,12 +132,12 @@ fn no_figure_in_a_calibration_file_causes_a_panic_and_absurd_ones_are_refused() 
 fn a_file_that_is_cut_short_or_newer_is_refused_by_name() {
     let text = fs::read_to_string(format!("{SAMPLES}/calibration.json")).unwrap();
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("bench.json");
+    let path = folder.path().join("jig.json");
     for (text, cause) in
         [(&text[..500], "EOF"), ("", "EOF"), (&text.replace("\"format\":1", "\"format\":2"), "format 2")]
     {
         fs::write(&path, text).unwrap();
         let error = Calibration::load(&path).unwrap_err().to_string();
-        assert!(error.contains("bench.json") && error.contains(cause), "{error}");
+        assert!(error.contains("jig.json") && error.contains(cause), "{error}");
     }
 }

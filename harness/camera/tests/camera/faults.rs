@@ -4,15 +4,15 @@ use segcheck_camera::{EmulatedCamera, Placement, Settings};
 use segcheck_face::{Layout, Leds};
 use segcheck_vision::reader::ReadError;
 
-use crate::{Bench, pattern, steady, webcam};
+use crate::{Jig, pattern, steady, webcam};
 
 /// What the default camera and the webcam say of a lit display and of a dark one after a change.
 fn answers_after(change: impl Fn(&mut Settings)) -> Vec<Result<Leds, ReadError>> {
     let answers = |mut settings: Settings| {
-        let mut bench = Bench::new(&settings);
+        let mut jig = Jig::new(&settings);
         change(&mut settings);
-        bench.camera = EmulatedCamera::new(&settings, Layout::CLOCK).unwrap();
-        [pattern(), Leds::NONE].map(|shown| bench.clone().look(steady(shown)))
+        jig.camera = EmulatedCamera::new(&settings, Layout::CLOCK).unwrap();
+        [pattern(), Leds::NONE].map(|shown| jig.clone().look(steady(shown)))
     };
     [Settings::default(), webcam()].into_iter().flat_map(answers).collect()
 }
@@ -20,12 +20,12 @@ fn answers_after(change: impl Fn(&mut Settings)) -> Vec<Result<Leds, ReadError>>
 #[test]
 fn a_covered_lens_is_not_a_dark_display() {
     for settings in [Settings::default(), webcam()] {
-        let mut bench = Bench::new(&settings);
-        bench.camera.cover(true);
-        assert_eq!(bench.look(steady(pattern())), Err(ReadError::Covered));
-        assert_eq!(bench.measure(steady(pattern())), Err(ReadError::Covered));
-        bench.camera.cover(false);
-        assert_eq!(bench.look(steady(pattern())), Ok(pattern()));
+        let mut jig = Jig::new(&settings);
+        jig.camera.cover(true);
+        assert_eq!(jig.look(steady(pattern())), Err(ReadError::Covered));
+        assert_eq!(jig.measure(steady(pattern())), Err(ReadError::Covered));
+        jig.camera.cover(false);
+        assert_eq!(jig.look(steady(pattern())), Ok(pattern()));
     }
 }
 
@@ -48,7 +48,7 @@ fn a_unit_far_from_its_place_says_so() {
 #[test]
 fn no_shift_of_the_unit_gives_a_wrong_reading() {
     for settings in [Settings::default(), webcam()] {
-        let bench = Bench::new(&settings);
+        let jig = Jig::new(&settings);
         for [right_strokes, down_strokes] in [
             [2.5, 0.0],
             [-3.2, 0.0],
@@ -60,10 +60,10 @@ fn no_shift_of_the_unit_gives_a_wrong_reading() {
             [0.5, -3.75],
             [5.0, 5.0],
         ] {
-            let mut bench = bench.clone();
-            bench.camera.place(Placement { right_strokes, down_strokes, turn_degrees: 0.0 });
+            let mut jig = jig.clone();
+            jig.camera.place(Placement { right_strokes, down_strokes, turn_degrees: 0.0 });
             for shown in [pattern(), Leds::from_digits(&[0, 0x06]), Leds::from_digits(&[0, 0, 0x40])] {
-                let answer = bench.clone().look(steady(shown));
+                let answer = jig.clone().look(steady(shown));
                 assert!(
                     answer.clone().ok().is_none_or(|lit| lit == shown),
                     "{right_strokes}, {down_strokes}: {answer:?}"

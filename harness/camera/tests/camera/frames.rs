@@ -5,19 +5,24 @@ use std::time::Duration;
 
 use segcheck_camera::{EmulatedCamera, Multiplexed, Scene, Settings};
 use segcheck_face::{Layout, Leds};
-use segcheck_vision::reader::{Camera, Frame, Run, Shot};
+use segcheck_vision::reader::{Camera, Frame, LazyFrame, PixelRun};
 
 use crate::{pattern, steady, webcam};
 
-fn shots(settings: &Settings, mut scene: impl Scene, exposure_ms: u64, count: usize) -> Vec<Arc<dyn Shot>> {
+fn lazy_frames(
+    settings: &Settings,
+    mut scene: impl Scene,
+    exposure_ms: u64,
+    count: usize,
+) -> Vec<Arc<dyn LazyFrame>> {
     let mut camera = EmulatedCamera::new(settings, Layout::CLOCK).unwrap();
     let mut camera = camera.watch(&mut scene);
     camera.set_exposure(Duration::from_millis(exposure_ms)).unwrap();
-    (0..count).map(|_| camera.next_shot().unwrap()).collect()
+    (0..count).map(|_| camera.next_lazy_frame().unwrap()).collect()
 }
 
 fn frame(settings: &Settings, scene: impl Scene, exposure_ms: u64) -> Frame {
-    shots(settings, scene, exposure_ms, 1)[0].frame().clone()
+    lazy_frames(settings, scene, exposure_ms, 1)[0].frame().clone()
 }
 
 fn brightest(frame: &Frame) -> u8 {
@@ -26,10 +31,11 @@ fn brightest(frame: &Frame) -> u8 {
 
 #[test]
 fn a_part_of_a_frame_has_the_pixels_of_the_whole() {
-    let shot = &shots(&Settings { jpeg_quality: None, ..webcam() }, steady(pattern()), 25, 3)[2];
-    let runs: Vec<_> = (20..60).map(|row| Run { channel: row % 3, row, columns: row..2 * row + 9 }).collect();
-    let (part, whole) = (shot.part(&runs), shot.frame());
-    for Run { channel, row, columns } in runs {
+    let lazy = &lazy_frames(&Settings { jpeg_quality: None, ..webcam() }, steady(pattern()), 25, 3)[2];
+    let runs: Vec<_> =
+        (20..60).map(|row| PixelRun { channel: row % 3, row, columns: row..2 * row + 9 }).collect();
+    let (part, whole) = (lazy.part(&runs), lazy.frame());
+    for PixelRun { channel, row, columns } in runs {
         assert!(columns.map(|x| (x as u32, row as u32)).all(|at| part[at][channel] == whole[at][channel]));
     }
 }
@@ -42,8 +48,12 @@ fn frames_follow_from_the_seed() {
 
 #[test]
 fn noise_is_as_strong_as_it_is_set_and_new_in_each_frame() {
-    let two =
-        shots(&Settings { noise_grey: 8.0, unlit: 0.3, ..Settings::default() }, steady(Leds::NONE), 100, 2);
+    let two = lazy_frames(
+        &Settings { noise_grey: 8.0, unlit: 0.3, ..Settings::default() },
+        steady(Leds::NONE),
+        100,
+        2,
+    );
     let squares =
         two[0].frame().iter().zip(two[1].frame().iter()).map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2));
     let noise = (squares.sum::<f64>() / two[0].frame().len() as f64 / 2.0).sqrt();
@@ -62,9 +72,9 @@ fn grey_levels_follow_the_light_through_the_gamma_curve() {
 
 #[test]
 fn stale_frames_come_before_the_new_one() {
-    let late = shots(&Settings { stale_frames: 2, ..Settings::default() }, steady(pattern()), 25, 3);
+    let late = lazy_frames(&Settings { stale_frames: 2, ..Settings::default() }, steady(pattern()), 25, 3);
     assert_eq!(
-        late.iter().map(|shot| brightest(shot.frame()) > 50).collect::<Vec<_>>(),
+        late.iter().map(|lazy| brightest(lazy.frame()) > 50).collect::<Vec<_>>(),
         [false, false, true]
     );
 }

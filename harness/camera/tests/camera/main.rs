@@ -7,7 +7,7 @@ mod frames;
 mod looks;
 mod trial;
 
-use segcheck_camera::{EmulatedCamera, Light, Multiplexed, Placement, Scene, Settings};
+use segcheck_camera::{EmulatedCamera, Multiplexed, OnTimes, Placement, Scene, Settings};
 use segcheck_face::{Layout, Led, Leds, Segment};
 use segcheck_vision::reader::{Brightness, ReadError, Reader};
 
@@ -42,12 +42,12 @@ fn webcam() -> Settings {
 }
 
 #[derive(Clone)]
-struct Bench {
+struct Jig {
     camera: EmulatedCamera,
     reader: Reader,
 }
 
-impl Bench {
+impl Jig {
     fn new(settings: &Settings) -> Self {
         Self::over(settings, Layout::CLOCK)
     }
@@ -70,7 +70,7 @@ impl Bench {
 struct Timed<F>(u64, F);
 
 impl<F: Fn(u64) -> Leds> Scene for Timed<F> {
-    fn shine(&mut self, duration_ns: u64, light: &mut Light) {
+    fn shine(&mut self, duration_ns: u64, light: &mut OnTimes) {
         const STEP_NS: u64 = 100_000;
         let (start_ns, end_ns) = (self.0, self.0 + duration_ns);
         let within = |step: u64| (step * STEP_NS).clamp(start_ns, end_ns) - start_ns;

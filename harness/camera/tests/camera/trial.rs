@@ -19,7 +19,7 @@ pub struct Tally {
     /// where the calibration has a caveat that it cannot read that.
     pub dimmest_duties: Vec<f32>,
     /// A line for each look that was not right.
-    pub troubles: Vec<String>,
+    pub misreadings: Vec<String>,
 }
 
 fn between_by_ratio(rng: &mut Pcg32, least: f32, most: f32) -> f32 {
@@ -39,7 +39,7 @@ impl Tally {
             Ok(calibration) => Reader::new(calibration),
             Err(error) => {
                 self.unsure += looks * all.len();
-                return self.troubles.push(format!("camera {seed}: {error}"));
+                return self.misreadings.push(format!("camera {seed}: {error}"));
             }
         };
         let faintest_duty = reader.calibration().faintest() * FULL_DUTY;
@@ -68,7 +68,7 @@ impl Tally {
             self.wrong += wrong.len();
             self.unsure += unsure.len();
             if !(wrong | unsure).is_empty() {
-                self.troubles.push(format!(
+                self.misreadings.push(format!(
                     "camera {seed}, look {look}, {} lit for {:.1}% at {refresh_hz:.0} Hz: {} falsely lit, {} missed; {}",
                     shown.len(),
                     100.0 * duty,

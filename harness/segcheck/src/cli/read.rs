@@ -104,14 +104,7 @@ fn read_calibrated(args: &Args, picture: &Frame, file: &Path) -> Result<Reading,
         Err(ReadError::Unusable(cause)) => return Err(InputError::new(args.image.display(), cause).into()),
         Err(cause) => (Leds::NONE, layout.leds(), Some(cause.to_string())),
     };
-    Ok(Reading {
-        layout,
-        geometry: Some(reader.geometry().clone()),
-        lit,
-        unsure,
-        text: spell(layout, lit),
-        doubt,
-    })
+    Ok(Reading { layout, geometry: Some(*reader.geometry()), lit, unsure, text: spell(layout, lit), doubt })
 }
 
 impl Reading {

@@ -16,7 +16,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use changes::Change;
-use photographs::{Outcome, Photo};
+use photographs::{Grade, Photo};
 
 /// The reader was developed on the seeds below 1000.
 const DRAWING_SEEDS: Range<u64> = 1000..1200;
@@ -28,10 +28,10 @@ type Sets<'a> = BTreeMap<&'a str, Vec<&'a Photo>>;
 #[derive(Clone, Copy, Default)]
 struct Tally([usize; 3]);
 
-impl FromIterator<Outcome> for Tally {
-    fn from_iter<I: IntoIterator<Item = Outcome>>(outcomes: I) -> Self {
+impl FromIterator<Grade> for Tally {
+    fn from_iter<I: IntoIterator<Item = Grade>>(grades: I) -> Self {
         let mut tally = Self::default();
-        outcomes.into_iter().for_each(|outcome| tally.0[outcome as usize] += 1);
+        grades.into_iter().for_each(|grade| tally.0[grade as usize] += 1);
         tally
     }
 }
@@ -71,9 +71,9 @@ fn beside_ssocr(sets: &Sets) {
         let mut slowest = Duration::ZERO;
         let timed = |photo: &&Photo| {
             let start = Instant::now();
-            let outcome = photo.read();
+            let grade = photo.read();
             slowest = slowest.max(start.elapsed());
-            outcome
+            grade
         };
         let tally: Tally = set.iter().map(timed).collect();
         let peer = best_of_ssocr(set).map_or("not installed".into(), |tally| tally.to_string());
@@ -86,9 +86,9 @@ fn spoiled(sets: &Sets) {
         println!("\n{:22} {HEADING}", format!("{change:?}"));
         let mut all = Vec::new();
         for (name, set) in sets {
-            let outcomes: Vec<Outcome> = set.iter().map(|photo| change.apply(photo).read()).collect();
-            println!("{name:22} {}", outcomes.iter().copied().collect::<Tally>());
-            all.extend(outcomes);
+            let grades: Vec<Grade> = set.iter().map(|photo| change.apply(photo).read()).collect();
+            println!("{name:22} {}", grades.iter().copied().collect::<Tally>());
+            all.extend(grades);
         }
         println!("{:22} {}", "all", all.into_iter().collect::<Tally>());
     }
@@ -99,12 +99,12 @@ fn drawings() {
         let picture = random::picture(seed);
         [None, Some(random::rough_corners(seed))].map(|corners| random::read(seed, &picture, corners))
     };
-    let outcomes: Vec<(u64, [Outcome; 2])> = DRAWING_SEEDS.map(|seed| (seed, read(seed))).collect();
+    let grades: Vec<(u64, [Grade; 2])> = DRAWING_SEEDS.map(|seed| (seed, read(seed))).collect();
     println!("\n{:22} {HEADING}", "Drawings");
     for (parity, kind) in [(0, "numbers"), (1, "patterns")] {
         for (mode, given) in ["digit count", "corners"].into_iter().enumerate() {
-            let of_kind = outcomes.iter().filter(|(seed, _)| seed % 2 == parity);
-            let tally: Tally = of_kind.map(|(_, outcomes)| outcomes[mode]).collect();
+            let of_kind = grades.iter().filter(|(seed, _)| seed % 2 == parity);
+            let tally: Tally = of_kind.map(|(_, grades)| grades[mode]).collect();
             println!("{:22} {tally}", format!("{kind}, {given}"));
         }
     }
@@ -120,7 +120,7 @@ fn best_of_ssocr(set: &[&Photo]) -> Option<Tally> {
 }
 
 /// It gets the corners as a crop. Its refusals count as unsure, and letter case is forgiven.
-fn ssocr(photo: &Photo, [luminance, threshold]: &[&str; 2]) -> Option<Outcome> {
+fn ssocr(photo: &Photo, [luminance, threshold]: &[&str; 2]) -> Option<Grade> {
     let mut command = Command::new("ssocr");
     command.args([
         "--number-digits=-1",
@@ -141,5 +141,5 @@ fn ssocr(photo: &Photo, [luminance, threshold]: &[&str; 2]) -> Option<Outcome> {
     let output = command.arg(&photo.path).output().ok()?;
     let text = String::from_utf8_lossy(&output.stdout).trim().to_lowercase();
     let photo = Photo { label: photo.label.to_lowercase(), ..photo.clone() };
-    Some(if output.status.success() { photo.judge(&text) } else { Outcome::Unsure })
+    Some(if output.status.success() { photo.judge(&text) } else { Grade::Unsure })
 }

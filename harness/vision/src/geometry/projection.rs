@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Point;
+use super::{Point, Quad};
 
 /// A homography, as the rows of its matrix.
 ///
@@ -10,31 +10,43 @@ use super::Point;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Projection(pub [[f32; 3]; 3]);
 
+impl Default for Projection {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
 impl Projection {
+    pub const NONE: Self = Self::shift([0.0, 0.0]);
+
     /// `p -> [across, down] * p + shift`.
-    pub fn affine(across: Point, down: Point, shift: Point) -> Self {
+    pub const fn affine(across: Point, down: Point, shift: Point) -> Self {
         Self([[across[0], down[0], shift[0]], [across[1], down[1], shift[1]], [0.0, 0.0, 1.0]])
     }
 
-    /// Shrinks things by these fractions for each unit to the right and down.
+    pub const fn shift(by: Point) -> Self {
+        Self::affine([1.0, 0.0], [0.0, 1.0], by)
+    }
+
+    /// Shrinks things by these fractions for each step of 1 to the right and down.
     pub fn perspective([right, down]: Point) -> Self {
         Self([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [right, down, 1.0]])
     }
 
     /// Takes the rectangle that reaches `half` either way from the origin onto `quad`, which starts
     /// at the top left and runs clockwise.
-    pub fn onto(half: Point, quad: [Point; 4]) -> Self {
+    pub fn onto(half: Point, quad: Quad) -> Self {
         let [[x0, y0], [x1, y1], [x2, y2], [x3, y3]] = quad;
         let (bend_x, bend_y) = (x0 - x1 + x2 - x3, y0 - y1 + y2 - y3);
         let area = (x1 - x2) * (y3 - y2) - (x3 - x2) * (y1 - y2);
         let g = (bend_x * (y3 - y2) - (x3 - x2) * bend_y) / area;
         let h = ((x1 - x2) * bend_y - bend_x * (y1 - y2)) / area;
-        let from_unit_square = Self([
+        let from_square = Self([
             [x1 - x0 + g * x1, x3 - x0 + h * x3, x0],
             [y1 - y0 + g * y1, y3 - y0 + h * y3, y0],
             [g, h, 1.0],
         ]);
-        from_unit_square.after(Self::affine([0.5 / half[0], 0.0], [0.0, 0.5 / half[1]], [0.5, 0.5]))
+        from_square.after(Self::affine([0.5 / half[0], 0.0], [0.0, 0.5 / half[1]], [0.5, 0.5]))
     }
 
     /// The projection that applies `first`, then this one.
@@ -54,7 +66,7 @@ impl Projection {
         self.0[2][0] * x + self.0[2][1] * y + self.0[2][2]
     }
 
-    /// The images of one unit to the right and one unit down, at the origin.
+    /// Where steps of 1 to the right and down lead from the origin.
     pub fn axes(&self) -> [Point; 2] {
         let [x, y, depth] = self.0;
         [0, 1].map(|j| [x[j] - x[2] * depth[j], y[j] - y[2] * depth[j]])

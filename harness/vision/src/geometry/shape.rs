@@ -5,9 +5,56 @@ use serde::{Deserialize, Serialize};
 
 use super::Point;
 
-/// The seven segments that are bars, which is all but the point.
-pub(crate) const BARS: [Segment; 7] =
-    [Segment::A, Segment::B, Segment::C, Segment::D, Segment::E, Segment::F, Segment::G];
+/// Every segment of a digit is a bar, but the point.
+pub(crate) const BARS_A_DIGIT: usize = 7;
+pub(crate) const USUAL_STROKE: f32 = 0.12;
+/// A core is the middle half of a stroke, but reaches no further than this: the rest of a wide one is bloom.
+const MOST_CORE_REACH: f32 = 0.04;
+/// How far past its edge a dot's own light is still strong.
+const DOT_FRINGE: f32 = 0.08;
+
+pub(crate) const IMPOSSIBLE_LAYOUT: &str = "a display has 1 to 9 digits, and its marks lie beside them";
+
+pub(crate) fn is_possible(layout: Layout) -> bool {
+    (1..=MAX_DIGITS).contains(&usize::from(layout.digits))
+        && [layout.colon_after, layout.apostrophe_after].iter().flatten().all(|&after| after <= layout.digits)
+}
+
+/// A segment, with the position of its digit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bar(pub u8, pub Segment);
+
+impl Bar {
+    pub fn of_digit(position: u8) -> [Self; BARS_A_DIGIT] {
+        std::array::from_fn(|index| Self(position, Segment::ALL[index]))
+    }
+
+    pub fn led(self) -> Led {
+        Led::Digit(self.0, self.1)
+    }
+
+    pub fn is_horizontal(self) -> bool {
+        Kind::of(self.led()) == Kind::Horizontal
+    }
+}
+
+/// LEDs of one kind look alike.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Horizontal,
+    Vertical,
+    Dot,
+}
+
+impl Kind {
+    pub fn of(led: Led) -> Self {
+        match led {
+            Led::Digit(_, Segment::A | Segment::D | Segment::G) => Self::Horizontal,
+            Led::Digit(_, Segment::Point) | Led::Colon | Led::Apostrophe => Self::Dot,
+            Led::Digit(..) => Self::Vertical,
+        }
+    }
+}
 
 /// An upright rectangle on the face.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +63,7 @@ pub(crate) struct Patch {
     pub half: Point,
 }
 
-/// Where the LEDs lie on the face. The origin is the middle of the row, and the unit is the distance
+/// Where the LEDs lie on the face. The origin is the middle of the row, and 1 is the distance
 /// between the centre lines of segments A and D.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -51,7 +98,7 @@ impl Shape {
             layout,
             pitch: 0.95,
             width: 0.5,
-            stroke: 0.12,
+            stroke: USUAL_STROKE,
             group: layout.digits.div_ceil(2),
             group_gap: 0.0,
             nudges: [0.0; MAX_DIGITS],
@@ -62,9 +109,23 @@ impl Shape {
         }
     }
 
-    /// Every bar, with the position of its digit.
-    pub fn bars(&self) -> impl Iterator<Item = (u8, Segment)> + Clone + use<> {
-        (0..self.layout.digits).flat_map(|position| BARS.map(|segment| (position, segment)))
+    /// Every bar, digit by digit.
+    pub fn bars(&self) -> impl Iterator<Item = Bar> + Clone + use<> {
+        (0..self.layout.digits).flat_map(Bar::of_digit)
+    }
+
+    /// The same shape with each length along the row changed.
+    pub fn with_widths(self, change: impl Fn(f32) -> f32) -> Self {
+        Self {
+            pitch: change(self.pitch),
+            width: change(self.width),
+            group_gap: change(self.group_gap),
+            ..self
+        }
+    }
+
+    pub fn half_size(&self) -> Point {
+        [(self.span() + self.stroke) / 2.0, (1.0 + self.stroke) / 2.0]
     }
 
     /// From the first digit's left centre line to the last one's right, leaving nudges aside.
@@ -91,8 +152,7 @@ impl Shape {
         }
     }
 
-    /// The middle of a segment or point.
-    pub fn segment_centre(&self, position: u8, segment: Segment) -> Point {
+    pub fn centre(&self, Bar(position, segment): Bar) -> Point {
         let side = self.width / 2.0;
         let [x, y] = match segment {
             Segment::A => [0.0, -0.5],
@@ -109,37 +169,30 @@ impl Shape {
 
     /// From the middle of a dot to just clear of its edge.
     pub fn dot_reach(&self) -> f32 {
-        0.08 + 0.5 * self.stroke
-    }
-
-    /// From an LED's centre line to the edge of its core.
-    fn core_reach(&self) -> f32 {
-        (self.stroke * 0.25).min(0.04)
+        DOT_FRINGE + 0.5 * self.stroke
     }
 
     pub fn dot_core(&self, centre: Point) -> Patch {
-        Patch { centre, half: [self.core_reach(); 2] }
+        Patch { centre, half: [(self.stroke * 0.25).min(MOST_CORE_REACH); 2] }
     }
 
     /// The core of an LED: clear of its edges, and of the ends where its neighbours shine in.
     pub fn cores(&self, led: Led) -> Vec<Patch> {
-        let thin = self.core_reach();
         let dot = |centre| self.dot_core(centre);
         match led {
             Led::Digit(position, segment) => {
-                let half = match segment {
-                    Segment::Point => [thin, thin],
-                    _ if is_level(segment) => [((self.width - self.stroke) * 0.25).max(thin), thin],
-                    _ => [thin, ((0.5 - self.stroke) * 0.25).max(thin)],
-                };
-                vec![Patch { centre: self.segment_centre(position, segment), half }]
+                let mut core = dot(self.centre(Bar(position, segment)));
+                match Kind::of(led) {
+                    Kind::Horizontal => core.half[0] = core.half[0].max((self.width - self.stroke) * 0.25),
+                    Kind::Vertical => core.half[1] = core.half[1].max((0.5 - self.stroke) * 0.25),
+                    Kind::Dot => {}
+                }
+                vec![core]
             }
             Led::Colon => {
-                let [x, y] =
-                    [self.gap_x(self.layout.colon_after.unwrap_or(0)) + self.colon[0], self.colon[1]];
-                [-1.0, 1.0]
-                    .map(|way| dot([x + way * self.colon_dot[0], y + way * self.colon_dot[1]]))
-                    .to_vec()
+                let ([x, y], [across, down]) = (self.colon, self.colon_dot);
+                let x = self.gap_x(self.layout.colon_after.unwrap_or(0)) + x;
+                vec![dot([x - across, y - down]), dot([x + across, y + down])]
             }
             Led::Apostrophe => {
                 let x = self.gap_x(self.layout.apostrophe_after.unwrap_or(0));
@@ -147,28 +200,4 @@ impl Shape {
             }
         }
     }
-
-    /// Bare face close to an LED.
-    pub fn surroundings(&self, led: Led) -> Vec<Patch> {
-        let places = match led {
-            Led::Digit(position, segment) => {
-                let ([x, y], middle) = (self.segment_centre(position, segment), self.digit_x(position));
-                match segment {
-                    Segment::Point => vec![[x, y + 0.22]],
-                    _ if is_level(segment) => vec![[x, y - 0.25], [x, y + 0.25]],
-                    _ => vec![[middle, y]],
-                }
-            }
-            Led::Colon => vec![[self.cores(led)[0].centre[0] + self.colon_dot[0], self.colon[1]]],
-            Led::Apostrophe => {
-                self.cores(led).iter().map(|dot| [dot.centre[0], dot.centre[1] - 0.22]).collect()
-            }
-        };
-        places.into_iter().map(|centre| Patch { centre, half: [0.04, 0.04] }).collect()
-    }
-}
-
-/// Whether a bar lies level, as A, D and G do.
-pub(crate) fn is_level(segment: Segment) -> bool {
-    matches!(segment, Segment::A | Segment::D | Segment::G)
 }

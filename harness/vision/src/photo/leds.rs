@@ -1,164 +1,214 @@
 //! Decides every LED, once the bars have been placed.
 
-use image::RgbImage;
-use segcheck_face::{Layout, Led, Leds, Segment};
+use segcheck_face::Segment::{self, B, C, E, F};
+use segcheck_face::{Layout, Led};
 
-use super::palette::{Emission, Palette};
-use super::sample::{Face, Sample};
+use super::emission::Emission;
+use super::palette::Palette;
+use super::sample::Sampler;
 use super::{Doubt, PhotoReading, strays};
-use crate::State;
-use crate::colour::median;
+use crate::decision::{Decision, HALFWAY, SURELY_DARK};
+use crate::fit::{self, CLEAR_SHARE, Pyramid, Ridges};
+use crate::geometry::{Bar, Geometry, Shape};
+use crate::stats::{largest, median, smallest};
 
-use crate::fit::{self, Probe, Scene, details};
-use crate::geometry::{BARS, Geometry, Shape, is_level};
-
-/// A bar with this part of the best bar's score is among the clearest.
-const CLEAR_SCORE: f32 = 0.6;
-/// A lit bar stands out by at least this part of what the others do.
+/// A lit bar stands out by at least this share of what the others do.
 const FAINTEST_RIDGE: f32 = 0.1;
-/// A lit apostrophe stands out by at least this part of what the clearest bar does.
+/// A lit apostrophe stands out by at least this share of what the clearest bar does.
 const FAINTEST_OUTLINE: f32 = 0.15;
 /// In digits lower than this, a bar is thinner than two pixels.
 const THIN_BARS_BELOW_PX: f32 = 16.0;
-/// From the middle of a digit to a place that an upright bar reaches and a colon's dot does not.
+/// From the middle of a digit to a place that a vertical bar reaches and a colon's dot does not.
 const STROKE_TIP: f32 = 0.38;
+/// Flare reaches this far from the middle of a digit, and a digit's own light is this many times as strong.
+const FLARE_REACH: f32 = 0.85;
+const OUTSHINES_FLARE: f32 = 1.5;
 
 /// Reads the display whose bars lie at `bars_at`, looking for a colon and an apostrophe in each gap.
-pub(super) fn read(picture: &RgbImage, scene: &Scene, bars_at: &Geometry) -> PhotoReading {
-    let layer = scene.sharp(bars_at);
-    let palette = learn_palette(Face { picture, geometry: bars_at }, &Probe::new(&layer, bars_at));
-    let is_lit =
-        |at: u8, bar: Segment| palette.level(Face { picture, geometry: bars_at }.bar(at, bar).core) > 0.5;
-    let geometry = fit::finish(picture, &layer, bars_at, is_lit);
-    let (face, probe) = (Face { picture, geometry: &geometry }, Probe::new(&layer, &geometry));
-    let mut reading = PhotoReading::blank(geometry.clone());
-    reading.is_coloured = palette.is_coloured(scene.white);
-    let emission = palette.emission(scene.white);
+pub(super) fn read(pyramid: &Pyramid, bars_at: Geometry) -> PhotoReading {
+    let (picture, layer) = (pyramid.picture, pyramid.sharp(&bars_at));
+    let sampler = Sampler { picture, geometry: &bars_at };
+    let palette = learn_palette(sampler, &Ridges::new(&layer, &bars_at));
+    let geometry =
+        &fit::finish(picture, &layer, bars_at, |bar| palette.level(sampler.bar(bar).core) > HALFWAY);
+    let mut reading = PhotoReading::blank(*geometry, palette.is_coloured(pyramid.white));
+    let emission = palette.emission(pyramid.white);
     if emission == Emission::None {
         return reading;
     }
-    let digit_level = |position: u8| palette.digit_level(&BARS.map(|segment| face.bar(position, segment)));
-    let digit_levels: Vec<f32> = (0..geometry.layout().digits).map(digit_level).collect();
-    read_bars(face, &palette, &digit_levels, &mut reading);
-    doubt_edges(face, &probe, &palette, &mut reading);
-    for (position, &digit_level) in (0..).zip(&digit_levels) {
-        doubt_round_strokes(face, &palette, position, &mut reading);
-        doubt_flooded_digit(face, &palette, position, &mut reading);
-        let point = Led::Digit(position, Segment::Point);
-        reading.record(point, palette.dot(&face.dots(point)[0], digit_level));
-    }
-    for after in 1..geometry.layout().digits {
-        look_in_gap(face, &probe, &palette, after, &mut reading);
-    }
+    let (sampler, ridges) = (Sampler { picture, geometry }, &Ridges::new(&layer, geometry));
+    let mut decider = Decider { sampler, ridges, palette, reading: &mut reading };
+    decider.read_digits();
+    (1..geometry.layout().digits).for_each(|after| decider.look_in_gap(after));
     // Unlit segments would all show, as eights.
     let is_led_light = emission == Emission::Clear || palette.hides_dark_bars() && reading.is_legend();
-    reading.doubt =
-        if is_led_light { strays::doubt(face, &probe, &palette, &reading) } else { Some(Doubt::MaybeUnlit) };
+    reading.doubt = if is_led_light {
+        strays::doubt(sampler, ridges, &palette, &reading)
+    } else {
+        Some(Doubt::MaybeUnlit)
+    };
     reading
 }
 
-fn read_bars(face: Face, palette: &Palette, digit_levels: &[f32], reading: &mut PhotoReading) {
-    for segment in BARS {
-        let row: Vec<Sample> =
-            (0..face.geometry.layout().digits).map(|position| face.bar(position, segment)).collect();
-        let is_thin = is_level(segment) && face.geometry.unit_px() < THIN_BARS_BELOW_PX;
-        let shortfall = if is_thin { palette.shortfall(&row) } else { 0.0 };
-        for ((position, sample), &digit_level) in (0..).zip(&row).zip(digit_levels) {
-            reading.record(Led::Digit(position, segment), palette.bar(sample, digit_level, shortfall));
+fn learn_palette(sampler: Sampler, ridges: &Ridges) -> Palette {
+    let bars = sampler.geometry.shape.bars();
+    let least = CLEAR_SHARE * largest(bars.clone().map(|bar| ridges.bar_score(bar)));
+    let clearest = bars.clone().filter(|&bar| ridges.bar_score(bar) >= least).map(|bar| sampler.bar(bar));
+    Palette::learn(&bars.map(|bar| sampler.bar(bar)).collect::<Vec<_>>(), &clearest.collect::<Vec<_>>())
+}
+
+struct Decider<'a> {
+    sampler: Sampler<'a>,
+    ridges: &'a Ridges<'a>,
+    palette: Palette,
+    reading: &'a mut PhotoReading,
+}
+
+impl Decider<'_> {
+    fn read_digits(&mut self) {
+        let (sampler, palette, geometry) = (self.sampler, self.palette, self.sampler.geometry);
+        let positions = 0..geometry.layout().digits;
+        let digits: Vec<_> =
+            positions.clone().map(|at| Bar::of_digit(at).map(|bar| sampler.bar(bar))).collect();
+        for (position, colours) in positions.clone().zip(&digits) {
+            let level = palette.digit_level(colours);
+            for (index, bar) in Bar::of_digit(position).into_iter().enumerate() {
+                let is_thin = bar.is_horizontal() && geometry.scale_px() < THIN_BARS_BELOW_PX;
+                let row: Vec<_> = digits.iter().map(|digit| digit[index]).collect();
+                let shortfall = if is_thin { palette.shortfall(&row) } else { 0.0 };
+                self.reading.record(bar.led(), palette.bar(&colours[index], level, shortfall));
+            }
+            let point = Bar(position, Segment::Point);
+            self.reading.record(point.led(), palette.dot(&sampler.dot(geometry.shape.centre(point)), level));
+        }
+        self.doubt_edges();
+        for position in positions {
+            self.doubt_round_strokes(position);
+            self.doubt_flooded_digit(position);
         }
     }
-}
 
-/// The edge of a bright bezel can have a lit bar's colour, but it stands out to one side only.
-fn doubt_edges(face: Face, probe: &Probe, palette: &Palette, reading: &mut PhotoReading) {
-    let lit = probe.shape.bars().filter(|&(at, bar)| reading.lit.contains(Led::Digit(at, bar)));
-    let least = FAINTEST_RIDGE * median(lit.clone().map(|(at, bar)| probe.contrast(at, bar))).unwrap_or(0.0);
-    let is_edge = |&(at, bar): &(u8, Segment)| {
-        probe.contrast(at, bar) < least && palette.level(face.bar(at, bar).sides[1]) > 0.5
-    };
-    let edges = lit.filter(is_edge).map(|(at, bar)| Led::Digit(at, bar)).collect();
-    reading.doubt_leds(edges);
-}
+    /// The edge of a bright bezel can have a lit bar's colour, but it stands out to one side only.
+    fn doubt_edges(&mut self) {
+        let lit = self.reading.lit_bars();
+        let least = FAINTEST_RIDGE * median(lit.clone().map(|bar| self.ridges.contrast(bar))).unwrap_or(0.0);
+        let faint = lit.filter(|&bar| self.ridges.contrast(bar) < least);
+        self.reading
+            .doubt_bars(faint.filter(|&bar| self.palette.level(self.sampler.bar(bar).opposite) > HALFWAY));
+    }
 
-/// A colon beside a blank digit can pass for a 1, but its dots stop short of the digit's top and bottom.
-fn doubt_round_strokes(face: Face, palette: &Palette, position: u8, reading: &mut PhotoReading) {
-    for pair in [[Segment::B, Segment::C], [Segment::F, Segment::E]] {
-        let strokes: Leds = pair.into_iter().map(|segment| Led::Digit(position, segment)).collect();
-        let stops_short = |&segment: &Segment| {
-            let [x, y] = face.geometry.shape.segment_centre(position, segment);
-            let [middle, tip] = [y, STROKE_TIP.copysign(y)].map(|y| palette.level(face.spot([x, y])));
-            tip < 0.4 * middle
+    /// A colon beside a blank digit can pass for a 1, but its dots stop short of the digit's top and bottom.
+    fn doubt_round_strokes(&mut self, position: u8) {
+        let lit: Vec<_> = self.reading.lit_bars().filter(|bar| bar.0 == position).collect();
+        let stops_short = |&bar: &Bar| {
+            let [x, y] = self.sampler.geometry.shape.centre(bar);
+            let [middle, tip] =
+                [y, STROKE_TIP.copysign(y)].map(|y| self.palette.level(self.sampler.spot([x, y])));
+            tip < SURELY_DARK * middle
         };
-        if reading.bars_of(position) == strokes && pair.iter().all(stops_short) {
-            reading.doubt_leds(strokes);
+        if matches!(lit[..], [Bar(_, B), Bar(_, C)] | [Bar(_, E), Bar(_, F)]) && lit.iter().all(stops_short) {
+            self.reading.doubt_bars(lit);
         }
     }
-}
 
-/// Among burnt-out digits, one that multiplexing left dimmer has no white cores, and so reads as dark.
-/// But it still fills the LEDs' own channel, which a dark digit does only under flare that spreads far.
-fn doubt_flooded_digit(face: Face, palette: &Palette, position: u8, reading: &mut PhotoReading) {
-    let x = face.geometry.shape.digit_x(position);
-    let outside = [-0.85, 0.85].map(|y| face.spot([x, y]).strongest());
-    let is_flooded = |&segment: &Segment| {
-        let sample = face.bar(position, segment);
-        palette.fills_own_channel(&sample) && sample.peak > 1.5 * outside[0].min(outside[1])
-    };
-    let lit = reading.bars_of(position);
-    let flooded: Leds = BARS.into_iter().filter(is_flooded).map(|bar| Led::Digit(position, bar)).collect();
-    if lit.len() <= 1 && (flooded - lit).len() >= 4 {
-        reading.doubt_leds(flooded - lit);
+    /// Among burnt-out digits, one that multiplexing left dimmer has no white cores, and so reads as dark.
+    /// But it still fills the LEDs' own channel, which a dark digit does only under flare that spreads far.
+    fn doubt_flooded_digit(&mut self, position: u8) {
+        let flare =
+            smallest(self.sampler.about_digit(position, FLARE_REACH).map(|colour| colour.strongest()));
+        let (lit, mut flooded): (Vec<_>, Vec<_>) =
+            Bar::of_digit(position).iter().partition(|bar| self.reading.lit.contains(bar.led()));
+        flooded.retain(|&bar| {
+            let bar = self.sampler.bar(bar);
+            self.palette.fills_own_channel(&bar) && bar.peak > OUTSHINES_FLARE * flare
+        });
+        if lit.len() <= 1 && flooded.len() >= 4 {
+            self.reading.doubt_bars(flooded);
+        }
     }
-}
 
-fn learn_palette(face: Face, probe: &Probe) -> Palette {
-    let scored: Vec<(Sample, f32)> =
-        probe.shape.bars().map(|(at, bar)| (face.bar(at, bar), probe.bar_score(at, bar))).collect();
-    let best = scored.iter().map(|(_, score)| *score).fold(0.0, f32::max);
-    let above = |least: f32| {
-        scored.iter().filter(|(_, score)| *score >= least).map(|(bar, _)| *bar).collect::<Vec<_>>()
-    };
-    Palette::learn(&above(0.0), &above(CLEAR_SCORE * best))
-}
-
-/// A mark is lit only if all its dots are, and unsure if only one of them is.
-fn mark(face: Face, palette: &Palette, shape: Shape, led: Led) -> State {
-    let dots = Face { geometry: &Geometry { shape, ..*face.geometry }, ..face }.dots(led);
-    let count = |state: State| dots.iter().filter(|dot| palette.dot(dot, 1.0) == state).count();
-    match (count(State::Lit), count(State::Dark)) {
-        (lit, _) if lit == dots.len() => State::Lit,
-        (0, 1..) => State::Dark,
-        _ => State::Unsure,
-    }
-}
-
-/// Adds a colon or an apostrophe to the reading if one shows after this many digits.
-fn look_in_gap(face: Face, probe: &Probe, palette: &Palette, after: u8, reading: &mut PhotoReading) {
-    let shape = reading.geometry.shape;
-    let layout = Layout { colon_after: Some(after), ..shape.layout };
-    let shape = details::place_colon(probe, Shape { layout, ..shape });
-    let state = mark(face, palette, shape, Led::Colon);
-    if state != State::Dark {
-        reading.geometry.shape = shape;
-        reading.record(Led::Colon, state);
-        reading.colons_after.extend((state == State::Lit).then_some(after));
-    }
-    let shape = reading.geometry.shape;
-    let layout = Layout { apostrophe_after: Some(after), ..shape.layout };
-    let placed = details::place_apostrophe(probe, Shape { layout, ..shape });
-    // The edge of the face is where lamps are mirrored, and their light has no outline.
-    let has_outline = details::mark_contrast(probe, &placed, Led::Apostrophe)
-        > FAINTEST_OUTLINE * details::clearest_contrast(probe);
-    let state = match mark(face, palette, placed, Led::Apostrophe) {
-        State::Lit if !has_outline => State::Unsure,
-        state => state,
-    };
-    if state != State::Dark {
-        reading.geometry.shape = placed;
+    /// Adds a colon or an apostrophe to the reading if one shows after this many digits.
+    fn look_in_gap(&mut self, after: u8) {
+        let (ridges, shape) = (self.ridges, self.reading.geometry.shape);
+        let layout = Layout { colon_after: Some(after), ..shape.layout };
+        if self.read_mark(Led::Colon, ridges.place_colon(Shape { layout, ..shape }), true) == Decision::Lit {
+            self.reading.colons_after.push(after);
+        }
+        let shape = self.reading.geometry.shape;
+        let layout = Layout { apostrophe_after: Some(after), ..shape.layout };
+        let placed = ridges.place_apostrophe(Shape { layout, ..shape });
+        // The edge of the face is where lamps are mirrored, and their light has no outline.
+        let has_outline =
+            ridges.mark_contrast(&placed, Led::Apostrophe) > FAINTEST_OUTLINE * ridges.clearest_contrast();
         // A reading can hold only one apostrophe.
-        reading.record(
-            Led::Apostrophe,
-            if shape.layout.apostrophe_after.is_some() { State::Unsure } else { state },
-        );
+        self.read_mark(Led::Apostrophe, placed, has_outline && shape.layout.apostrophe_after.is_none());
+    }
+
+    /// A mark is lit only if all its dots are, and unsure if only one of them is. Unless it is dark, the
+    /// reading takes the shape that has it.
+    fn read_mark(&mut self, led: Led, shape: Shape, may_be_lit: bool) -> Decision {
+        let dots =
+            shape.cores(led).into_iter().map(|core| self.palette.dot(&self.sampler.dot(core.centre), 1.0));
+        let dots: Vec<_> = dots.collect();
+        if dots.contains(&Decision::Dark) && !dots.contains(&Decision::Lit) {
+            return Decision::Dark;
+        }
+        let is_lit = may_be_lit && dots.iter().all(|&dot| dot == Decision::Lit);
+        let decision = if is_lit { Decision::Lit } else { Decision::Unsure };
+        self.reading.geometry.shape = shape;
+        self.reading.record(led, decision);
+        decision
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use segcheck_face::Leds;
+
+    use super::*;
+    use crate::testing::{RED, draw, paint, upright};
+
+    /// Reads two digits, with `more` painted where `shape` has them.
+    fn read_with(masks: [u8; 2], shape: Shape, more: Leds, colour: [u8; 3]) -> PhotoReading {
+        let mut picture = draw(&upright(2), &masks, RED);
+        paint(&mut picture, &Geometry { shape, ..upright(2) }, more, colour);
+        read(&Pyramid::new(&picture), upright(2))
+    }
+
+    fn clock() -> Shape {
+        Shape {
+            layout: Layout { digits: 2, colon_after: Some(1), apostrophe_after: Some(1) },
+            ..upright(2).shape
+        }
+    }
+
+    #[test]
+    fn bars_points_and_marks_are_read() {
+        for (mark, text) in
+            [(Leds::NONE, "42."), (Led::Colon.into(), "4:2."), (Led::Apostrophe.into(), "4'2.")]
+        {
+            let reading = read_with([0x66, 0xdb], clock(), mark, RED);
+            assert_eq!((reading.text().as_str(), reading.is_unsure()), (text, false));
+        }
+    }
+
+    #[test]
+    fn a_half_lit_bar_is_unsure() {
+        let bar = Leds::from(Led::Digit(0, Segment::G));
+        assert_eq!(read_with([0x3f, 0x07], clock(), bar, [125, 20, 15]).unsure, bar);
+    }
+
+    #[test]
+    fn one_dot_of_a_colon_makes_the_reading_unsure() {
+        let upper_dot = Shape { colon: [0.0, -0.22], colon_dot: [0.0, 0.0], ..clock() };
+        assert_eq!(read_with([0x66, 0x5b], upper_dot, Led::Colon.into(), RED).unsure, Led::Colon.into());
+    }
+
+    #[test]
+    fn light_that_no_led_accounts_for_is_doubted() {
+        let moved = |by| Shape { nudges: [by; 9], ..upright(2).shape };
+        let one = Leds::from_digits(&[0, 0x06]);
+        assert_eq!(read_with([0x7f, 0x3f], moved(-0.25), one, RED).doubt, Some(Doubt::StrayLight));
+        assert_eq!(read_with([0x7f, 0x3f], moved(0.95), one, RED).doubt, Some(Doubt::MoreDigits));
     }
 }

@@ -1,10 +1,12 @@
 //! Reads a single picture of a display that was never calibrated.
 
+mod emission;
 mod leds;
 mod palette;
 mod placing;
 mod plastic;
 mod reading;
+mod rules;
 mod sample;
 mod strays;
 
@@ -12,19 +14,17 @@ use image::RgbImage;
 use rayon::prelude::*;
 use segcheck_face::Layout;
 
-use crate::NotFound;
 use crate::fit::{self, Candidate};
-use crate::geometry::Point;
-use placing::Site;
+use crate::optimise::{Scored, ranked};
+use crate::{NotFound, Point};
 pub use reading::{Doubt, PhotoReading};
 
-/// A fit with this part of the best one's score is read too, in case the best leaves light unexplained.
+/// A fit with this share of the best one's score is read too, in case the best leaves light unexplained.
 const CONTENDER: f32 = 0.7;
 /// A fit this close to the chosen one must read the same, unless it misses bars.
 const RIVAL: f32 = 0.94;
 /// Of two fits that are about as good, the one that spells characters is more likely.
 const NO_CHARACTER: f32 = 0.92;
-
 /// What a fit gains if each of its bars can be seen. Unlit ones add little to its score, but are not
 /// there by chance.
 const ALL_BARS_SEEN: f32 = 0.25;
@@ -38,54 +38,79 @@ pub fn read_photo(
     digits: u8,
     corners: Option<[Point; 4]>,
 ) -> Result<PhotoReading, NotFound> {
-    let (scene, candidates) = fit::candidates(picture, Layout::plain(digits), corners)?;
-    let site = Site { picture, scene: &scene };
-    let read = |candidate: &Candidate| {
-        let mut reading = leds::read(picture, &scene, &candidate.geometry);
+    let (pyramid, fits) = fit::candidates(picture, Layout::plain(digits), corners)?;
+    let read = |fit: &Candidate| {
+        let mut reading = leds::read(&pyramid, fit.item);
         if corners.is_none() {
-            reading = site.place(reading);
-        } else if reading.lit.is_empty() && !site.is_in_view(&reading) {
-            reading.doubt = reading.doubt.or(Some(Doubt::NoDisplay));
+            reading = placing::place(&pyramid, reading);
+        } else if reading.lit.is_empty() && !placing::is_in_view(&pyramid, &reading) {
+            reading.doubt.get_or_insert(Doubt::NoDisplay);
         }
         let convention = if reading.is_characters() { 1.0 } else { NO_CHARACTER };
-        (candidate.score * convention * (1.0 + ALL_BARS_SEEN * site.share_seen(&reading)), reading)
+        let seen = reading.lit_bars().count() + reading.unlit_seen(&pyramid).count();
+        let share_seen = seen as f32 / reading.geometry.shape.bars().count() as f32;
+        Scored { score: fit.score * convention * (1.0 + ALL_BARS_SEEN * share_seen), item: reading }
     };
     let (contenders, rest) =
-        candidates.split_at(candidates.partition_point(|fit| fit.score >= CONTENDER * candidates[0].score));
-    let mut ranked: Vec<_> = contenders.par_iter().map(read).collect();
+        fits.split_at(fits.partition_point(|fit| fit.score >= CONTENDER * fits[0].score));
+    let mut readings: Vec<_> = contenders.par_iter().map(read).collect();
+    let shows_leds = |reading: &Scored<PhotoReading>| reading.item.shows_leds();
     // Large clutter, or a row of unlit eights, can outscore a few small LEDs.
-    if corners.is_none() && !ranked.iter().any(|(_, reading)| reading.shows_leds()) {
-        ranked.par_extend(rest.par_iter().map(read));
+    if corners.is_none() && !readings.iter().any(shows_leds) {
+        readings.par_extend(rest.par_iter().map(read));
     }
-    if ranked.iter().any(|(_, reading)| reading.shows_leds() && reading.is_coloured) {
-        ranked.retain(|(_, reading)| reading.shows_leds());
+    if readings.iter().any(|reading| shows_leds(reading) && reading.item.is_coloured) {
+        readings.retain(shows_leds);
     }
-    let chosen = choose(ranked.clone()).ok_or(NotFound::NoDigits)?;
+    let chosen = choose(readings.clone()).ok_or(NotFound::NoDigits)?;
     if corners.is_some() || !chosen.leaves_light() {
         return Ok(chosen);
     }
-    ranked.extend(
-        fit::respaced(&scene, &chosen.geometry).iter().map(read).filter(|(_, other)| other.shows_leds()),
-    );
-    choose(ranked).ok_or(NotFound::NoDigits)
+    readings.extend(fit::respaced(&pyramid, &chosen.geometry).iter().map(read).filter(shows_leds));
+    choose(readings).ok_or(NotFound::NoDigits)
 }
 
-/// The best reading that explains all the light, or else the best.
-fn choose(mut ranked: Vec<(f32, PhotoReading)>) -> Option<PhotoReading> {
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let lit_count = ranked.first()?.1.lit.len();
-    let explains = |(_, reading): &(f32, PhotoReading)| {
-        !reading.leaves_light() && reading.lit.len() * 4 >= lit_count * 3
-    };
-    let (rank, mut chosen) = ranked.remove(ranked.iter().position(explains).unwrap_or(0));
-    let is_rival = |(other_rank, other): &(f32, PhotoReading)| {
-        *other_rank >= RIVAL * rank
-            && !other.is_unsure()
-            && other.lit_bars() >= chosen.lit_bars()
-            && !other.says_the_same(&chosen)
-    };
-    if ranked.iter().any(is_rival) {
-        chosen.doubt = chosen.doubt.or(Some(Doubt::Ambiguous));
+/// The best reading that explains all the light with three quarters of the best one's LEDs, or else the best.
+fn choose(readings: Vec<Scored<PhotoReading>>) -> Option<PhotoReading> {
+    let mut readings = ranked(readings);
+    let lit_count = readings.first()?.item.lit.len();
+    let explains = |reading: &PhotoReading| !reading.leaves_light() && reading.lit.len() * 4 >= lit_count * 3;
+    let place = readings.iter().position(|reading| explains(&reading.item)).unwrap_or(0);
+    let Scored { score, item: mut chosen } = readings.remove(place);
+    let mut close = readings.iter().filter(|other| other.score >= RIVAL * score).map(|other| &other.item);
+    let bars = chosen.lit_bars().count();
+    if close
+        .any(|other| !other.is_unsure() && other.lit_bars().count() >= bars && !other.says_the_same(&chosen))
+    {
+        chosen.doubt.get_or_insert(Doubt::Ambiguous);
     }
     Some(chosen)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scored(score: f32, masks: &[u8], doubt: Option<Doubt>) -> Scored<PhotoReading> {
+        Scored { score, item: PhotoReading { doubt, ..PhotoReading::of(masks) } }
+    }
+
+    #[test]
+    fn a_fit_that_explains_all_the_light_beats_a_better_one_that_does_not() {
+        let stray = scored(1.0, &[0x06, 0x7f], Some(Doubt::StrayLight));
+        assert_eq!(choose(vec![scored(0.8, &[0x07, 0x7f], None), stray.clone()]).unwrap().text(), "78");
+        assert_eq!(
+            choose(vec![scored(0.8, &[0x06, 0x06], None), stray]).unwrap().doubt,
+            Some(Doubt::StrayLight)
+        );
+    }
+
+    #[test]
+    fn a_close_fit_that_reads_differently_makes_the_best_ambiguous() {
+        let doubt = |score, masks| {
+            choose(vec![scored(1.0, &[0, 0x5c], None), scored(score, masks, None)]).unwrap().doubt
+        };
+        assert_eq!(doubt(0.95, &[0, 0x63]), Some(Doubt::Ambiguous));
+        assert_eq!([doubt(0.9, &[0, 0x63]), doubt(0.95, &[0x5c, 0]), doubt(0.95, &[0, 0x06])], [None; 3]);
+    }
 }

@@ -4,8 +4,12 @@ use std::sync::OnceLock;
 
 use segcheck_face::{Layout, Led, Leds, segment_mask, spell};
 
-use crate::geometry::BARS;
-use crate::{Geometry, State};
+use crate::decision::Decision;
+use crate::fit::{FINE_SCALE_PX, Pyramid, Ridges};
+use crate::geometry::{BARS_A_DIGIT, Bar, Geometry};
+
+/// Unlit bars that stand out by less than this cannot be seen.
+const FAINTEST_UNLIT: f32 = 0.01;
 
 /// What one picture shows.
 #[derive(Clone, Debug)]
@@ -49,16 +53,9 @@ pub enum Doubt {
 }
 
 impl PhotoReading {
-    pub(super) fn blank(geometry: Geometry) -> Self {
-        Self {
-            geometry,
-            lit: Leds::NONE,
-            unsure: Leds::NONE,
-            doubt: None,
-            colons_after: Vec::new(),
-            is_coloured: false,
-            bars_seen: OnceLock::new(),
-        }
+    pub(super) fn blank(geometry: Geometry, is_coloured: bool) -> Self {
+        let (lit, unsure, colons_after, bars_seen) = Default::default();
+        Self { geometry, lit, unsure, doubt: None, colons_after, is_coloured, bars_seen }
     }
 
     /// Whether any of the reading may be wrong.
@@ -88,7 +85,8 @@ impl PhotoReading {
 
     /// Whether it spells characters that could not be parts of eights by chance: two of four bars or more.
     pub(super) fn is_legend(&self) -> bool {
-        let is_telling = |&position: &u8| (4..BARS.len()).contains(&self.bars_of(position).len());
+        let is_telling =
+            |&at: &u8| (4..BARS_A_DIGIT).contains(&self.lit_bars().filter(|bar| bar.0 == at).count());
         self.is_characters() && (0..self.geometry.layout().digits).filter(is_telling).count() >= 2
     }
 
@@ -102,9 +100,31 @@ impl PhotoReading {
         matches!(self.doubt, Some(Doubt::StrayLight | Doubt::MoreDigits))
     }
 
-    pub(super) fn lit_bars(&self) -> usize {
+    pub(super) fn lit_bars(&self) -> impl Iterator<Item = Bar> + Clone + use<> {
+        let lit = self.lit;
+        self.geometry.shape.bars().filter(move |bar| lit.contains(bar.led()))
+    }
+
+    /// The dark bars that can be seen.
+    pub(super) fn unlit_seen(&self, pyramid: &Pyramid) -> impl Iterator<Item = Bar> + use<> {
         let bars = self.geometry.shape.bars();
-        bars.filter(|&(position, bar)| self.lit.contains(Led::Digit(position, bar))).count()
+        let seen = self.bars_seen.get_or_init(|| {
+            let layer = pyramid.around(&self.geometry, FINE_SCALE_PX);
+            let ridges = Ridges::new(&layer, &self.geometry);
+            bars.clone().filter(|&bar| ridges.contrast(bar) > FAINTEST_UNLIT).map(Bar::led).collect()
+        });
+        let unlit = *seen - self.lit;
+        bars.filter(move |bar| unlit.contains(bar.led()))
+    }
+
+    pub(super) fn is_blank(&self, position: u8) -> bool {
+        self.lit.digit(position.into()) == 0
+    }
+
+    /// The first and the last digit that is not blank.
+    pub(super) fn outer_lit_digits(&self) -> Option<[u8; 2]> {
+        let lit = (0..self.geometry.layout().digits).filter(|&position| !self.is_blank(position));
+        Some([lit.clone().min()?, lit.max()?])
     }
 
     /// Whether the same LEDs are lit, blank digits at either end aside.
@@ -115,21 +135,16 @@ impl PhotoReading {
         self.text().trim_matches('_') == other.text().trim_matches('_') && masks(self).eq(masks(other))
     }
 
-    /// The lit bars of one digit.
-    pub(super) fn bars_of(&self, position: u8) -> Leds {
-        BARS.into_iter().map(|bar| Led::Digit(position, bar)).filter(|&led| self.lit.contains(led)).collect()
+    pub(super) fn doubt_bars(&mut self, bars: impl IntoIterator<Item = Bar>) {
+        let leds = bars.into_iter().map(Bar::led).collect();
+        (self.lit, self.unsure) = (self.lit - leds, self.unsure | leds);
     }
 
-    pub(super) fn doubt_leds(&mut self, leds: Leds) {
-        self.unsure |= leds;
-        self.lit = self.lit - leds;
-    }
-
-    pub(super) fn record(&mut self, led: Led, state: State) {
-        match state {
-            State::Lit => self.lit |= led.into(),
-            State::Unsure => self.unsure |= led.into(),
-            State::Dark => {}
+    pub(super) fn record(&mut self, led: Led, decision: Decision) {
+        match decision {
+            Decision::Lit => self.lit |= led.into(),
+            Decision::Unsure => self.unsure |= led.into(),
+            Decision::Dark => {}
         }
     }
 }
@@ -141,4 +156,34 @@ fn has_tailless_sixes(text: &str, masks: &[u8]) -> bool {
     let is_number = text.chars().all(|c| c.is_ascii_digit() || "b_-.:".contains(c))
         && text.chars().any(|c| c.is_ascii_digit());
     is_number && !has("ACDEFG") && !has("ABCDFG") && (text.contains(['.', ':']) || has("ABCFG"))
+}
+
+#[cfg(test)]
+impl PhotoReading {
+    pub(super) fn of(masks: &[u8]) -> Self {
+        Self {
+            lit: Leds::from_digits(masks),
+            ..Self::blank(crate::testing::upright(masks.len() as u8), true)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_b_is_a_six_only_in_a_number_that_cannot_be_hexadecimal() {
+        let texts = [[0x86, 0x7c], [0x67, 0x7c], [0x06, 0x7c], [0xfd, 0x7c]]
+            .map(|masks| PhotoReading::of(&masks).text());
+        assert_eq!(texts, ["1.6", "96", "1b", "6.b"]);
+    }
+
+    #[test]
+    fn ones_and_eights_could_be_unlit_plastic_and_make_no_legend() {
+        assert_eq!(
+            [[0x66, 0x5b], [0x06, 0x5b], [0x7f, 0x5b]].map(|masks| PhotoReading::of(&masks).is_legend()),
+            [true, false, false]
+        );
+    }
 }

@@ -1,108 +1,103 @@
 //! Where the reader looks.
 
-use segcheck_face::Led;
+use segcheck_face::{Led, Leds};
 
-use super::camera::Run;
-use super::glance::{STRONG, WEAK};
-use super::landmarks::Profile;
-use super::probe::Probe;
+use super::PixelRun;
+use super::landmarks::EdgeProfile;
+use super::region::Region;
 use super::spill::{Spill, Stroke};
 use super::spot::{Axis, Spots};
+use super::tone::ToneCurve;
 use super::weights::{Weights, runs};
-use crate::{Geometry, Point};
+use crate::geometry::{Geometry, Kind, Projection};
+use crate::stats::quantile;
 
-/// How the unit has moved since calibration: a turn about a pivot, then a shift.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Pose {
-    pivot: Point,
-    shift: Point,
-    turn_sin_cos: (f32, f32),
-}
+/// The channel in which the LEDs are brightest, which shows a dim one best.
+pub(super) const STRONG: usize = 0;
+/// The channel in which they are faintest, which saturates last. Where glow has saturated the first,
+/// lit can still be told from dark here.
+pub(super) const WEAK: usize = 1;
 
-impl Pose {
-    pub const UNMOVED: Self = Self { pivot: [0.0; 2], shift: [0.0; 2], turn_sin_cos: (0.0, 1.0) };
-
-    pub fn new(pivot: Point, shift: Point, turn_radians: f32) -> Self {
-        Self { pivot, shift, turn_sin_cos: turn_radians.sin_cos() }
-    }
-
-    pub fn point(&self, point: Point) -> Point {
-        let turned = self.turn([point[0] - self.pivot[0], point[1] - self.pivot[1]]);
-        [0, 1].map(|axis| turned[axis] + self.pivot[axis] + self.shift[axis])
-    }
-
-    pub fn axis(&self, axis: &Axis) -> Axis {
-        Axis { centre: self.point(axis.centre), along: self.turn(axis.along) }
-    }
-
-    fn turn(&self, [x, y]: Point) -> Point {
-        let (sin, cos) = self.turn_sin_cos;
-        [x * cos - y * sin, x * sin + y * cos]
-    }
-}
-
-/// The probes for one place of the display. Every list has the LEDs in the layout's order.
+/// The regions for one place of the display. Every list has the LEDs in the layout's order.
 #[derive(Clone, Debug)]
 pub(super) struct Aim {
     pub geometry: Geometry,
     pub leds: Vec<Led>,
     pub spots: Spots,
-    pub probes: Vec<Probe>,
+    pub regions: Vec<Region>,
     pub spill: Spill,
+    pub tone: ToneCurve,
     pub channels: [usize; 2],
-    pub landmarks: Vec<Weights>,
-    pub landmark_pose: Pose,
-    size: [u32; 2],
-    /// The pixels that a glance reads. From `weak_runs_from` on they are the LEDs' in the weak channel.
-    runs: Vec<Run>,
-    weak_runs_from: usize,
+    pub landmarks: Landmarks,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Landmarks {
+    pub weights: Vec<Weights>,
+    /// How they have moved since calibration: with the unit, unless they are part of the jig.
+    pub motion: Projection,
+    /// Their pixels and the LEDs': with the LEDs in the strong channel, and in both.
+    pub runs: [Vec<PixelRun>; 2],
 }
 
 impl Aim {
-    /// The aim at `geometry`, with no landmarks yet, if all its probes lie in a picture of this size.
-    pub fn new(geometry: Geometry, stroke: Stroke, size: [u32; 2], channels: [usize; 2]) -> Option<Self> {
-        let leds: Vec<_> = geometry.layout().leds().iter().collect();
-        let spots = Spots::of(&geometry);
-        let inside = |[x, y]: Point| (0.0..size[0] as f32).contains(&x) && (0.0..size[1] as f32).contains(&y);
-        let fits = spots.stroke_px < size[0].min(size[1]) as f32;
-        if !fits || !spots.all.iter().all(|spot| inside(spot.axis.centre)) {
+    /// The aim at `geometry`, with no landmarks yet, if all its regions lie in a picture of this size.
+    pub fn new(
+        geometry: Geometry,
+        stroke: Stroke,
+        size: [u32; 2],
+        channels: [usize; 2],
+        gamma: f32,
+    ) -> Option<Self> {
+        let (leds, spots): (Vec<_>, _) = (geometry.layout().leds().iter().collect(), Spots::of(&geometry));
+        let is_inside =
+            |spot: &Axis| (0..2).all(|axis| (0.0..size[axis] as f32).contains(&spot.centre[axis]));
+        if spots.stroke_px >= size[0].min(size[1]) as f32
+            || !spots.all.iter().all(|spot| is_inside(&spot.axis))
+        {
             return None;
         }
-        let probe =
-            |slot| Probe::over(spots.all.iter().filter(|spot| spot.slot == slot), spots.stroke_px, size);
-        let probes: Vec<_> = (0..leds.len()).map(probe).collect::<Option<_>>()?;
-        let spill = Spill::new(&spots, &probes, stroke, size);
-        let (landmarks, runs) = (Vec::new(), Vec::new());
-        Some(Self {
-            geometry,
-            leds,
-            spots,
-            probes,
-            spill,
-            channels,
-            landmarks,
-            landmark_pose: Pose::UNMOVED,
-            size,
-            runs,
-            weak_runs_from: 0,
-        })
+        let regions: Vec<_> =
+            (0..leds.len()).map(|slot| Region::over(&spots, slot, size)).collect::<Option<_>>()?;
+        let (spill, tone) = (Spill::new(&spots, &regions, stroke, size[0] as usize), ToneCurve::new(gamma));
+        Some(Self { geometry, leds, spots, regions, spill, tone, channels, landmarks: Landmarks::default() })
     }
 
-    /// Adds the landmarks. They move with the unit, unless they are part of the jig.
-    pub fn with_landmarks(mut self, edges: &[Axis], pose: Pose) -> Self {
-        let weights = |edge| Profile::weights(&pose.axis(edge), self.spots.stroke_px, self.size);
-        self.landmarks = edges.iter().map(weights).collect();
-        self.landmark_pose = pose;
-        let width = self.size[0] as usize;
-        let of_leds = runs(self.probes.iter().map(|probe| &probe.weights), self.channels[STRONG], width);
-        self.runs = [runs(self.landmarks.iter(), self.channels[WEAK], width), of_leds.clone()].concat();
-        self.weak_runs_from = self.runs.len();
-        self.runs.extend(of_leds.into_iter().map(|run| Run { channel: self.channels[WEAK], ..run }));
-        self
+    pub fn with_landmarks(self, edges: &[Axis], motion: Projection, size: [u32; 2]) -> Self {
+        let size @ [width, _] = size.map(|side| side as usize);
+        let weights = |edge: &Axis| EdgeProfile::weights(&edge.moved(motion), self.spots.stroke_px, size);
+        let weights: Vec<_> = edges.iter().map(weights).collect();
+        let of_leds = self.regions.iter().map(|region| &region.weights);
+        let [strong, weak] = self.channels.map(|channel| runs(of_leds.clone(), channel, width));
+        let first = [runs(weights.iter(), self.channels[WEAK], width), strong].concat();
+        let runs = [first.clone(), [first, weak].concat()];
+        Self { landmarks: Landmarks { weights, motion, runs }, ..self }
     }
 
-    /// The pixels of the landmarks, and of the LEDs in the strong channel or in both.
-    pub fn runs(&self, in_both: bool) -> &[Run] {
-        if in_both { &self.runs } else { &self.runs[..self.weak_runs_from] }
+    /// The LEDs at whose places in the list `holds` is true.
+    pub fn leds_where(&self, holds: impl Fn(usize) -> bool) -> Leds {
+        (0..self.leds.len()).filter(|&slot| holds(slot)).map(|slot| self.leds[slot]).collect()
+    }
+
+    /// For each LED, the middle one of `values` among the LEDs of its kind.
+    pub fn usual_for_its_kind(&self, values: &[f32]) -> Vec<f32> {
+        let of_kind = |kind| self.leds.iter().zip(values).filter(move |(led, _)| Kind::of(**led) == kind);
+        self.leds.iter().map(|&led| quantile(of_kind(Kind::of(led)).map(|(_, value)| *value), 0.5)).collect()
+    }
+
+    /// Each LED's own contrast in a lamp test, and the LEDs that are unlike their kind. Those may be faulty,
+    /// so they are given their kind's.
+    pub fn full_levels(&self, contrasts: &[f32]) -> (Vec<f32>, Vec<usize>) {
+        /// Good bars differ by less than this factor, and dots, which come in several sizes, by less than this.
+        const SPREADS: [f32; 2] = [1.3, 1.5];
+        let mut levels = self.spill.unmix(contrasts);
+        let usual = self.usual_for_its_kind(&levels);
+        let is_unlike = |&slot: &usize| {
+            let spread = SPREADS[usize::from(Kind::of(self.leds[slot]) == Kind::Dot)];
+            !(usual[slot] / spread..=usual[slot] * spread).contains(&levels[slot])
+        };
+        let suspects: Vec<_> = (0..levels.len()).filter(is_unlike).collect();
+        suspects.iter().for_each(|&slot| levels[slot] = usual[slot]);
+        (levels, suspects)
     }
 }

@@ -8,15 +8,17 @@ use segcheck_face::{Layout, Leds};
 use segcheck_input::{InputError, Source, write_whole};
 use serde::{Deserialize, Serialize};
 
-use super::aim::{Aim, Pose};
+use super::Frame;
+use super::aim::Aim;
 use super::baseline::Baseline;
 use super::burnt::Burnt;
-use super::judge::LEAST_FLOOR;
 use super::landmarks::MOST_LANDMARKS;
 use super::spill::Stroke;
 use super::spot::Axis;
-use super::{Frame, largest};
-use crate::{Geometry, overlay};
+use super::threshold::{FLOORS_TO_SURELY_LIT, LEAST_FLOOR};
+use crate::geometry::{Geometry, Projection};
+use crate::overlay;
+use crate::stats::largest;
 
 pub(super) const FORMAT: u32 = 1;
 /// The most old frames that a camera may deliver before a new one.
@@ -24,10 +26,10 @@ pub(super) const MOST_LAG_FRAMES: u8 = 6;
 
 /// The dimmest level of common firmware, as a share of its brightest: on for 0.8% of the time, not 25%.
 pub(super) const DIMMEST_SHARE: f32 = 0.032;
-/// An LED this many times as bright as its floor reads lit.
-pub(super) const FLOORS_TO_SURELY_LIT: f32 = 3.0;
 /// A view in which an LED must be brighter than this share of the lamp test to read lit is refused.
 pub(super) const HIGHEST_FLOOR: f32 = 0.2;
+/// A figure may be off by this factor from rounding alone.
+const ROUNDING: f32 = 1.01;
 const EXPOSURES_MS: RangeInclusive<f32> = 0.001..=10_000.0;
 const CONTRASTS_PER_MS: RangeInclusive<f32> = 1e-7..=1e4;
 
@@ -36,23 +38,23 @@ const CONTRASTS_PER_MS: RangeInclusive<f32> = 1e-7..=1e4;
 /// LEDs are named by where they lie, and no LED's level is taken from the unit alone, so a fault of
 /// the unit that was calibrated on is not calibrated away.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Record", into = "Record")]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct Calibration {
-    pub(super) record: Arc<Record>,
+    pub(super) stored: Arc<Stored>,
     /// At the unit where it was calibrated.
     pub(super) aim: Arc<Aim>,
 }
 
 impl PartialEq for Calibration {
     fn eq(&self, other: &Self) -> bool {
-        self.record == other.record
+        self.stored == other.stored
     }
 }
 
 /// Lists of LEDs are in the layout's order. Pairs are for the strong and the weak channel.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Record {
+pub(super) struct Stored {
     pub format: u32,
     pub frame_px: [u32; 2],
     pub geometry: Geometry,
@@ -91,37 +93,37 @@ impl Calibration {
 
     /// Which LEDs the display has.
     pub fn layout(&self) -> Layout {
-        self.record.geometry.layout()
+        self.stored.geometry.layout()
     }
 
     /// Where the LEDs lay at calibration.
     pub fn geometry(&self) -> &Geometry {
-        &self.record.geometry
+        &self.stored.geometry
     }
 
     /// The width and height of the camera's frames.
     pub fn frame_px(&self) -> [u32; 2] {
-        self.record.frame_px
+        self.stored.frame_px
     }
 
     /// The exposures for a bright look, for a dim one, and for measuring brightness.
     pub fn exposures_ms(&self) -> [f32; 3] {
-        [self.record.baselines[0].exposure_ms, self.record.baselines[1].exposure_ms, self.record.measuring_ms]
+        [self.stored.baselines[0].exposure_ms, self.stored.baselines[1].exposure_ms, self.stored.measuring_ms]
     }
 
     /// The least share of full brightness at which every LED reads lit.
     pub fn faintest(&self) -> f32 {
-        FLOORS_TO_SURELY_LIT * largest(self.record.floors.iter().copied())
+        FLOORS_TO_SURELY_LIT * largest(self.stored.floors.iter().copied())
     }
 
     /// The same, where it is the picture that sets it and not the definition of lit.
     pub fn limit_of_view(&self) -> Option<f32> {
-        self.record.floors.iter().any(|&floor| floor > LEAST_FLOOR).then(|| self.faintest())
+        self.stored.floors.iter().any(|&floor| floor > LEAST_FLOOR).then(|| self.faintest())
     }
 
     /// What a report must say if this view is too poor for the dimmest level of common firmware.
     pub fn caveat(&self) -> Option<String> {
-        (self.faintest() > 1.01 * DIMMEST_SHARE).then(|| {
+        (self.faintest() > ROUNDING * DIMMEST_SHARE).then(|| {
             format!(
                 "In this light the camera may take a display below {:.0}% of full brightness for a dark one.",
                 (100.0 * self.faintest()).ceil()
@@ -132,21 +134,21 @@ impl Calibration {
     /// The LEDs that were much dimmer or brighter than their kind in the lamp test, or lit in the dark.
     pub fn suspects(&self) -> Leds {
         let leds = self.layout().leds().iter().enumerate();
-        leds.filter(|(slot, _)| self.record.suspects.contains(slot)).map(|(_, led)| led).collect()
+        leds.filter(|(slot, _)| self.stored.suspects.contains(slot)).map(|(_, led)| led).collect()
     }
 
     /// A frame of the lamp test with every LED's region drawn on it, and the suspects marked as unsure.
     pub fn overlay(&self, frame: &Frame) -> Frame {
-        overlay(frame, &self.record.geometry, self.layout().leds() - self.suspects(), self.suspects())
+        overlay(frame, &self.stored.geometry, self.layout().leds() - self.suspects(), self.suspects())
     }
 }
 
-impl Record {
+impl Stored {
     /// The aim after the unit has moved from `place`, and the landmarks from where they were calibrated.
-    pub fn aim_after(&self, place: &Geometry, [unit, landmarks]: [Pose; 2]) -> Option<Aim> {
-        let geometry = place.moved(|point| unit.point(point));
-        let aim = Aim::new(geometry, self.stroke, self.frame_px, self.channels)?;
-        Some(aim.with_landmarks(&self.landmarks, landmarks))
+    pub fn aim_after(&self, place: &Geometry, [unit, landmarks]: [Projection; 2]) -> Option<Aim> {
+        let geometry = place.moved(|point| unit.apply(point));
+        let aim = Aim::new(geometry, self.stroke, self.frame_px, self.channels, self.gamma)?;
+        Some(aim.with_landmarks(&self.landmarks, landmarks, self.frame_px))
     }
 
     fn is_complete(&self) -> bool {
@@ -158,6 +160,7 @@ impl Record {
             && self.baselines.iter().all(|baseline| baseline.profiles.len() == self.landmarks.len())
     }
 
+    /// These bounds lie far beyond any calibration. They keep a damaged file from causing nonsense or a hang.
     fn is_in_range(&self) -> bool {
         fn within<'a>(range: RangeInclusive<f32>, values: impl IntoIterator<Item = &'a f32>) -> bool {
             values.into_iter().all(|value| range.contains(value))
@@ -167,7 +170,7 @@ impl Record {
                 && within(0.1..=128.0, [&baseline.noise_grey])
                 && within(-1.0..=1.0, baseline.unlit.iter().flatten())
                 && within(0.0..=1.0, &baseline.scatter)
-                && within(0.0..=1.01, baseline.profiles.iter().flat_map(|profile| &profile.0))
+                && within(0.0..=ROUNDING, baseline.profiles.iter().flat_map(|profile| &profile.0))
                 && baseline.profiles.iter().any(|profile| profile.step() > 0.0)
         };
         let is_sane_burnt = |burnt: &Burnt| {
@@ -196,25 +199,25 @@ impl Record {
     }
 }
 
-impl TryFrom<Record> for Calibration {
+impl TryFrom<Stored> for Calibration {
     type Error = &'static str;
 
-    fn try_from(record: Record) -> Result<Self, Self::Error> {
-        if !record.is_complete() {
+    fn try_from(stored: Stored) -> Result<Self, Self::Error> {
+        if !stored.is_complete() {
             Err("its lists do not match its LEDs and landmarks; calibrate again")
-        } else if !record.is_in_range() {
+        } else if !stored.is_in_range() {
             Err("it has a figure that no camera gives; calibrate again")
         } else {
-            let aim = record
-                .aim_after(&record.geometry, [Pose::UNMOVED; 2])
+            let aim = stored
+                .aim_after(&stored.geometry, [Projection::NONE; 2])
                 .ok_or("its LEDs do not lie within its frame; calibrate again")?;
-            Ok(Self { record: Arc::new(record), aim: Arc::new(aim) })
+            Ok(Self { stored: Arc::new(stored), aim: Arc::new(aim) })
         }
     }
 }
 
-impl From<Calibration> for Record {
+impl From<Calibration> for Stored {
     fn from(calibration: Calibration) -> Self {
-        Arc::unwrap_or_clone(calibration.record)
+        Arc::unwrap_or_clone(calibration.stored)
     }
 }

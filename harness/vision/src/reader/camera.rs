@@ -11,7 +11,7 @@ pub type Frame = image::RgbImage;
 
 /// Neighbouring pixels of one row, in one channel.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Run {
+pub struct PixelRun {
     /// 0 for red, 1 for green, 2 for blue.
     pub channel: usize,
     /// Counted from the top.
@@ -21,7 +21,7 @@ pub struct Run {
 }
 
 /// A frame that has been exposed, and whose pixels may be worked out only when they are wanted.
-pub trait Shot: Debug + Send + Sync {
+pub trait LazyFrame: Debug + Send + Sync {
     /// Its width and height.
     fn size(&self) -> [u32; 2];
 
@@ -29,12 +29,12 @@ pub trait Shot: Debug + Send + Sync {
     fn frame(&self) -> &Frame;
 
     /// A frame that equals the whole one at `runs`, and may hold anything elsewhere.
-    fn part(&self, _runs: &[Run]) -> Cow<'_, Frame> {
+    fn part(&self, _runs: &[PixelRun]) -> Cow<'_, Frame> {
         Cow::Borrowed(self.frame())
     }
 }
 
-impl Shot for Frame {
+impl LazyFrame for Frame {
     fn size(&self) -> [u32; 2] {
         self.dimensions().into()
     }
@@ -67,13 +67,13 @@ pub trait Camera {
     fn next_frame(&mut self) -> Result<Frame, CameraError>;
 
     /// The same, for a camera that can save work when only some pixels are read.
-    fn next_shot(&mut self) -> Result<Arc<dyn Shot>, CameraError> {
+    fn next_lazy_frame(&mut self) -> Result<Arc<dyn LazyFrame>, CameraError> {
         Ok(Arc::new(self.next_frame()?))
     }
 
     /// Lets the next frame pass. A camera can override this to spare itself the decoding.
     fn skip_frame(&mut self) -> Result<(), CameraError> {
-        self.next_shot().map(drop)
+        self.next_lazy_frame().map(drop)
     }
 
     /// The time from one frame to the next when the exposure is shorter than that.

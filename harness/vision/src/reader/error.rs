@@ -45,6 +45,10 @@ pub enum ReadError {
     },
 }
 
+pub(super) fn refuse<T>(cause: impl Into<String>) -> Result<T, ReadError> {
+    Err(ReadError::Unusable(cause.into()))
+}
+
 /// The first few of `leds`, as people say them.
 pub(super) fn names(leds: Leds) -> String {
     const MOST: usize = 3;

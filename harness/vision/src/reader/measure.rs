@@ -2,20 +2,32 @@
 
 use segcheck_face::{Led, Leds};
 
+use super::aim::STRONG;
+use super::assessment::Assessment;
 use super::burnt::WHITEST_LUMA;
-use super::glance::{Depth, Glance, STRONG};
-use super::judge::CLIPPED_SHARE;
-use super::levels::Reading;
-use super::shutter::{frames_to_see_all, within_range};
-use super::watch::{Seen, Watch};
-use super::{Camera, ReadError, Reader, largest, median};
+use super::samples::{Channels, Samples};
+use super::shutter::{ROUNDED_DOWN, frames_to_see_all, within_range};
+use super::threshold::CLIPPED_SHARE;
+use super::tracker::Tracker;
+use super::{Camera, ReadError, Reader};
+use crate::stats::quantile;
 
 /// The slowest refresh for which the resolution is stated: 50 Hz.
 const SLOWEST_REFRESH_MS: f32 = 20.0;
 /// How many standard deviations of the noise the resolution spans.
 const SIGMAS: f32 = 2.5;
-/// A noisy measurement goes on for at most this many times as long as a clean one.
-const MOST_OVERTIME: f32 = 4.0;
+/// No finer resolution is tried for, since this one takes ten seconds; and one this near the wanted will do.
+const FINEST_RESOLUTION: f32 = 0.002;
+const NEAR_ENOUGH: f32 = 1.03;
+/// A noisy measurement goes on for at most this many times as long as a clean one, or for this many frames
+/// while an LED is unsure.
+const MOST_OVERTIME: usize = 4;
+const FRAMES_TO_SETTLE: usize = 48;
+/// A core with more than this share saturated measures too low. An exposure must fall below this share to help.
+const MOST_CLIPPED: f32 = 5.0 * CLIPPED_SHARE;
+const SHORTER: f32 = 0.9;
+/// The luma has this share of one channel's noise, being a mean of three.
+const LUMA_NOISE_SHARE: f32 = 0.7;
 
 /// How bright each LED is.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,102 +51,85 @@ impl Reader {
         camera: &mut dyn Camera,
         wanted_resolution: f32,
     ) -> Result<Brightness, ReadError> {
-        let mut wanted_ms = self.record().measuring_ms;
+        let mut wanted_ms = self.stored().measuring_ms;
         loop {
-            match self.measure_at(camera, wanted_ms, wanted_resolution.clamp(0.002, 1.0)) {
+            let shorter_ms = within_range(camera, wanted_ms / 2.0);
+            match self.measure_at(camera, wanted_ms, wanted_resolution.clamp(FINEST_RESOLUTION, 1.0)) {
                 // The unit is brighter than the lamp test was.
-                Err(ReadError::Saturated) if within_range(camera, wanted_ms / 2.0) < 0.9 * wanted_ms => {
-                    wanted_ms = within_range(camera, wanted_ms / 2.0);
-                }
+                Err(ReadError::Saturated) if shorter_ms < SHORTER * wanted_ms => wanted_ms = shorter_ms,
                 result => return result,
             }
         }
     }
 
-    fn measure_at(
-        &mut self,
-        camera: &mut dyn Camera,
-        wanted_ms: f32,
-        wanted: f32,
-    ) -> Result<Brightness, ReadError> {
-        let mut shutter = self.shutter(camera, wanted_ms)?;
+    fn measure_at(&mut self, camera: &mut dyn Camera, ms: f32, wanted: f32) -> Result<Brightness, ReadError> {
+        let mut shutter = self.shutter(camera, ms)?;
         shutter.has_gaps = !shutter.is_seamless();
-        let (exposure_ms, is_burnt) = (shutter.exposure_ms, self.record().burnt.is_some());
-        let least_frames = (0.98 * SLOWEST_REFRESH_MS / wanted / exposure_ms).ceil() as usize;
-        let least_frames = least_frames.max(frames_to_see_all(exposure_ms));
-        let most_frames = (least_frames as f32 * MOST_OVERTIME) as usize;
-        let mut watch = Watch::new(self, exposure_ms);
-        watch.depth = if is_burnt { Depth::Luma } else { Depth::Strong };
-        watch.wants_exact_aim = true;
+        let least_frames = (ROUNDED_DOWN * SLOWEST_REFRESH_MS / wanted / shutter.exposure_ms).ceil() as usize;
+        let least_frames = least_frames.max(frames_to_see_all(shutter.exposure_ms));
+        let most_frames = least_frames.saturating_mul(MOST_OVERTIME);
+        let mut tracker = Tracker::new(shutter.exposure_ms);
+        tracker.channels = if self.stored().burnt.is_some() { Channels::Luma } else { Channels::Strong };
+        tracker.wants_exact_aim = true;
         let (mut taken, mut scatter) = (0, Scatter::default());
         loop {
             taken += 1;
-            let is_last = taken >= most_frames.max(48);
-            let Some(Seen { reader, mean, reading }) = watch.add(shutter.next()?, is_last)? else { continue };
-            if reader.is_too_bright(mean) {
+            let is_last = taken >= most_frames.max(FRAMES_TO_SETTLE);
+            let Some((mean, seen)) = tracker.add(self, shutter.next()?, is_last)? else { continue };
+            if self.is_too_bright(mean) {
                 return Err(ReadError::Saturated);
-            }
-            if mean.frames < least_frames && !is_last && !shutter.has_gaps {
+            } else if mean.frames < least_frames && !is_last && !shutter.has_gaps {
                 continue;
             }
-            let (mut values, leds) = (reader.values(mean, &reading, exposure_ms), &reader.aim.leds);
-            let is_lit = |slot: &usize| reading.lit.contains(leds[*slot]);
+            let mut values = self.values(mean, &seen);
             // Seamless frames gain or lose one pulse in all. Frames with gaps may each do so, by chance.
-            let mut ripple = SLOWEST_REFRESH_MS / (exposure_ms * mean.frames as f32);
+            let mut ripple = SLOWEST_REFRESH_MS / (mean.exposure_ms * mean.frames as f32);
             if shutter.has_gaps {
                 scatter.widen(&mut values, mean.frames);
                 ripple = ripple.min(wanted);
             }
-            let lit = || (0..leds.len()).filter(is_lit).map(|slot| (leds[slot], values[slot]));
-            let noise = median(lit().map(|(_, Value { level, noise })| noise / level.max(noise)));
+            let lit = self.aim.leds.iter().zip(&values).filter(|(led, _)| seen.lit.contains(**led));
+            let noise =
+                quantile(lit.clone().map(|(_, value)| value.noise / value.level.max(value.noise)), 0.5);
             let resolution = ripple.max(SIGMAS * 2f32.sqrt() * noise);
-            let is_long_enough =
-                mean.frames >= least_frames && (resolution <= 1.03 * wanted || taken >= most_frames);
-            if reading.unsure.is_empty() && (is_long_enough || is_last) {
+            let is_done =
+                mean.frames >= least_frames && (resolution <= NEAR_ENOUGH * wanted || taken >= most_frames);
+            if seen.unsure.is_empty() && (is_done || is_last) {
                 let mut levels = [0.0; Led::COUNT];
-                lit().for_each(|(led, value)| levels[led.index()] = value.level.max(0.0));
-                return Ok(Brightness { levels, lit: reading.lit, resolution });
+                lit.for_each(|(led, value)| levels[led.index()] = value.level.max(0.0));
+                return Ok(Brightness { levels, lit: seen.lit, resolution });
             } else if is_last {
-                return Err(ReadError::Unsure { lit: reading.lit, unsure: reading.unsure });
+                return Err(ReadError::Unsure { lit: seen.lit, unsure: seen.unsure });
             }
         }
     }
 
-    fn is_too_bright(&self, mean: &Glance) -> bool {
-        if mean.lumas.is_empty() {
-            return largest(mean.samples[STRONG].iter().map(|sample| sample.core_clipped))
-                > 5.0 * CLIPPED_SHARE;
+    fn is_too_bright(&self, mean: &Samples) -> bool {
+        match &mean.lumas[..] {
+            [] => mean.leds[STRONG].iter().any(|sample| sample.core_clipped > MOST_CLIPPED),
+            lumas => {
+                self.aim.regions.iter().any(|led| led.sample_of(|index| lumas[index]).core > WHITEST_LUMA)
+            }
         }
-        self.aim
-            .probes
-            .iter()
-            .any(|probe| probe.weights.means_of(|index| mean.lumas[index])[0] > WHITEST_LUMA)
     }
 
-    fn values(&self, mean: &Glance, reading: &Reading, exposure_ms: f32) -> Vec<Value> {
-        let Some(burnt) = &self.record().burnt else {
-            let levels = reading.levels[STRONG].iter();
-            return levels.map(|level| Value { level: level.value, noise: level.noise }).collect();
+    fn values(&self, mean: &Samples, seen: &Assessment) -> Vec<Value> {
+        let Some(burnt) = &self.stored().burnt else {
+            return seen.levels.iter().map(|led| Value { level: led.value, noise: led.noise }).collect();
         };
-        let baseline = self.baseline(exposure_ms);
+        let (aim, baseline) = (&self.aim, self.baseline(mean.exposure_ms));
         let room_ms = baseline.room_on_face(mean) * baseline.exposure_ms;
-        // The luma's noise is the mean of three channels'.
-        let noise_grey = 0.7 * baseline.noise_grey / (mean.frames as f32).sqrt();
-        let contrasts = |more: f32| {
-            burnt.contrasts(&self.aim.probes, |index| mean.lumas[index] + more, room_ms, &self.tone)
-        };
-        let (seen, one_grey_more) = (contrasts(0.0), contrasts(1.0));
+        let [now, one_grey_more] =
+            [0.0, 1.0].map(|more| burnt.contrasts(aim, |index| mean.lumas[index] + more, room_ms));
         let value = |(slot, own): (usize, f32)| {
-            let (full, probe) = (burnt.full[slot] * exposure_ms, &self.aim.probes[slot]);
             // A grey level stands for more light in the core than in the surround, by the difference seen.
-            let surround_step = self.tone.step(mean.samples[STRONG][slot].surround);
-            let core_step = surround_step + (one_grey_more[slot] - seen[slot]).abs();
-            Value {
-                level: own / full,
-                noise: noise_grey * probe.noise_of_steps([core_step, surround_step]) / full,
-            }
+            let surround = aim.tone.step(mean.leds[STRONG][slot].surround);
+            let noise = aim.regions[slot]
+                .noise_of_steps(surround + (one_grey_more[slot] - now[slot]).abs(), surround);
+            let full = burnt.full[slot] * mean.exposure_ms;
+            Value { level: own / full, noise: LUMA_NOISE_SHARE * baseline.noise_grey(mean) * noise / full }
         };
-        self.aim.spill.unmix(&seen).into_iter().enumerate().map(value).collect()
+        aim.spill.unmix(&now).into_iter().enumerate().map(value).collect()
     }
 }
 

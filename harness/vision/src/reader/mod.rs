@@ -9,51 +9,34 @@
 //! *landmarks*, tell how bright the room is, and whether the view is still the calibrated one.
 
 mod aim;
+mod assessment;
 mod baseline;
 mod burnt;
 mod calibration;
 mod camera;
 mod centring;
 mod error;
-mod glance;
-mod judge;
 mod lamp_test;
 mod landmarks;
-mod levels;
 mod look;
 mod measure;
-mod picture;
-mod probe;
+mod region;
 mod register;
+mod samples;
 mod shutter;
 mod spill;
 mod spot;
-mod stack;
+mod state;
+mod threshold;
 mod tone;
+mod tracker;
 mod view;
-mod watch;
 mod weights;
 
 pub use calibration::Calibration;
-pub use camera::{Camera, CameraError, Frame, Run, Shot};
+pub use camera::{Camera, CameraError, Frame, LazyFrame, PixelRun};
 pub use error::ReadError;
-pub use judge::LIT_SHARE;
 pub use lamp_test::LampTest;
-pub use look::{Look, Reader};
+pub use look::Reading;
 pub use measure::Brightness;
-
-/// The value that `share` of `values` lie below, or 0 if there are none.
-fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
-    let mut values: Vec<_> = values.into_iter().collect();
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((last as f32 * share).round() as usize, f32::total_cmp).1
-}
-
-fn median(values: impl IntoIterator<Item = f32>) -> f32 {
-    quantile(values, 0.5)
-}
-
-/// The largest of `values`, or 0 if that is more.
-fn largest(values: impl IntoIterator<Item = f32>) -> f32 {
-    values.into_iter().fold(0.0, f32::max)
-}
+pub use state::Reader;

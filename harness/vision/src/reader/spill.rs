@@ -1,15 +1,22 @@
-//! The light that blur carries from one LED into the probe of another.
+//! The light that blur carries from one LED into the region of another.
 
 use serde::{Deserialize, Serialize};
 
-use super::picture::Picture;
-use super::probe::{Probe, REACH_STROKES};
-use super::spot::{Kind, Spot, Spots};
-use crate::Point;
-use crate::geometry::distance;
+use super::region::{REACH_STROKES, Region};
+use super::spot::{Spot, Spots};
+use crate::geometry::{Kind, Point, distance};
+use crate::optimise::best;
+use crate::plane::Plane;
+use crate::stats::likeness;
 
-/// Neighbours are coupled weakly, so a few rounds of substitution solve for their levels.
+/// Neighbours are coupled weakly, so a few rounds of substitution solve for their levels. Less than this is noise.
 const ROUNDS: usize = 4;
+const LEAST_SPILL: f32 = 1e-3;
+/// Blur is taken to end at this many standard deviations.
+pub(super) const BLUR_REACH: f32 = 3.0;
+/// In strokes: dots are made a little wider than bars, and bars stop short of the digit's corners.
+const DOT_WIDTH: f32 = 1.1;
+const CORNER_GAP: f32 = 0.4;
 
 /// A lit stroke as the camera sees it: a box of some width, blurred.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,94 +31,65 @@ pub(super) struct Stroke {
 
 impl Stroke {
     /// The stroke that best matches the mean cross-section of the bars of an all-lit picture.
-    pub fn fit(lit: &impl Picture, spots: &Spots) -> Self {
-        let offsets: Vec<_> = (-16..=16).map(|step| step as f32 * 0.1 * spots.stroke_px).collect();
+    pub fn fit(lit: &Plane, spots: &Spots) -> Self {
+        let px = |twentieths: i8| f32::from(twentieths) / 20.0 * spots.stroke_px;
+        let offsets: Vec<_> = (-32..=32).step_by(2).map(px).collect();
         let across = |&offset: &f32| spots.bars().map(|bar| lit.at(bar.axis.point(0.0, offset))).sum();
         let section: Vec<f32> = offsets.iter().map(across).collect();
-        let likeness = |stroke: &Self| {
-            let model: Vec<_> =
-                offsets.iter().map(|&offset| stroke.box_at(offset, stroke.width_px / 2.0)).collect();
-            let mean = model.iter().sum::<f32>() / model.len() as f32;
-            let covariance: f32 = model.iter().zip(&section).map(|(model, seen)| (model - mean) * seen).sum();
-            covariance / model.iter().map(|model| (model - mean).powi(2)).sum::<f32>().sqrt()
+        let stroke = |width_px, blur_px| Self { width_px, dot_px: DOT_WIDTH * width_px, blur_px };
+        let all = (14..=28).flat_map(|width| (2..=18).map(move |blur| stroke(px(width), px(blur))));
+        let model = |stroke: &Self| -> Vec<_> {
+            offsets.iter().map(|&at| stroke.box_at(at, stroke.width_px / 2.0)).collect()
         };
-        let px = |twentieths: u8| f32::from(twentieths) / 20.0 * spots.stroke_px;
-        let candidates = (14..=28).flat_map(|w| {
-            (2..=18).map(move |b| Self { width_px: px(w), dot_px: 1.1 * px(w), blur_px: px(b) })
-        });
-        let scored = candidates.map(|stroke| (likeness(&stroke), stroke));
-        scored.max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are candidates").1
+        best(all, |stroke| likeness(&model(stroke), &section)).expect("there are strokes").item
     }
 
     /// The light of one spot at a point, where a wide bar has 1.
     pub fn light(&self, spot: &Spot, point: Point) -> f32 {
         let [along, across] = spot.axis.locate(point);
-        // Bars stop short of the digit's corners.
         let half = match spot.kind {
             Kind::Dot => [0.5 * self.dot_px; 2],
-            _ => [spot.half_length - 0.4 * self.width_px, 0.5 * self.width_px],
+            _ => [spot.half_length - CORNER_GAP * self.width_px, 0.5 * self.width_px],
         };
-        let is_beyond = |offset: f32, half: f32| offset.abs() > half + 3.0 * self.blur_px;
+        let is_beyond = |offset: f32, half: f32| offset.abs() > half + BLUR_REACH * self.blur_px;
         if is_beyond(along, half[0]) || is_beyond(across, half[1]) {
             return 0.0;
         }
         self.box_at(along, half[0]) * self.box_at(across, half[1])
     }
 
-    /// A blurred box, `offset` from its middle. A polynomial bell, which ends at three
-    /// standard deviations, stands in for the normal one.
+    /// A blurred box, `offset` from its middle. The bell (1 - u²)³ stands in for the normal one.
     fn box_at(&self, offset: f32, half_width: f32) -> f32 {
         let edge = |inside: f32| {
-            let u = (inside / (3.0 * self.blur_px)).clamp(-1.0, 1.0);
+            let u = (inside / (BLUR_REACH * self.blur_px)).clamp(-1.0, 1.0);
             let square = u * u;
-            35.0 / 32.0 * u * (1.0 - square * (1.0 - square * (0.6 - square * (1.0 / 7.0))))
+            35.0 / 32.0 * u * (1.0 - square * (1.0 - square * (3.0 / 5.0 - square * (1.0 / 7.0))))
         };
         edge(half_width - offset.abs()) - edge(-half_width - offset.abs())
     }
 }
 
-/// The picture of one spot, lit alone.
-struct Alone<'a> {
-    spot: &'a Spot,
-    stroke: Stroke,
-    size: [usize; 2],
-}
-
-impl Picture for Alone<'_> {
-    fn size(&self) -> [usize; 2] {
-        self.size
-    }
-
-    fn pixel(&self, index: usize) -> f32 {
-        self.stroke.light(self.spot, [index % self.size[0], index / self.size[0]].map(|n| n as f32))
-    }
-}
-
-/// For each probe, the contrast that each neighbour adds to it, per unit of the neighbour's own.
+/// For each region, the contrast that each neighbour adds to it, per unit of the neighbour's own.
 #[derive(Clone, Debug)]
 pub(super) struct Spill(Vec<Vec<(usize, f32)>>);
 
 impl Spill {
-    pub fn new(spots: &Spots, probes: &[Probe], stroke: Stroke, size: [u32; 2]) -> Self {
-        let size = size.map(|side| side as usize);
+    pub fn new(spots: &Spots, regions: &[Region], stroke: Stroke, width: usize) -> Self {
         let reach_px = REACH_STROKES * spots.stroke_px + 2.0 * stroke.blur_px;
+        let reaches = |a: &Spot, b: &Spot| distance(a.axis.centre, b.axis.centre) < reach_px + a.half_length;
+        let point = |index: usize| [(index % width) as f32, (index / width) as f32];
         let response = |to: usize, from: usize| -> f32 {
-            let of = |slot: usize| spots.all.iter().filter(move |spot| spot.slot == slot);
-            let is_near = |spot: &&Spot| {
-                of(to).any(|probed| {
-                    distance(probed.axis.centre, spot.axis.centre) < reach_px + spot.half_length
-                })
-            };
-            of(from).filter(is_near).map(|spot| probes[to].contrast(&Alone { spot, stroke, size })).sum()
+            let near = spots.of_led(from).filter(|spot| spots.of_led(to).any(|own| reaches(spot, own)));
+            near.map(|spot| regions[to].sample_of(|index| stroke.light(spot, point(index))).contrast()).sum()
         };
-        let own: Vec<_> = (0..probes.len()).map(|slot| response(slot, slot)).collect();
+        let slots = 0..regions.len();
+        let own: Vec<_> = slots.clone().map(|slot| response(slot, slot)).collect();
         let neighbours = |to: usize| {
-            let shares = (0..probes.len())
-                .filter(|&from| from != to)
-                .map(|from| (from, response(to, from) / own[from]));
-            shares.filter(|(_, share)| share.abs() > 1e-3).collect()
+            let shares =
+                slots.clone().filter(|&from| from != to).map(|from| (from, response(to, from) / own[from]));
+            shares.filter(|(_, share)| share.abs() > LEAST_SPILL).collect()
         };
-        Self((0..probes.len()).map(neighbours).collect())
+        Self(slots.clone().map(neighbours).collect())
     }
 
     /// The contrast that each LED would have if it alone were lit.

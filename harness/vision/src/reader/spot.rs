@@ -3,26 +3,16 @@
 use segcheck_face::{Led, Segment};
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{distance, is_level};
-use crate::{Geometry, Point};
+use crate::geometry::{Geometry, Kind, Patch, Point, Projection, distance, midpoint};
+use crate::stats::smallest;
+use crate::vector::Vector;
 
-/// LEDs of one kind look alike, and so can be compared with each other.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
-    Level,
-    Upright,
-    Dot,
-}
+/// The strokes that displays are made with, as shares of their height. Blur and saturation fatten strokes, but
+/// leave no more room between them.
+const STROKE_SHARES: [f32; 2] = [0.1, 0.135];
 
-impl Kind {
-    pub fn of(led: Led) -> Self {
-        match led {
-            Led::Digit(_, Segment::Point) | Led::Colon | Led::Apostrophe => Self::Dot,
-            Led::Digit(_, segment) if is_level(segment) => Self::Level,
-            Led::Digit(..) => Self::Upright,
-        }
-    }
-}
+/// A unit's shift to the right and down, and how far its turn moves the ends of the row, all in strokes.
+pub(super) type Place = Vector<3>;
 
 /// A place in the picture, with a direction.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,6 +33,12 @@ impl Axis {
     pub fn locate(&self, point: Point) -> Point {
         let ([x, y], dx, dy) = (self.along, point[0] - self.centre[0], point[1] - self.centre[1]);
         [dx * x + dy * y, dy * x - dx * y]
+    }
+
+    /// The axis after a turn and a shift.
+    pub fn moved(&self, motion: Projection) -> Self {
+        let [right, down] = motion.axes().map(Vector);
+        Self { centre: motion.apply(self.centre), along: (right * self.along[0] + down * self.along[1]).0 }
     }
 }
 
@@ -69,17 +65,15 @@ pub(super) struct Spots {
 
 impl Spots {
     pub fn of(geometry: &Geometry) -> Self {
-        let leds = geometry.layout().leds().iter().enumerate();
-        let all = leds.flat_map(|(slot, led)| {
-            geometry.centre_lines(led).into_iter().map(move |ends| spot(geometry, slot, led, ends))
-        });
-        let [top_left, top_right, bottom_right, _] = geometry.corners();
-        let height_px = geometry.height_px();
+        let spots = |(slot, led)| {
+            geometry.shape.cores(led).into_iter().map(move |core| spot(geometry, slot, led, core))
+        };
+        let ([top_left, top_right, bottom_right, _], height_px) = (geometry.corners(), geometry.height_px());
+        let [thinnest, thickest] = STROKE_SHARES.map(|share| share * height_px);
         Self {
-            all: all.collect(),
-            // Blur and saturation fatten strokes, but leave no more room between them.
-            stroke_px: geometry.stroke_px().clamp(0.1 * height_px, 0.135 * height_px),
-            centre: [0, 1].map(|axis| (top_left[axis] + bottom_right[axis]) / 2.0),
+            all: geometry.layout().leds().iter().enumerate().flat_map(spots).collect(),
+            stroke_px: (geometry.scale_px() * geometry.shape.stroke).clamp(thinnest, thickest),
+            centre: midpoint(top_left, bottom_right),
             half_size: [distance(top_left, top_right) / 2.0, height_px / 2.0],
         }
     }
@@ -88,22 +82,35 @@ impl Spots {
         self.all.iter().filter(|spot| spot.kind != Kind::Dot)
     }
 
+    pub fn of_led(&self, slot: usize) -> impl Iterator<Item = &Spot> {
+        self.all.iter().filter(move |spot| spot.slot == slot)
+    }
+
     /// How far a point lies from the middle line of the nearest bar or dot, in strokes.
     pub fn clearance(&self, point: Point) -> f32 {
-        let squared = self.all.iter().map(|spot| {
+        let squares = self.all.iter().map(|spot| {
             let [along, across] = spot.axis.locate(point);
             (along.abs() - spot.half_length).max(0.0).powi(2) + across.powi(2)
         });
-        squared.fold(f32::INFINITY, f32::min).sqrt() / self.stroke_px
+        smallest(squares).sqrt() / self.stroke_px
+    }
+
+    /// What takes each point of the picture from here to where it lies with the unit at `place`.
+    pub fn motion(&self, place: Place) -> Projection {
+        let ([right, down, swing], [x, y]) = ((place * self.stroke_px).0, self.centre);
+        let (sin, cos) = (swing / self.half_size[0]).sin_cos();
+        Projection::affine([cos, sin], [-sin, cos], [x + right, y + down]).after(Projection::shift([-x, -y]))
     }
 }
 
-fn spot(geometry: &Geometry, slot: usize, led: Led, ends: [Point; 2]) -> Spot {
-    let centre = [0, 1].map(|axis| (ends[0][axis] + ends[1][axis]) / 2.0);
-    let kind = Kind::of(led);
+fn spot(geometry: &Geometry, slot: usize, led: Led, core: Patch) -> Spot {
+    let Patch { centre: [x, y], half: [across, down] } = core;
+    let (kind, thin) = (Kind::of(led), across.min(down));
+    let end = |way: f32| geometry.view.apply([x + way * (across - thin), y + way * (down - thin)]);
+    let centre = midpoint(end(-1.0), end(1.0));
     let (position, between) = match (led, kind) {
-        (Led::Digit(position, _), Kind::Level) => (position, [Segment::F, Segment::B]),
-        (Led::Digit(position, _), Kind::Upright) => (position, [Segment::A, Segment::G]),
+        (Led::Digit(position, _), Kind::Horizontal) => (position, [Segment::F, Segment::B]),
+        (Led::Digit(position, _), Kind::Vertical) => (position, [Segment::A, Segment::G]),
         _ => return Spot { slot, kind, axis: Axis { centre, along: [1.0, 0.0] }, half_length: 0.0 },
     };
     let [from, to] = between.map(|segment| geometry.centre(Led::Digit(position, segment)));

@@ -1,145 +1,123 @@
 //! Whether the camera still sees what was calibrated.
 
+use super::aim::{STRONG, WEAK};
+use super::assessment::Assessment;
 use super::calibration::DIMMEST_SHARE;
-use super::glance::{Glance, STRONG, WEAK};
-use super::landmarks::Profile;
-use super::levels::Reading;
-use super::spot::Kind;
-use super::{ReadError, Reader, largest, median, quantile};
+use super::landmarks::EdgeProfile;
+use super::samples::Samples;
+use super::{ReadError, Reader};
+use crate::geometry::Kind;
+use crate::stats::{largest, quantile};
 
-/// The least share of the calibrated room light by which the jig counts as seen.
+/// Nothing within this many standard deviations of the noise is believed.
+const SIGMAS: f32 = 4.0;
+/// The least shares of what was calibrated: of the room's light for the jig to count as seen, of a landmark's
+/// step for it to count as there, and of the sharpness for the view to count as in focus.
 const LEAST_ROOM: f32 = 0.3;
-/// The least share of the calibrated sharpness that counts as in focus.
+const LEAST_STEP: f32 = 0.4;
 const LEAST_SHARPNESS: f32 = 0.68;
 /// How far the landmarks' match may change, beyond so many deviations of its noise, before the unit is looked for.
 const MOST_DRIFT: f32 = 0.12;
 const DRIFT_SIGMAS: f32 = 2.5;
-/// How many landmarks must be gone before part of the view counts as hidden.
+/// How many landmarks must be gone before part of the view counts as hidden. With one fewer the unit is looked for.
 const MISSING_LANDMARKS: usize = 3;
 /// The most of an LED's light that reaches a landmark as glow.
 const GLOW_SHARE: f32 = 0.15;
-/// How uneven the two edges of the bars may be, as a share of their contrast. Dim LEDs among unlit
-/// segments that show need a closer aim than bright ones.
+/// Light lies beside an LED, and not in it, if its level is below zero by this share of the brightest.
+const STRAY_SHARE: f32 = 0.4;
+/// Behind a cover, all but the darkest and the brightest tenth of the landmarks are within half a step.
+const DETAIL_QUANTILES: [f32; 2] = [0.1, 0.9];
+/// How uneven the two edges of the bars may be, as a share of their contrast. LEDs whose unlit level is uncertain
+/// by this share of their light need a closer aim. With the last, the regions are beside the bars.
 const MOST_LEAN: f32 = 0.35;
+const DIM_BIAS: f32 = 0.1;
 const MOST_LEAN_WHEN_DIM: f32 = 0.1;
-
-/// With this much the probes are beside the bars.
 const ASTRAY_LEAN: f32 = 0.9;
-/// Nothing within this many standard deviations of the noise is believed.
-const SIGMAS: f32 = 4.0;
+/// A bar below this share of the brightest, or of saturation, leans only by its neighbours' light.
+const FAINT_SHARE: f32 = 0.2;
 
 /// How the view compares with the calibrated one.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct View {
-    room: f32,
-    /// The same from the middle of the edges, and its standard deviation.
-    near_room: (f32, f32),
-    /// That has changed since the unit was last found: by the room's light, or by a move that a few lit bars hide.
-    has_drifted: bool,
-    missing_landmarks: usize,
-    /// Light lies beside an LED rather than in it.
-    has_stray_light: bool,
-    /// How uneven the two edges of the bars surely are, and how uneven they may be.
-    lean: (f32, f32),
-    /// Where the landmarks were there is still light and shade, as there is not behind a cover.
-    has_detail: bool,
-    is_washed_out: bool,
-}
-
-impl View {
-    pub fn is_as_calibrated(&self) -> bool {
-        self.fault().is_none()
-            && self.lean.0 <= self.lean.1
-            && self.missing_landmarks < 2
-            && !self.has_drifted
-    }
-
-    pub fn edge_match(&self) -> f32 {
-        self.near_room.0
-    }
-
+pub(super) struct ViewCheck {
     /// What stops the display from being read, once it has been looked for.
-    pub fn fault(&self) -> Option<ReadError> {
-        let (near_room, noise) = self.near_room;
-        let fault = if self.room < LEAST_ROOM || self.missing_landmarks >= MISSING_LANDMARKS {
-            if self.has_stray_light || self.has_detail { ReadError::Moved } else { ReadError::Covered }
-        } else if near_room + SIGMAS * noise < LEAST_SHARPNESS * self.room {
-            ReadError::OutOfFocus
-        } else if self.has_stray_light || self.lean.0 > ASTRAY_LEAN {
-            ReadError::Moved
-        } else {
-            return None;
-        };
-        Some(if self.is_washed_out { ReadError::Saturated } else { fault })
-    }
+    pub fault: Option<ReadError>,
+    pub is_as_calibrated: bool,
+    /// The room's light as the middle of the landmarks gives it, which blur or a move takes from.
+    pub edge_match: f32,
 }
 
-impl Reader {
-    pub(super) fn view(&self, glance: &Glance, reading: &Reading, exposure_ms: f32) -> View {
-        let baseline = self.baseline(exposure_ms);
-        let (room, gain) = (baseline.room(glance), exposure_ms / baseline.exposure_ms);
-        let noise_grey = baseline.noise_grey / (glance.frames as f32).sqrt();
+impl ViewCheck {
+    pub fn of(samples: &Samples, seen: &Assessment, reader: &Reader) -> Self {
+        let (stored, baseline) = (reader.stored(), reader.baseline(samples.exposure_ms));
+        let (room, gain) = (baseline.room(samples), samples.exposure_ms / baseline.exposure_ms);
         let most_glow =
-            GLOW_SHARE * reading.brightest * largest(self.record().full[WEAK].iter().copied()) * exposure_ms;
-        let (mut missing_landmarks, mut variance, mut near_squares) = (0, 0.0, 0.0);
-        for (known, seen) in baseline.profiles.iter().zip(&glance.profiles) {
-            let noise = noise_grey * seen.noise(&self.tone);
+            GLOW_SHARE * seen.brightest * largest(stored.full[WEAK].iter().copied()) * samples.exposure_ms;
+        let (mut missing, mut variance, mut near_squares) = (0, 0.0, 0.0);
+        for (known, now) in baseline.profiles.iter().zip(&samples.profiles) {
+            let noise = baseline.noise_grey(samples) * now.noise(&reader.aim.tone);
             // The LEDs' glow falls on the nearer side of an edge, and can fill up its step.
-            let glow = (seen.0[0] - room * known.0[0]).min(most_glow).max(0.0);
-            missing_landmarks += usize::from(seen.step() + glow + SIGMAS * noise < 0.4 * room * known.step());
+            let glow = (now.0[0] - room * known.0[0]).min(most_glow).max(0.0);
+            missing += usize::from(now.step() + glow + SIGMAS * noise < LEAST_STEP * room * known.step());
             variance += (known.near_step() * noise).powi(2);
             near_squares += known.near_step().powi(2);
         }
-        let is_negative = |(level, floor): (&super::levels::Level, &f32)| {
-            -level.value > 0.4 * reading.brightest + SIGMAS * level.noise + 2.0 * level.bias.max(*floor)
+        let edge_match = baseline.fit(samples, EdgeProfile::near_step) / gain;
+        let (room, edge_noise, lean) =
+            (room / gain, variance.sqrt() / near_squares / gain, lean(samples, seen, reader));
+        let has_stray_light = seen.levels.iter().zip(&stored.floors).any(|(level, &floor)| {
+            -level.value > STRAY_SHARE * seen.brightest + SIGMAS * level.noise + 2.0 * level.bias.max(floor)
+        });
+        let fault = if room < LEAST_ROOM || missing >= MISSING_LANDMARKS {
+            let [dark, bright] =
+                DETAIL_QUANTILES.map(|share| quantile(samples.profiles.iter().map(|now| now.0[3]), share));
+            let has_detail =
+                bright - dark > 0.5 * gain * quantile(baseline.profiles.iter().map(EdgeProfile::step), 0.5);
+            Some(if has_stray_light || has_detail { ReadError::Moved } else { ReadError::Covered })
+        } else if edge_match + SIGMAS * edge_noise < LEAST_SHARPNESS * room {
+            Some(ReadError::OutOfFocus)
+        } else {
+            (has_stray_light || lean > ASTRAY_LEAN).then_some(ReadError::Moved)
         };
-        let [darkest, brightest] =
-            [0.1, 0.9].map(|share| quantile(glance.profiles.iter().map(|seen| seen.0[3]), share));
-        let is_dim = reading.levels[STRONG]
-            .iter()
-            .any(|level| level.bias > 0.1 * reading.brightest.max(DIMMEST_SHARE));
-        let clipped = |profiles: &[Profile]| profiles.iter().filter(|profile| profile.is_clipped()).count();
-        let (near_room, near_noise) =
-            (baseline.fit(glance, Profile::near_step) / gain, variance.sqrt() / near_squares / gain);
-        View {
-            room: room / gain,
-            near_room: (near_room, near_noise),
-            has_drifted: (near_room - self.edge_match).abs()
-                > MOST_DRIFT * self.edge_match + DRIFT_SIGMAS * near_noise,
-            missing_landmarks,
-            has_stray_light: reading.levels[STRONG].iter().zip(&self.record().floors).any(is_negative),
-            lean: (
-                self.lean(glance, reading, exposure_ms, noise_grey),
-                if is_dim { MOST_LEAN_WHEN_DIM } else { MOST_LEAN },
-            ),
-            has_detail: brightest - darkest
-                > 0.5 * gain * median(baseline.profiles.iter().map(Profile::step)),
-            is_washed_out: clipped(&glance.profiles)
-                > clipped(&baseline.profiles) + glance.profiles.len() / 2,
+        let clipped = |profiles: &[EdgeProfile]| profiles.iter().filter(|edge| edge.is_clipped()).count();
+        let is_washed_out =
+            clipped(&samples.profiles) > clipped(&baseline.profiles) + samples.profiles.len() / 2;
+        let is_dim =
+            seen.levels.iter().any(|level| level.bias > DIM_BIAS * seen.brightest.max(DIMMEST_SHARE));
+        // By the room's light, or by a move that a few lit bars hide.
+        let has_drifted = (edge_match - reader.edge_match).abs()
+            > MOST_DRIFT * reader.edge_match + DRIFT_SIGMAS * edge_noise;
+        let is_centred = lean <= if is_dim { MOST_LEAN_WHEN_DIM } else { MOST_LEAN };
+        Self {
+            is_as_calibrated: fault.is_none()
+                && is_centred
+                && missing + 1 < MISSING_LANDMARKS
+                && !has_drifted,
+            fault: fault.map(|fault| if is_washed_out { ReadError::Saturated } else { fault }),
+            edge_match,
         }
     }
+}
 
-    /// Upright bars show a shift sideways; the level bars of each half, a shift up or down or a turn.
-    fn lean(&self, glance: &Glance, reading: &Reading, exposure_ms: f32, noise_grey: f32) -> f32 {
-        let mut groups = [[0f32; 4]; 3];
-        for bar in self.aim.spots.bars().filter(|bar| glance.samples[STRONG][bar.slot].stands_out()) {
-            let is_right = bar.axis.centre[0] > self.aim.spots.centre[0];
-            let [lean, calibrated, weight, variance] =
-                &mut groups[if bar.kind == Kind::Upright { 2 } else { usize::from(is_right) }];
-            let sample = &glance.samples[STRONG][bar.slot];
-            let noise = noise_grey * self.aim.probes[bar.slot].noise(sample, &self.tone);
-            // A bar that hardly shows, beside the brightest, leans only by its neighbours' light.
-            let faint = 0.2 * reading.brightest * self.record().full[STRONG][bar.slot] * exposure_ms;
-            let contrast = (sample.contrast() - faint.min(0.2) - 2.0 * noise).max(0.0);
-            *lean += contrast * sample.lean;
-            *calibrated += contrast * sample.contrast() * self.record().leans[bar.slot];
-            *weight += contrast * sample.contrast();
-            *variance += 2.0 * (contrast * noise).powi(2);
-        }
-        // Bars may be centred, or as they were at calibration, or anywhere between.
-        largest(groups.map(|[lean, calibrated, weight, variance]| {
-            let excess = (lean - calibrated / 2.0).abs() - calibrated.abs() / 2.0;
-            (excess - SIGMAS * variance.sqrt()) / weight
-        }))
+/// How uneven the two edges of the bars surely are. Vertical bars show a shift sideways; the horizontal bars
+/// of each half, a shift up or down or a turn.
+fn lean(samples: &Samples, seen: &Assessment, reader: &Reader) -> f32 {
+    let (aim, stored, mut groups) = (&reader.aim, reader.stored(), [[0f32; 4]; 3]);
+    let noise_grey = reader.baseline(samples.exposure_ms).noise_grey(samples);
+    for bar in aim.spots.bars().filter(|bar| samples.leds[STRONG][bar.slot].has_own_lean()) {
+        let is_right = bar.axis.centre[0] > aim.spots.centre[0];
+        let [lean, calibrated, weight, variance] =
+            &mut groups[if bar.kind == Kind::Vertical { 2 } else { usize::from(is_right) }];
+        let sample = &samples.leds[STRONG][bar.slot];
+        let noise = noise_grey * aim.regions[bar.slot].noise(sample, &aim.tone);
+        let faint = FAINT_SHARE * seen.brightest * stored.full[STRONG][bar.slot] * samples.exposure_ms;
+        let contrast = (sample.contrast() - faint.min(FAINT_SHARE) - 2.0 * noise).max(0.0);
+        *lean += contrast * sample.lean;
+        *calibrated += contrast * sample.contrast() * stored.leans[bar.slot];
+        *weight += contrast * sample.contrast();
+        *variance += 2.0 * (contrast * noise).powi(2);
     }
+    // Bars may be centred, or as they were at calibration, or anywhere between.
+    largest(groups.map(|[lean, calibrated, weight, variance]| {
+        let excess = (lean - calibrated / 2.0).abs() - calibrated.abs() / 2.0;
+        (excess - SIGMAS * variance.sqrt()) / weight
+    }))
 }

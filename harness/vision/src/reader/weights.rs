@@ -1,56 +1,40 @@
 //! Four weighted means over one set of pixels, taken in one pass.
 
-use super::camera::Run;
-use super::picture::Picture;
+use super::PixelRun;
+use crate::vector::Vector;
 
 /// Pixels by their index, each with its weight in four means.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Weights(Vec<(u32, [f32; 4])>);
+#[derive(Clone, Debug)]
+pub(super) struct Weights(Vec<(u32, Vector<4>)>);
 
 impl Weights {
     /// Makes each mean's weights add up to 1, if it has any. A pixel may be given more than once.
     pub fn new(mut pixels: Vec<(u32, [f32; 4])>) -> Self {
         pixels.sort_by_key(|(index, _)| *index);
-        pixels.dedup_by(|again, first| {
-            if again.0 == first.0 {
-                first.1 = add(first.1, again.1, 1.0);
-            }
-            again.0 == first.0
-        });
-        let totals = pixels.iter().fold([0.0; 4], |sums, (_, weights)| add(sums, *weights, 1.0));
-        for (_, weights) in &mut pixels {
-            *weights = std::array::from_fn(|part| weights[part] / totals[part].max(f32::MIN_POSITIVE));
-        }
-        Self(pixels)
+        let sum = |same: &[(u32, _)]| (same[0].0, Vector::sum(same.iter().map(|pixel| Vector(pixel.1))));
+        let pixels = pixels.chunk_by(|a, b| a.0 == b.0).map(sum);
+        let totals = Vector::sum(pixels.clone().map(|pixel| pixel.1)).max(Vector([f32::MIN_POSITIVE; 4]));
+        Self(pixels.map(|(index, weights)| (index, weights.zip(totals, |own, all| own / all))).collect())
     }
 
     /// The variance of each mean, as a share of one pixel's. It is 0 for a mean of no pixels.
     pub fn variance_shares(&self) -> [f32; 4] {
-        self.0.iter().fold([0.0; 4], |sums, (_, weights)| add(sums, weights.map(|w| w * w), 1.0))
-    }
-
-    pub fn means(&self, picture: &impl Picture) -> [f32; 4] {
-        self.means_of(|index| picture.pixel(index))
+        Vector::sum(self.0.iter().map(|(_, weights)| Vector(weights.0.map(|weight| weight * weight)))).0
     }
 
     /// The means of a value that is given for each pixel's index.
     #[inline]
-    pub fn means_of(&self, mut value: impl FnMut(usize) -> f32) -> [f32; 4] {
-        let mut sums = [0.0; 4];
-        for (index, weights) in self.0.as_slice() {
-            sums = add(sums, *weights, value(*index as usize));
-        }
-        sums
+    pub fn means(&self, mut value: impl FnMut(usize) -> f32) -> [f32; 4] {
+        Vector::sum(self.0.iter().map(|&(index, weights)| weights * value(index as usize))).0
     }
 }
 
-#[inline(always)]
-fn add(sums: [f32; 4], [a, b, c, d]: [f32; 4], by: f32) -> [f32; 4] {
-    [sums[0] + a * by, sums[1] + b * by, sums[2] + c * by, sums[3] + d * by]
-}
-
 /// Runs of one channel that hold every pixel of `all`, in a picture of this width.
-pub(super) fn runs<'a>(all: impl Iterator<Item = &'a Weights>, channel: usize, width: usize) -> Vec<Run> {
+pub(super) fn runs<'a>(
+    all: impl Iterator<Item = &'a Weights>,
+    channel: usize,
+    width: usize,
+) -> Vec<PixelRun> {
     /// A new run costs as much as this many pixels.
     const LONGEST_GAP: usize = 3;
     let mut indices: Vec<_> = all.flat_map(|weights| &weights.0).map(|(index, _)| *index as usize).collect();
@@ -58,7 +42,7 @@ pub(super) fn runs<'a>(all: impl Iterator<Item = &'a Weights>, channel: usize, w
     let together = indices.chunk_by(|a, b| b - a <= LONGEST_GAP + 1 && a / width == b / width);
     let run = |indices: &[usize]| {
         let (first, last) = (indices[0], indices[indices.len() - 1]);
-        Run { channel, row: first / width, columns: first % width..last % width + 1 }
+        PixelRun { channel, row: first / width, columns: first % width..last % width + 1 }
     };
     together.map(run).collect()
 }
@@ -70,7 +54,7 @@ mod tests {
     #[test]
     fn a_pixel_that_is_given_twice_weighs_twice() {
         let weights = Weights::new([7, 1, 7].map(|index| (index, [1.0, 0.0, 0.0, 0.0])).into());
-        assert_eq!(weights.means_of(|index| 3.0 * index as f32), [15.0, 0.0, 0.0, 0.0]);
+        assert_eq!(weights.means(|index| 3.0 * index as f32), [15.0, 0.0, 0.0, 0.0]);
     }
 
     #[test]

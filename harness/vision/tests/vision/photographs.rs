@@ -45,25 +45,25 @@ pub fn load(folder: &Path) -> Vec<Photo> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Outcome {
+pub enum Grade {
     Right,
     Unsure,
     Wrong,
 }
 
 impl Photo {
-    pub fn read(&self) -> Outcome {
+    pub fn read(&self) -> Grade {
         match read_photo(&self.picture, self.digits, self.corners) {
             Ok(reading) if !reading.is_unsure() => self.judge(&reading.text()),
-            _ => Outcome::Unsure,
+            _ => Grade::Unsure,
         }
     }
 
     /// Blanks at either end do not count, and `?` in a label stands for any digit.
-    pub fn judge(&self, text: &str) -> Outcome {
+    pub fn judge(&self, text: &str) -> Grade {
         let [label, text] =
             [&self.label, text].map(|text| text.trim_matches('_').chars().collect::<Vec<_>>());
         let agrees = label.len() == text.len() && label.iter().zip(&text).all(|(a, b)| a == b || *a == '?');
-        if agrees { Outcome::Right } else { Outcome::Wrong }
+        if agrees { Grade::Right } else { Grade::Wrong }
     }
 }

@@ -11,7 +11,7 @@ use segcheck_face::{Layout, Led, Leds, spell};
 use segcheck_vision::{Point, decode_picture, read_photo};
 
 use crate::drawn::Drawing;
-use crate::photographs::Outcome;
+use crate::photographs::Grade;
 
 /// The masks of 0 to 9.
 pub const NUMERALS: [u8; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
@@ -112,7 +112,7 @@ pub fn picture(seed: u64) -> RgbImage {
 
 /// Reads the `picture` of a seed. Every LED must be right, but without corners the blank digits may
 /// be at either end.
-pub fn read(seed: u64, picture: &RgbImage, corners: Option<[Point; 4]>) -> Outcome {
+pub fn read(seed: u64, picture: &RgbImage, corners: Option<[Point; 4]>) -> Grade {
     let Drawing { layout, lit, .. } = drawing(seed);
     let trimmed = |lit: Leds, text: String| {
         let masks: Vec<u8> = layout.masks(lit).into_iter().filter(|&mask| mask != 0).collect();
@@ -123,8 +123,8 @@ pub fn read(seed: u64, picture: &RgbImage, corners: Option<[Point; 4]>) -> Outco
     match read_photo(picture, layout.digits, corners) {
         Ok(reading) if !reading.is_unsure() => {
             let agrees = trimmed(reading.lit, reading.text()) == trimmed(lit, spell(layout, lit));
-            if agrees { Outcome::Right } else { Outcome::Wrong }
+            if agrees { Grade::Right } else { Grade::Wrong }
         }
-        _ => Outcome::Unsure,
+        _ => Grade::Unsure,
     }
 }

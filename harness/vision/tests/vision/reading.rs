@@ -6,7 +6,7 @@ use segcheck_face::{Layout, Led, Leds, MAX_DIGITS, segment_mask};
 use segcheck_vision::{Doubt, NotFound, Point, fit, read_photo};
 
 use crate::drawn::Drawing;
-use crate::photographs::{self, Outcome};
+use crate::photographs::{self, Grade};
 use crate::random::{self, COLOURS, NUMERALS};
 
 fn showing(masks: &[u8]) -> Drawing {
@@ -230,11 +230,11 @@ fn the_fit_of_a_lamp_test_finds_each_led_to_within_a_third_of_a_stroke() {
 
 #[test]
 fn random_displays_with_rough_corners_are_mostly_read_and_never_wrong() {
-    let outcomes: Vec<_> = (0..24)
+    let grades: Vec<_> = (0..24)
         .map(|seed| random::read(seed, &random::picture(seed), Some(random::rough_corners(seed))))
         .collect();
-    let right = outcomes.iter().filter(|&&outcome| outcome == Outcome::Right).count();
-    assert!(right >= 20 && !outcomes.contains(&Outcome::Wrong), "{outcomes:?}");
+    let right = grades.iter().filter(|&&grade| grade == Grade::Right).count();
+    assert!(right >= 20 && !grades.contains(&Grade::Wrong), "{grades:?}");
 }
 
 #[test]
@@ -242,12 +242,12 @@ fn random_displays_with_rough_corners_are_mostly_read_and_never_wrong() {
 fn photos_are_read_as_well_as_required() {
     let photos =
         photographs::load(std::env::var_os("SEGCHECK_PHOTOS").expect("SEGCHECK_PHOTOS is not set").as_ref());
-    let outcomes: Vec<_> = photos.iter().map(|photo| (photo.corners.is_some(), photo.read())).collect();
+    let grades: Vec<_> = photos.iter().map(|photo| (photo.corners.is_some(), photo.read())).collect();
     for (has_corners, least_percent) in [(true, 97), (false, 85)] {
-        let kind: Vec<_> = outcomes.iter().filter(|outcome| outcome.0 == has_corners).collect();
-        let right = kind.iter().filter(|outcome| outcome.1 == Outcome::Right).count();
+        let kind: Vec<_> = grades.iter().filter(|grade| grade.0 == has_corners).collect();
+        let right = kind.iter().filter(|grade| grade.1 == Grade::Right).count();
         assert!(100 * right >= least_percent * kind.len(), "{right} of {} are right", kind.len());
     }
-    let wrong = outcomes.iter().filter(|outcome| outcome.1 == Outcome::Wrong).count();
+    let wrong = grades.iter().filter(|grade| grade.1 == Grade::Wrong).count();
     assert!(100 * wrong <= photos.len(), "{wrong} are wrong");
 }

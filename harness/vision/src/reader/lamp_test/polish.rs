@@ -3,29 +3,32 @@
 //! The fit looks for ridges and peaks, but blur shifts those towards each other, and a dot between two
 //! digits may have no peak at all. With every LED lit the whole picture can be predicted instead.
 
-use crate::geometry::{Projection, Shape};
-use crate::reader::picture::Picture;
-use crate::reader::spill::Stroke;
+use crate::geometry::{Geometry, Point, Projection};
+use crate::optimise::Climb;
+use crate::plane::Plane;
+use crate::reader::spill::{BLUR_REACH, Stroke};
 use crate::reader::spot::Spots;
-use crate::{Geometry, Point};
+use crate::stats::likeness;
 
 /// Below this share of a stroke's width, blur moves nothing.
 const HARMLESS_BLUR: f32 = 0.28;
-/// The steps of the search, in heights of a digit.
-const STEPS: [f32; 4] = [0.04, 0.02, 0.01, 0.005];
-const MOST_ROUNDS_A_STEP: usize = 5;
-/// A change must explain this much more of the picture, so that noise does not lead a dead LED astray.
-const LEAST_GAIN: f32 = 1.000_02;
-
-type Change = fn(&mut Geometry, &mut Stroke, f32);
+/// Steps on the face, from a third of a stroke down. A change must explain a little more of the picture, so that
+/// noise does not lead a dead LED astray.
+const CLIMB: Climb =
+    Climb { steps: &[0.04, 0.02, 0.01, 0.005], most_rounds: 5, move_gain: 1.000_02, round_gain: 1.0 };
+/// The picture is compared within this many strokes of an LED, in a row that slopes by at most this.
+const NEAR_STROKES: f32 = 1.8;
+const MOST_SLOPE: f32 = 0.3;
 
 fn shear(geometry: &mut Geometry, across: Point, down: Point, shift: Point) {
-    geometry.view = geometry.view.after(Projection::affine(across, down, shift));
+    *geometry = geometry.changed(Projection::affine(across, down, shift));
 }
 
-fn reach(shape: &Shape) -> f32 {
-    (shape.span() / 2.0).max(1.0)
+fn reach(geometry: &Geometry) -> f32 {
+    (geometry.shape.span() / 2.0).max(1.0)
 }
+
+type Change = fn(&mut Geometry, &mut Stroke, f32);
 
 const CHANGES: [Change; 20] = [
     |g, _, by| g.shape.colon[0] += by,
@@ -37,98 +40,52 @@ const CHANGES: [Change; 20] = [
     |g, _, by| g.shape.apostrophe[0] += by,
     |g, _, by| g.shape.apostrophe[1] += by,
     |g, _, by| g.shape.width += by,
-    |g, _, by| g.shape.pitch += by / reach(&g.shape),
+    |g, _, by| g.shape.pitch += by / reach(g),
     |g, _, by| g.shape.group_gap += by,
     |g, _, by| shear(g, [1.0, 0.0], [0.0, 1.0], [by, 0.0]),
     |g, _, by| shear(g, [1.0, 0.0], [0.0, 1.0], [0.0, by]),
     |g, _, by| shear(g, [1.0, 0.0], [0.0, 1.0 + by], [0.0, 0.0]),
     |g, _, by| shear(g, [1.0, 0.0], [2.0 * by, 1.0], [0.0, 0.0]),
-    |g, _, by| shear(g, [1.0, by / reach(&g.shape)], [0.0, 1.0], [0.0, 0.0]),
-    |g, _, by| g.view = g.view.after(Projection::perspective([by / reach(&g.shape).powi(2), 0.0])),
+    |g, _, by| shear(g, [1.0, by / reach(g)], [0.0, 1.0], [0.0, 0.0]),
+    |g, _, by| *g = g.changed(Projection::perspective([by / reach(g).powi(2), 0.0])),
     |_, stroke, by| stroke.width_px *= 1.0 + 4.0 * by,
     |_, stroke, by| stroke.dot_px *= 1.0 + 4.0 * by,
     |_, stroke, by| stroke.blur_px *= 1.0 + 4.0 * by,
 ];
 
 /// The geometry near `start`, and the stroke, that best predict `lamp`.
-pub(super) fn polish(lamp: &impl Picture, start: Geometry, is_saturated: bool) -> (Geometry, Stroke) {
+pub(super) fn polish(lamp: &Plane, start: Geometry, is_saturated: bool) -> (Geometry, Stroke) {
     let spots = Spots::of(&start);
     let stroke = Stroke::fit(lamp, &spots);
     if !is_saturated && stroke.blur_px < HARMLESS_BLUR * stroke.width_px {
         return (start, stroke);
     }
-    let grid = Grid::over(lamp, &spots);
-    let mut best = (grid.likeness(&start, stroke), start, stroke);
-    for step in STEPS {
-        for _ in 0..MOST_ROUNDS_A_STEP {
-            let before = best.0;
-            for (change, by) in CHANGES.iter().flat_map(|change| [(change, step), (change, -step)]) {
-                let (_, mut geometry, mut stroke) = best.clone();
-                change(&mut geometry, &mut stroke, by);
-                let likeness = grid.likeness(&geometry, stroke);
-                if likeness > best.0 * LEAST_GAIN {
-                    best = (likeness, geometry, stroke);
-                }
-            }
-            if best.0 == before {
-                break;
-            }
-        }
-    }
-    (best.1, best.2)
-}
-
-/// The lamp test around the LEDs, sampled twice to a stroke.
-struct Grid {
-    origin: Point,
-    spacing: f32,
-    size: [usize; 2],
-    /// The index and the light of each place that is near an LED.
-    seen: Vec<(usize, f32)>,
-}
-
-impl Grid {
-    fn over(lamp: &impl Picture, spots: &Spots) -> Self {
-        const NEAR_STROKES: f32 = 1.8;
-        let spacing = spots.stroke_px / 2.0;
-        let half = [spots.half_size[0], spots.half_size[1] + 0.3 * spots.half_size[0]]
-            .map(|half| half + 4.0 * spots.stroke_px);
-        let origin = [0, 1].map(|axis| spots.centre[axis] - half[axis]);
-        let mut grid = Self {
-            origin,
-            spacing,
-            size: half.map(|half| (2.0 * half / spacing) as usize),
-            seen: Vec::new(),
-        };
-        let places = (0..grid.size[0] * grid.size[1])
-            .map(|index| (index, grid.place(index % grid.size[0], index / grid.size[0])));
-        let near = places.filter(|(_, place)| spots.clearance(*place) < NEAR_STROKES);
-        grid.seen = near.map(|(index, place)| (index, lamp.at(place))).collect();
-        grid
-    }
-
-    fn place(&self, column: usize, row: usize) -> Point {
-        [self.origin[0] + column as f32 * self.spacing, self.origin[1] + row as f32 * self.spacing]
-    }
-
-    /// The correlation, up to a constant factor, between what is seen and what is predicted.
-    fn likeness(&self, geometry: &Geometry, stroke: Stroke) -> f32 {
-        let mut predicted = vec![0.0; self.size[0] * self.size[1]];
-        for spot in &Spots::of(geometry).all {
-            let reach = spot.half_length.max(stroke.dot_px) + 3.0 * stroke.blur_px;
+    // A grid of two places to a stroke, which reaches four strokes past the LEDs.
+    let (spacing, [across, down]) = (spots.stroke_px / 2.0, spots.half_size);
+    let half = [across, down + MOST_SLOPE * across].map(|half| half + 4.0 * spots.stroke_px);
+    let origin = [0, 1].map(|axis| spots.centre[axis] - half[axis]);
+    let size @ [width, height] = half.map(|half| (2.0 * half / spacing) as usize);
+    let place = |(x, y): (usize, usize)| [origin[0] + x as f32 * spacing, origin[1] + y as f32 * spacing];
+    let cells = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
+    let near: Vec<_> = cells.filter(|&cell| spots.clearance(place(cell)) < NEAR_STROKES).collect();
+    let seen: Vec<_> = near.iter().map(|&cell| lamp.at(place(cell))).collect();
+    let score = |(geometry, stroke): &(Geometry, Stroke)| {
+        let mut predicted = vec![0.0; width * height];
+        for spot in Spots::of(geometry).all {
+            let reach = spot.half_length.max(stroke.dot_px) + BLUR_REACH * stroke.blur_px;
             let [columns, rows] = [0, 1].map(|axis| {
-                let step = |px: f32| {
-                    (((px - self.origin[axis]) / self.spacing).ceil() as usize).min(self.size[axis])
-                };
+                let step = |px: f32| (((px - origin[axis]) / spacing).ceil() as usize).min(size[axis]);
                 step(spot.axis.centre[axis] - reach)..step(spot.axis.centre[axis] + reach)
             });
-            for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
-                predicted[row * self.size[0] + column] += stroke.light(spot, self.place(column, row));
+            for (x, y) in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
+                predicted[y * width + x] += stroke.light(&spot, place((x, y)));
             }
         }
-        let pairs = || self.seen.iter().map(|&(index, seen)| (predicted[index], seen));
-        let mean = pairs().map(|(predicted, _)| predicted).sum::<f32>() / self.seen.len() as f32;
-        let covariance: f32 = pairs().map(|(predicted, seen)| (predicted - mean) * seen).sum();
-        covariance / pairs().map(|(predicted, _)| (predicted - mean).powi(2)).sum::<f32>().sqrt()
-    }
+        likeness(&near.iter().map(|(x, y)| predicted[y * width + x]).collect::<Vec<_>>(), &seen)
+    };
+    let apply = |change: Change, &(mut geometry, mut stroke): &(Geometry, Stroke), by| {
+        change(&mut geometry, &mut stroke, by);
+        (geometry, stroke)
+    };
+    CLIMB.run((start, stroke), &CHANGES, apply, score).item
 }

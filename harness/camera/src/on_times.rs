@@ -7,7 +7,7 @@ use crate::patch::add_scaled;
 /// What stands in front of the camera.
 pub trait Scene {
     /// Lets `duration_ns` pass, and tells `light` when each LED was on.
-    fn shine(&mut self, duration_ns: u64, light: &mut Light);
+    fn shine(&mut self, duration_ns: u64, light: &mut OnTimes);
 }
 
 #[derive(Clone, Debug)]
@@ -19,14 +19,14 @@ struct Span {
 
 /// The light that has reached the camera and may still fall within an exposure.
 #[derive(Clone, Debug)]
-pub struct Light {
+pub struct OnTimes {
     /// The camera's time at the start of the current [`Scene::shine`].
     now_ns: u64,
     spans: Vec<Span>,
     gains: [f32; Led::COUNT],
 }
 
-impl Light {
+impl OnTimes {
     /// Records that `leds` were on between two times, counted from the start of this
     /// [`Scene::shine`]. Spans may come in any order; those of one LED must not overlap.
     pub fn add(&mut self, leds: Leds, from_ns: u64, to_ns: u64) {
@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn only_the_part_of_a_span_within_the_exposure_counts() {
-        let mut light = Light::new();
+        let mut light = OnTimes::new();
         light.add(Led::Colon.into(), 1_000_000, 5_000_000);
         light.add(Leds::from(Led::Colon).with(Led::Apostrophe, true), 8_000_000, 20_000_000);
         light.set_gain(Led::Apostrophe, 0.5);

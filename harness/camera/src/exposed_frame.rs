@@ -4,12 +4,12 @@ use std::borrow::Cow;
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
-use segcheck_vision::reader::{Frame, Run, Shot};
+use segcheck_vision::reader::{Frame, LazyFrame, PixelRun};
 
 use crate::optics::Optics;
 use crate::patch::Patch;
 use crate::sensor::Sensor;
-use crate::{FULL_DUTY, Light};
+use crate::{FULL_DUTY, OnTimes};
 
 /// How far mains-powered room light swings about its mean.
 const FLICKER_DEPTH: f64 = 0.3;
@@ -43,20 +43,20 @@ impl Timing {
 
 /// A pixel is the same whether it is drawn alone or with the whole frame.
 #[derive(Debug)]
-pub(crate) struct Exposure {
+pub(crate) struct ExposedFrame {
     optics: Arc<Optics>,
     sensor: Arc<Sensor>,
-    light: Light,
+    light: OnTimes,
     timing: Timing,
     noise_seed: u64,
     whole: OnceLock<Frame>,
 }
 
-impl Exposure {
+impl ExposedFrame {
     pub(crate) fn new(
         optics: Arc<Optics>,
         sensor: Arc<Sensor>,
-        light: Light,
+        light: OnTimes,
         timing: Timing,
         noise_seed: u64,
     ) -> Self {
@@ -64,7 +64,7 @@ impl Exposure {
     }
 
     /// A frame that is black but for `runs`.
-    fn draw(&self, runs: &[Run]) -> Frame {
+    fn draw(&self, runs: &[PixelRun]) -> Frame {
         let [width, height] = self.size().map(|side| side as usize);
         let opens_ns = self.timing.opens_ns(height);
         let (emitted, room) = (self.emitted(&opens_ns), &self.optics.room);
@@ -96,7 +96,7 @@ impl Exposure {
     }
 }
 
-impl Shot for Exposure {
+impl LazyFrame for ExposedFrame {
     fn size(&self) -> [u32; 2] {
         [&self.optics.room.columns, &self.optics.room.rows].map(|side| side.len() as u32)
     }
@@ -104,7 +104,8 @@ impl Shot for Exposure {
     fn frame(&self) -> &Frame {
         self.whole.get_or_init(|| {
             let Patch { columns, rows, .. } = &self.optics.room;
-            let channels = |row| (0..3).map(move |channel| Run { channel, row, columns: columns.clone() });
+            let channels =
+                |row| (0..3).map(move |channel| PixelRun { channel, row, columns: columns.clone() });
             let mut frame = self.draw(&rows.clone().flat_map(channels).collect::<Vec<_>>());
             if let Some(jpeg) = &self.sensor.jpeg {
                 jpeg.spoil(&mut frame);
@@ -113,7 +114,7 @@ impl Shot for Exposure {
         })
     }
 
-    fn part(&self, runs: &[Run]) -> Cow<'_, Frame> {
+    fn part(&self, runs: &[PixelRun]) -> Cow<'_, Frame> {
         // Compression mixes each pixel with its neighbours.
         if self.sensor.jpeg.is_some() { Cow::Borrowed(self.frame()) } else { Cow::Owned(self.draw(runs)) }
     }
