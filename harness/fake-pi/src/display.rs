@@ -51,11 +51,11 @@ impl Unit {
     }
 
     fn open(&self) -> EmulatedRig {
-        let mut setup = Config::load(&self.board, "image", &self.image).unwrap();
-        setup.faults.clone_from(&self.faults);
-        setup.settings.camera.frame_px = Some(self.frame_px());
-        setup.settings.camera.exposure_ms = [0.1, 33.3];
-        setup.open().unwrap()
+        let mut config = Config::load(&self.board, "image", &self.image).unwrap();
+        config.faults.clone_from(&self.faults);
+        config.settings.camera.frame_px = Some(self.frame_px());
+        config.settings.camera.exposure_ms = [0.1, 33.3];
+        config.open().unwrap()
     }
 }
 

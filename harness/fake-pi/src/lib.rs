@@ -6,12 +6,12 @@
 //! are one reading of the kernel's interface, and prove nothing about real timing.
 //!
 //! ```no_run
-//! use segcheck_fake_pi::{FakePi, Model, Trouble, Unit};
+//! use segcheck_fake_pi::{FakePi, Model, BenchFault, Unit};
 //!
 //! let pi = FakePi::new(Model::Pi4, Unit::reference("s7s"));
 //! let run = || pi.output(std::process::Command::new("segcheck").args(["send", "31", "look"]));
 //! assert!(run().status.success());
-//! pi.cause(Trouble::CameraCovered);
+//! pi.cause(BenchFault::CameraCovered);
 //! assert_eq!(run().status.code(), Some(3));
 //! ```
 
@@ -32,8 +32,8 @@ use std::{fs, thread};
 
 pub use display::Unit;
 pub use files::Model;
+pub use machine::BenchFault;
 use machine::Machine;
-pub use machine::Trouble;
 use segcheck_emulator::EmulatedRig;
 use segcheck_rig::Link;
 
@@ -78,11 +78,11 @@ impl FakePi {
     }
 
     /// Makes something go wrong, from now on.
-    pub fn cause(&self, trouble: Trouble) {
-        self.machine().cause(trouble);
+    pub fn cause(&self, fault: BenchFault) {
+        self.machine().cause(fault);
     }
 
-    /// Ends every [`Trouble`] but an unplugged adapter.
+    /// Ends every [`BenchFault`] but an unplugged adapter.
     pub fn mend(&self) {
         self.machine().mend();
     }

@@ -18,7 +18,7 @@ const TOOLS: &str = "/dev/fake-pi/";
 
 /// Something that goes wrong on a bench.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trouble {
+pub enum BenchFault {
     /// The serial port hangs up, and its node goes.
     AdapterUnplugged,
     /// The webcam gives no more frames, and no error.
@@ -43,7 +43,7 @@ pub(crate) struct Machine {
     uart: Option<Uart>,
     gpio: Gpio,
     webcam: Webcam,
-    troubles: Vec<Trouble>,
+    faults: Vec<BenchFault>,
     is_switched_off: bool,
     i2c_was_busy: bool,
 }
@@ -60,35 +60,35 @@ impl Machine {
             webcam: Webcam::new(&files, display.unit.frame_px()),
             files,
             display,
-            troubles: Vec::new(),
+            faults: Vec::new(),
             is_switched_off: false,
             i2c_was_busy: false,
         }
     }
 
-    pub fn cause(&mut self, trouble: Trouble) {
-        if trouble == Trouble::AdapterUnplugged {
+    pub fn cause(&mut self, fault: BenchFault) {
+        if fault == BenchFault::AdapterUnplugged {
             fs::remove_file(self.files.real(self.files.model.uart())).unwrap();
             self.uart = None;
         }
-        self.troubles.push(trouble);
+        self.faults.push(fault);
         self.settle();
     }
 
     pub fn mend(&mut self) {
-        self.troubles.clear();
+        self.faults.clear();
         self.settle();
     }
 
-    fn has(&self, trouble: Trouble) -> bool {
-        self.troubles.contains(&trouble)
+    fn has(&self, fault: BenchFault) -> bool {
+        self.faults.contains(&fault)
     }
 
     /// Brings the display's power, the lens and the pins in line with the rest.
     fn settle(&mut self) {
-        let is_reset = self.gpio.pulls_reset() && !self.has(Trouble::ResetLoose);
-        let is_off = is_reset || self.is_switched_off || self.has(Trouble::UnitDead);
-        let is_covered = self.has(Trouble::CameraCovered);
+        let is_reset = self.gpio.pulls_reset() && !self.has(BenchFault::ResetLoose);
+        let is_off = is_reset || self.is_switched_off || self.has(BenchFault::UnitDead);
+        let is_covered = self.has(BenchFault::CameraCovered);
         let rig = self.display.touch();
         rig.hold_off(is_off);
         rig.cover_camera(is_covered);
@@ -99,7 +99,7 @@ impl Machine {
     fn show_i2c_lines(&mut self) {
         let is_busy = !self.display.rig.i2c_is_idle();
         let stays_busy = std::mem::replace(&mut self.i2c_was_busy, is_busy) && is_busy;
-        self.files.show_sda(!stays_busy && !self.has(Trouble::SdaShorted));
+        self.files.show_sda(!stays_busy && !self.has(BenchFault::SdaShorted));
     }
 
     pub fn tick(&mut self) {
@@ -149,20 +149,20 @@ impl Machine {
         let mut output = tempfile::tempfile().unwrap();
         if let Some(image) = tool.strip_prefix("flash") {
             self.gpio.notice_release();
-            if self.gpio.is_claimed() || self.has(Trouble::FlashFails) {
+            if self.gpio.is_claimed() || self.has(BenchFault::FlashFails) {
                 return Err(if self.gpio.is_claimed() { libc::EBUSY } else { libc::EIO });
             }
             self.display.swap(self.display.unit.clone().with_firmware(image.as_ref()));
             self.settle();
             writeln!(output, "flashed and verified").unwrap();
         } else if let Some(exposure_us) = tool.strip_prefix("still/") {
-            if self.has(Trouble::CameraUnplugged) {
+            if self.has(BenchFault::CameraUnplugged) {
                 return Err(libc::ENODEV);
             }
             let exposure = Duration::from_micros(exposure_us.parse().or(Err(libc::EINVAL))?);
             let end = Instant::now() + exposure;
             self.display.photograph(exposure, end).write_to(&mut output, ImageFormat::Png).unwrap();
-            *due = Some(end).filter(|_| !self.has(Trouble::CameraStalled));
+            *due = Some(end).filter(|_| !self.has(BenchFault::CameraStalled));
         } else {
             self.is_switched_off =
                 ["on", "off"].iter().position(|&name| name == tool).ok_or(libc::ENOENT)? == 1;
@@ -182,9 +182,9 @@ impl Machine {
         let nodes = [model.uart(), files::SPI, files::I2C, files::GPIO_CHIP, files::WEBCAM];
         let node = nodes.into_iter().find(|node| file.is_some() && identity(self.files.real(node)) == file);
         let value = match node {
-            Some(files::WEBCAM) if self.has(Trouble::CameraUnplugged) => return Err(libc::ENODEV),
+            Some(files::WEBCAM) if self.has(BenchFault::CameraUnplugged) => return Err(libc::ENODEV),
             Some(files::WEBCAM) => {
-                let is_stalled = self.has(Trouble::CameraStalled);
+                let is_stalled = self.has(BenchFault::CameraStalled);
                 return self
                     .webcam
                     .ioctl(ioctl, &mut self.display, is_stalled, due)
@@ -192,7 +192,7 @@ impl Machine {
             }
             Some(files::SPI) => spi::ioctl(ioctl, model, &mut self.display),
             Some(files::I2C) => {
-                let is_shorted = self.has(Trouble::SdaShorted);
+                let is_shorted = self.has(BenchFault::SdaShorted);
                 i2c::ioctl(ioctl, &self.files, &mut self.display, is_shorted)
             }
             Some(files::GPIO_CHIP) => self.gpio.chip_ioctl(ioctl, model).inspect(|_| self.settle()),

@@ -1,7 +1,7 @@
 //! The hardware rig: a Raspberry Pi or another Linux machine drives a real display while a camera reads it.
 //!
-//! A [`Setup`] is a validated rig file, and touches no hardware until it is asked to [`open`](Setup::open),
-//! [`examine`](Setup::examine) or [`calibrate`](Setup::calibrate) the bench. On other systems those three
+//! A [`Config`] is a validated rig file, and touches no hardware until it is asked to [`open`](Config::open),
+//! [`examine`](Config::examine) or [`calibrate`](Config::calibrate) the bench. On other systems those three
 //! report that the rig is unsupported.
 
 // Rig files are read and validated everywhere, but only Linux acts on them.
@@ -11,11 +11,32 @@
 mod bench;
 mod calibrated;
 mod checklist;
+mod config;
 mod divider;
 mod file;
-mod setup;
+
+use std::path::Path;
+
+use segcheck_rig::{Rig, RigFault};
 
 pub use bench::catch_signals;
 pub use calibrated::Calibrated;
 pub use checklist::{Check, Checklist, Severity};
-pub use setup::Setup;
+pub use config::Config;
+
+impl Config {
+    /// Takes the bench, checks it, flashes the image if there is one, and restarts the display.
+    pub fn open(&self) -> Result<Box<dyn Rig>, RigFault> {
+        bench::open(self)
+    }
+
+    /// Checks the machine, the wires, the camera and the power control.
+    pub fn examine(&self) -> Checklist {
+        bench::examine(self)
+    }
+
+    /// Lights the display, finds it in the camera's view and saves what was learned as `file`.
+    pub fn calibrate(&self, file: &Path) -> Result<Calibrated, RigFault> {
+        bench::calibrate(self, file)
+    }
+}

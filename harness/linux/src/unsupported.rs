@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use segcheck_rig::{Rig, RigFault};
 
 use crate::checklist::Problem;
-use crate::{Calibrated, Checklist, Setup};
+use crate::{Calibrated, Checklist, Config};
 
 fn unsupported() -> Problem {
     Problem::new(
@@ -16,17 +16,17 @@ fn unsupported() -> Problem {
     )
 }
 
-pub(crate) fn open(_: &Setup) -> Result<Box<dyn Rig>, RigFault> {
+pub(crate) fn open(_: &Config) -> Result<Box<dyn Rig>, RigFault> {
     Err(unsupported().into())
 }
 
-pub(crate) fn examine(_: &Setup) -> Checklist {
+pub(crate) fn examine(_: &Config) -> Checklist {
     let mut checks = Checklist::default();
     checks.problem("system", unsupported());
     checks
 }
 
-pub(crate) fn calibrate(_: &Setup, _: &Path) -> Result<Calibrated, RigFault> {
+pub(crate) fn calibrate(_: &Config, _: &Path) -> Result<Calibrated, RigFault> {
     Err(unsupported().into())
 }
 

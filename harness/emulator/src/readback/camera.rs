@@ -2,17 +2,12 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use image::codecs::jpeg::JpegEncoder;
 use segcheck_camera::{EmulatedCamera, Multiplexed, Placement, Scene, Settings};
 use segcheck_face::{Layout, Leds};
 use segcheck_rig::{Frame, Light, Reading, RigFault};
-use segcheck_vision::reader::{ReadError, Reader};
+use segcheck_vision::reader::Reader;
 
 use crate::simulation::Simulation;
-
-/// Half of the 10% that makes one brightness level dimmer than another.
-const WANTED_RESOLUTION: f32 = 0.05;
-const JPEG_QUALITY: u8 = 85;
 
 /// A camera, and the reader that was calibrated on it with no unit in the jig.
 #[derive(Clone)]
@@ -34,26 +29,15 @@ impl CalibratedCamera {
     }
 
     pub fn look(&mut self, display: &mut Simulation) -> Result<Reading, RigFault> {
-        match self.reader.look(&mut self.camera.watch(display)) {
-            Ok(look) => Ok(Reading { lit: look.lit, changing: Leds::NONE }),
-            Err(ReadError::Changing { lit, changing }) => Ok(Reading { lit, changing }),
-            Err(error) => Err(fault(error)),
-        }
+        segcheck_readback::look(&mut self.reader, &mut self.camera.watch(display))
     }
 
     pub fn measure(&mut self, display: &mut Simulation) -> Result<Light, RigFault> {
-        let seen = self.reader.measure(&mut self.camera.watch(display), WANTED_RESOLUTION).map_err(fault)?;
-        Ok(Light { levels: seen.levels, resolution: seen.resolution })
+        segcheck_readback::measure(&mut self.reader, &mut self.camera.watch(display))
     }
 
-    /// The last frame that the reader saw.
     pub fn frame(&self) -> Option<Frame> {
-        let mut jpeg = Vec::new();
-        JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY)
-            .encode_image(self.reader.last_frame()?)
-            .ok()?;
-        let leds = self.reader.calibration().layout().leds();
-        Some(Frame { jpeg, outlines: leds.iter().map(|led| (led, self.reader.outline(led))).collect() })
+        segcheck_readback::frame(&self.reader)
     }
 }
 
@@ -73,13 +57,9 @@ impl SharedCalibration {
 }
 
 impl Scene for Simulation {
-    fn shine(&mut self, duration_ns: u64, light: &mut segcheck_camera::Light) {
+    fn shine(&mut self, duration_ns: u64, light: &mut segcheck_camera::OnTimes) {
         let matrix = self.matrix();
         matrix.fitted().iter().for_each(|led| light.set_gain(led, matrix.gains[led.index()]));
         self.pulses(duration_ns, |pulse| light.add(pulse.leds, pulse.from_ns, pulse.to_ns));
     }
-}
-
-fn fault(error: ReadError) -> RigFault {
-    RigFault::of_camera(&error, matches!(error, ReadError::Unsure { .. }))
 }

@@ -12,10 +12,10 @@ use super::Bench;
 use super::stage::Stage;
 use crate::calibrated::save_picture;
 use crate::checklist::Problem;
-use crate::{Calibrated, Setup};
+use crate::{Calibrated, Config};
 
-pub(super) fn load(setup: &Setup) -> Result<Calibration, Problem> {
-    let path = setup.calibration_path();
+pub(super) fn load(config: &Config) -> Result<Calibration, Problem> {
+    let path = config.calibration_path();
     let fix = "run `segcheck calibrate` with this rig and board";
     if !path.exists() {
         return Err(Problem::new(
@@ -24,29 +24,29 @@ pub(super) fn load(setup: &Setup) -> Result<Calibration, Problem> {
         ));
     }
     let calibration = Calibration::load(&path).map_err(|error| Problem::new(error, fix))?;
-    if calibration.layout() != setup.board.layout {
+    if calibration.layout() != config.board.layout {
         return Err(Problem::new(format!("{} is for a display with other LEDs", path.display()), fix));
     }
     Ok(calibration)
 }
 
-pub(crate) fn calibrate(setup: &Setup, file: &Path) -> Result<Calibrated, RigFault> {
+pub(crate) fn calibrate(config: &Config, file: &Path) -> Result<Calibrated, RigFault> {
     let folder = file.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder).map_err(|error| RigFault::new(format!("{}: {error}", folder.display())))?;
-    let (mut bench, _) = Bench::ready(setup)?;
-    bench.flash(setup, "")?;
-    let mut stage = Stage::set(setup, &mut bench.wiring)?;
+    let (mut bench, _) = Bench::ready(config)?;
+    bench.flash(config, "")?;
+    let mut stage = Stage::set(config, &mut bench.wiring)?;
     let mut refusals: Vec<String> = Vec::new();
     // UART goes last: at the wrong rate its bytes could be any command.
-    for bus in setup.buses().into_iter().rev() {
-        match attempt(setup, &mut stage, bus, bench.camera.as_mut())? {
+    for bus in config.buses().into_iter().rev() {
+        match attempt(config, &mut stage, bus, bench.camera.as_mut())? {
             Ok((calibration, lit)) => return Calibrated::save(calibration, &lit, file),
             Err(ReadError::Camera(error)) => return Err(RigFault::new(error)),
             Err(refusal) => refusals.push(format!("\n  lit over {bus}: {refusal}")),
         }
     }
     let seen = file.with_extension("refused.png");
-    stage.show(setup.buses()[0], setup.board.layout.leds())?;
+    stage.show(config.buses()[0], config.board.layout.leds())?;
     let camera = bench.camera.as_mut();
     save_picture(
         &seen,
@@ -62,12 +62,12 @@ pub(crate) fn calibrate(setup: &Setup, file: &Path) -> Result<Calibrated, RigFau
 
 /// Calibrates with the display lit over `bus`. Gives a frame of it too.
 fn attempt(
-    setup: &Setup,
+    config: &Config,
     stage: &mut Stage,
     bus: Bus,
     camera: &mut dyn Camera,
 ) -> Result<Result<(Calibration, Frame), ReadError>, Problem> {
-    let layout = setup.board.layout;
+    let layout = config.board.layout;
     stage.brighten(bus)?;
     stage.show(bus, layout.leds())?;
     let lamp_test = LampTest::capture(camera);

@@ -9,42 +9,42 @@ use super::stage::Stage;
 use super::wiring::stays_on;
 use super::{Bench, calibrate};
 use crate::checklist::Problem;
-use crate::{Checklist, Setup};
+use crate::{Checklist, Config};
 
 /// A change in a pixel, out of 255, that noise and flicker do not make.
 const CLEAR_CHANGE: u8 = 48;
 /// Fewer changed pixels than this are no display.
 const FEWEST_PIXELS: usize = 40;
 
-pub(crate) fn examine(setup: &Setup) -> Checklist {
+pub(crate) fn examine(config: &Config) -> Checklist {
     let mut checks = Checklist::default();
     // A display is not tried on a bench with a problem: a wrong setting would be blamed on its wires.
-    if let Some(mut bench) = Bench::assemble(setup, &mut checks).filter(|_| checks.fault().is_none()) {
-        if let Err(fault) = bench.flash(setup, "") {
+    if let Some(mut bench) = Bench::assemble(config, &mut checks).filter(|_| checks.fault().is_none()) {
+        if let Err(fault) = bench.flash(config, "") {
             checks.problem(
                 "flash",
                 Problem::new(fault, "check `command` in [flash], and the programmer's wires"),
             );
             return checks;
         }
-        let tried = Stage::set(setup, &mut bench.wiring)
-            .and_then(|stage| Trial { setup, stage, camera: bench.camera.as_mut() }.run(&mut checks));
+        let tried = Stage::set(config, &mut bench.wiring)
+            .and_then(|stage| Doctor { config, stage, camera: bench.camera.as_mut() }.run(&mut checks));
         checks.take("bench", tried);
     }
     checks
 }
 
-struct Trial<'a> {
-    setup: &'a Setup,
+struct Doctor<'a> {
+    config: &'a Config,
     stage: Stage<'a>,
     camera: &'a mut dyn Camera,
 }
 
-impl Trial<'_> {
+impl Doctor<'_> {
     fn run(mut self, checks: &mut Checklist) -> Result<(), Problem> {
         let mut answering = None;
         // UART goes last: at the wrong rate its bytes could be any command.
-        for bus in self.setup.buses().into_iter().rev() {
+        for bus in self.config.buses().into_iter().rev() {
             if answering.is_none() {
                 self.stage.brighten(bus)?;
             }
@@ -65,7 +65,7 @@ impl Trial<'_> {
     /// What is wrong, if the display does not light over `bus`.
     fn silence(&mut self, bus: Bus) -> Result<Option<Problem>, Problem> {
         let delivery = self.stage.show(bus, Leds::NONE)?;
-        if delivery == Delivery::Sent && self.lights(bus, self.setup.board.layout.leds())?.is_some() {
+        if delivery == Delivery::Sent && self.lights(bus, self.config.board.layout.leds())?.is_some() {
             return Ok(None);
         }
         let what = match (delivery, self.stage.link(bus)) {
@@ -114,7 +114,7 @@ impl Trial<'_> {
             checks.caveat("power", Problem::new(what, "add [power] to the rig file"));
             return Ok(());
         }
-        let Some([dark, before]) = self.lights(bus, self.setup.board.layout.leds())? else {
+        let Some([dark, before]) = self.lights(bus, self.config.board.layout.leds())? else {
             return Err(Problem::new("the display has stopped answering", "look for a loose wire"));
         };
         let off = self.stage.wiring.power_cycle_with(|| frame(self.camera));
@@ -130,10 +130,10 @@ impl Trial<'_> {
     }
 
     fn calibration(&mut self, bus: Bus, checks: &mut Checklist) -> Result<(), Problem> {
-        let all = self.setup.board.layout.leds();
+        let all = self.config.board.layout.leds();
         self.stage.show(bus, all)?;
         let fix = "run `segcheck calibrate` again, with a known good unit";
-        match calibrate::load(self.setup).map(|calibration| Reader::new(calibration).look(self.camera)) {
+        match calibrate::load(self.config).map(|calibration| Reader::new(calibration).look(self.camera)) {
             Ok(Ok(look)) if look.lit == all => checks.good("calibration", "every LED is read"),
             Ok(Ok(look)) => {
                 let what = format!("{} of {} lit LEDs are read as lit", look.lit.len(), all.len());

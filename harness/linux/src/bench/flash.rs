@@ -6,13 +6,13 @@ use std::time::Duration;
 use segcheck_rig::RigFault;
 
 use super::command;
-use crate::Setup;
+use crate::Config;
+use crate::config::Image;
 use crate::file::FlashTable;
-use crate::setup::Image;
 
 /// Flashes `image`, and gives what the command printed.
 pub(super) fn run(
-    setup: &Setup,
+    config: &Config,
     table: &FlashTable,
     image: &Image,
     serial: &str,
@@ -28,9 +28,11 @@ pub(super) fn run(
     let copy = copy.map_err(|error| failed(format!("cannot copy it to a temporary file: {error}")))?;
     let fill = |word: &String| match word.as_str() {
         "{serial}" => serial.to_owned(),
-        _ => word.replace("{chip}", setup.board.chip.name).replace("{image}", &copy.path().to_string_lossy()),
+        _ => {
+            word.replace("{chip}", config.board.chip.name).replace("{image}", &copy.path().to_string_lossy())
+        }
     };
-    let mut command = command::prepare(&table.command.iter().map(fill).collect::<Vec<_>>(), &setup.folder);
+    let mut command = command::prepare(&table.command.iter().map(fill).collect::<Vec<_>>(), &config.folder);
     command.env("SEGCHECK_SERIAL", serial);
     // What it prints goes into a station's records.
     command.env_remove("PGPASSWORD").env_remove("SEGCHECK_LINE").env_remove("SEGCHECK_TOKEN");

@@ -8,18 +8,18 @@ use super::{node, spi, uart};
 use crate::checklist::Problem;
 use crate::divider::UartController;
 use crate::file::{Host, SpiTable, UartTable};
-use crate::{Checklist, Setup};
+use crate::{Checklist, Config};
 
 /// The firmware's flags for low voltage and throttling, now and since boot.
 const THROTTLED: &str = "/sys/devices/platform/soc/soc:firmware/get_throttled";
 
-pub(super) fn examine(setup: &Setup, checks: &mut Checklist) {
-    let (uart, spi) = (setup.uart(), setup.spi());
+pub(super) fn examine(config: &Config, checks: &mut Checklist) {
+    let (uart, spi) = (config.uart(), config.spi());
     if let Some(uart) = uart {
         checks.take("serial console", console_is_elsewhere(uart));
         checks.take(Bus::Uart, clock_is_as_stated(uart));
     }
-    let Some(host) = setup.file.host else { return };
+    let Some(host) = config.file.host else { return };
     let Some(model) = checks.take("host", model(host)) else { return };
     checks.good("host", model);
     if let Some(header) = checks.take("pins", Header::open(host)) {

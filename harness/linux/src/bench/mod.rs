@@ -26,7 +26,7 @@ use segcheck_rig::RigFault;
 use segcheck_vision::reader::Camera;
 pub use signals::catch_signals;
 
-use crate::{Checklist, Setup};
+use crate::{Checklist, Config};
 use lock::Lock;
 use wiring::Wiring;
 
@@ -40,24 +40,24 @@ struct Bench {
 
 impl Bench {
     /// Opens every part, and notes in `checks` all that it finds, good and bad.
-    fn assemble(setup: &Setup, checks: &mut Checklist) -> Option<Self> {
-        let lock = checks.take("bench", Lock::take(&setup.file, setup.waits_its_turn))?;
-        host::examine(setup, checks);
-        let wiring = Wiring::open(setup, checks);
-        let camera = camera::open(setup, checks);
+    fn assemble(config: &Config, checks: &mut Checklist) -> Option<Self> {
+        let lock = checks.take("bench", Lock::take(&config.file, config.waits_its_turn))?;
+        host::examine(config, checks);
+        let wiring = Wiring::open(config, checks);
+        let camera = camera::open(config, checks);
         Some(Self { wiring: wiring?, camera: camera?, _lock: lock })
     }
 
     /// Flashes the image, if there is one, and gives what the programmer printed.
-    fn flash(&mut self, setup: &Setup, serial: &str) -> Result<Option<String>, RigFault> {
-        let (Some(table), Some(image)) = (setup.file.flash(), &setup.image) else { return Ok(None) };
-        self.wiring.lend(setup, || flash::run(setup, table, image, serial))?.map(Some)
+    fn flash(&mut self, config: &Config, serial: &str) -> Result<Option<String>, RigFault> {
+        let (Some(table), Some(image)) = (config.file.flash(), &config.image) else { return Ok(None) };
+        self.wiring.lend(config, || flash::run(config, table, image, serial))?.map(Some)
     }
 
     /// A bench with no problem, and the checks that show it.
-    fn ready(setup: &Setup) -> Result<(Self, Checklist), RigFault> {
+    fn ready(config: &Config) -> Result<(Self, Checklist), RigFault> {
         let mut checks = Checklist::default();
-        let bench = Self::assemble(setup, &mut checks);
+        let bench = Self::assemble(config, &mut checks);
         match (checks.fault(), bench) {
             (None, Some(bench)) => Ok((bench, checks)),
             (fault, _) => Err(fault.unwrap_or_else(|| RigFault::new("the bench could not be opened"))),

@@ -3,24 +3,20 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use image::codecs::jpeg::JpegEncoder;
 use segcheck_face::Leds;
 use segcheck_rig::{Abilities, Delivery, Description, Frame, Light, Link, Reading, Rig, RigFault};
-use segcheck_vision::reader::{Calibration, Camera, ReadError, Reader};
+use segcheck_vision::reader::{Calibration, Reader};
 
 use super::wiring::stays_on;
 use super::{Bench, calibrate};
 use crate::checklist::Problem;
-use crate::{Setup, Severity};
+use crate::{Config, Severity};
 
-/// Half of the 10% by which one brightness is called dimmer than another.
-const LIGHT_RESOLUTION: f32 = 0.05;
 /// Fewer LEDs than this could stay lit with the chip in reset, by a fault of the unit.
 const FEWEST_TELLING_LEDS: usize = 5;
-const PICTURE_QUALITY: u8 = 85;
 
 struct LinuxRig {
-    setup: Setup,
+    config: Config,
     bench: Bench,
     /// A rig with no calibration can still send bytes, so that is a fault only once it has to look.
     reader: Result<Reader, Problem>,
@@ -30,28 +26,28 @@ struct LinuxRig {
     was_seen_off: bool,
 }
 
-pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Rig>, RigFault> {
-    let (bench, checks) = Bench::ready(setup)?;
-    let reader = calibrate::load(setup).map(Reader::new);
+pub(crate) fn open(config: &Config) -> Result<Box<dyn Rig>, RigFault> {
+    let (bench, checks) = Bench::ready(config)?;
+    let reader = calibrate::load(config).map(Reader::new);
     let calibration = reader.as_ref().ok().map(Reader::calibration);
     let caveats = checks.with(Severity::Caveat).map(|check| check.found.clone());
     let description = Description {
-        name: setup.name.clone(),
+        name: config.name.clone(),
         emulated: false,
         readback: "camera".to_owned(),
-        layout: setup.board.layout,
+        layout: config.board.layout,
         firmware: None,
         abilities: Abilities {
-            buses: setup.buses(),
+            buses: config.buses(),
             power: bench.wiring.has_power(),
             faintest_light: calibration.and_then(Calibration::limit_of_view),
-            flash: setup.file.flash().is_some() && setup.image.is_some(),
+            flash: config.file.flash().is_some() && config.image.is_some(),
             ..Abilities::default()
         },
         caveats: caveats.chain(calibration.and_then(Calibration::caveat)).collect(),
     };
     let mut rig = LinuxRig {
-        setup: setup.clone(),
+        config: config.clone(),
         bench,
         reader,
         description,
@@ -59,17 +55,10 @@ pub(crate) fn open(setup: &Setup) -> Result<Box<dyn Rig>, RigFault> {
         was_seen_off: false,
     };
     rig.bench.wiring.start()?;
-    if setup.flashes_on_open && rig.description.abilities.flash {
+    if config.flashes_on_open && rig.description.abilities.flash {
         rig.flash("")?;
     }
     Ok(Box::new(rig))
-}
-
-impl LinuxRig {
-    fn eye(&mut self) -> Result<(&mut Reader, &mut dyn Camera), RigFault> {
-        let reader = self.reader.as_mut().map_err(|problem| problem.clone())?;
-        Ok((reader, self.bench.camera.as_mut()))
-    }
 }
 
 impl Rig for LinuxRig {
@@ -109,18 +98,13 @@ impl Rig for LinuxRig {
     }
 
     fn look(&mut self) -> Result<Reading, RigFault> {
-        let (reader, camera) = self.eye()?;
-        match reader.look(camera) {
-            Ok(look) => Ok(Reading { lit: look.lit, ..Reading::default() }),
-            Err(ReadError::Changing { lit, changing }) => Ok(Reading { lit, changing }),
-            Err(error) => Err(camera_fault(error)),
-        }
+        let reader = self.reader.as_mut().map_err(|problem| problem.clone())?;
+        segcheck_readback::look(reader, self.bench.camera.as_mut())
     }
 
     fn measure(&mut self) -> Result<Light, RigFault> {
-        let (reader, camera) = self.eye()?;
-        let brightness = reader.measure(camera, LIGHT_RESOLUTION).map_err(camera_fault)?;
-        Ok(Light { levels: brightness.levels, resolution: brightness.resolution })
+        let reader = self.reader.as_mut().map_err(|problem| problem.clone())?;
+        segcheck_readback::measure(reader, self.bench.camera.as_mut())
     }
 
     fn elapsed(&self) -> Duration {
@@ -130,20 +114,12 @@ impl Rig for LinuxRig {
     fn flash(&mut self, serial: &str) -> Result<String, RigFault> {
         // Whatever was on the board, a flash that fails leaves nothing known.
         self.description.firmware = None;
-        let output = self.bench.flash(&self.setup, serial)?;
-        self.description.firmware = self.setup.image.as_ref().map(|image| image.identity.clone());
+        let output = self.bench.flash(&self.config, serial)?;
+        self.description.firmware = self.config.image.as_ref().map(|image| image.identity.clone());
         output.ok_or_else(|| RigFault::new("this rig has no firmware to write"))
     }
 
     fn frame(&self) -> Option<Frame> {
-        let reader = self.reader.as_ref().ok()?;
-        let mut jpeg = Vec::new();
-        JpegEncoder::new_with_quality(&mut jpeg, PICTURE_QUALITY).encode_image(reader.last_frame()?).ok()?;
-        let leds = self.description.layout.leds();
-        Some(Frame { jpeg, outlines: leds.iter().map(|led| (led, reader.outline(led))).collect() })
+        segcheck_readback::frame(self.reader.as_ref().ok()?)
     }
-}
-
-fn camera_fault(error: ReadError) -> RigFault {
-    RigFault::of_camera(&error, matches!(error, ReadError::Unsure { .. }))
 }

@@ -8,7 +8,7 @@ use segcheck_rig::{Delivery, Link, Player, Stretching};
 use segcheck_spec::{Bus, Command, Protocol};
 
 use super::wiring::Wiring;
-use crate::Setup;
+use crate::Config;
 use crate::checklist::Problem;
 
 const GAP: Duration = Duration::from_micros(Player::DEFAULT_GAP_US as u64);
@@ -16,17 +16,17 @@ const GAP: Duration = Duration::from_micros(Player::DEFAULT_GAP_US as u64);
 /// Talks to a display at its factory rate and address.
 pub(super) struct Stage<'a> {
     pub(super) wiring: &'a mut Wiring,
-    setup: &'a Setup,
+    config: &'a Config,
     protocol: Protocol,
 }
 
 impl<'a> Stage<'a> {
     /// Restarts the display and lets it boot.
-    pub(super) fn set(setup: &'a Setup, wiring: &'a mut Wiring) -> Result<Self, Problem> {
-        let protocol = setup.board.protocol().map_err(|cause| Problem::new(cause, "mend the board file"))?;
+    pub(super) fn set(config: &'a Config, wiring: &'a mut Wiring) -> Result<Self, Problem> {
+        let protocol = config.board.protocol().map_err(|cause| Problem::new(cause, "mend the board file"))?;
         wiring.start()?;
         wiring.wait_for_boot();
-        Ok(Self { wiring, setup, protocol })
+        Ok(Self { wiring, config, protocol })
     }
 
     pub(super) fn link(&self, bus: Bus) -> Link {
@@ -46,7 +46,7 @@ impl<'a> Stage<'a> {
     pub(super) fn brighten(&mut self, bus: Bus) -> Result<(), Problem> {
         let brightest = self.protocol.spec.brightness_levels.last().cloned();
         self.send(bus, [self.protocol.spec.filler.clone()].into_iter().chain(brightest))?;
-        thread::sleep(Duration::from_millis(self.setup.board.deadlines.store_ms.into()));
+        thread::sleep(Duration::from_millis(self.config.board.deadlines.store_ms.into()));
         Ok(())
     }
 
@@ -57,7 +57,7 @@ impl<'a> Stage<'a> {
             bus,
             [self.protocol.spec.filler.clone()].into_iter().chain(blank).chain(self.protocol.spec.draw(lit)),
         )?;
-        thread::sleep(Duration::from_millis(self.setup.board.deadlines.show_ms.into()));
+        thread::sleep(Duration::from_millis(self.config.board.deadlines.show_ms.into()));
         Ok(delivery)
     }
 

@@ -11,7 +11,7 @@ use super::power::Power;
 use super::spi::Spi;
 use super::uart::Uart;
 use crate::checklist::Problem;
-use crate::{Checklist, Setup};
+use crate::{Checklist, Config};
 
 pub(super) struct Wiring {
     uart: Option<Uart>,
@@ -26,18 +26,18 @@ pub(super) struct Wiring {
 }
 
 impl Wiring {
-    pub(super) fn open(setup: &Setup, checks: &mut Checklist) -> Option<Self> {
-        let host = setup.file.host;
-        let uart = checks.take(Bus::Uart, setup.uart().map(|table| Uart::open(table, host)).transpose());
-        let spi = checks.take(Bus::Spi, setup.spi().map(Spi::open).transpose());
-        let i2c = checks.take(Bus::I2c, setup.i2c().map(|table| I2c::open(table, host)).transpose());
-        let power = setup.file.power().map(|table| Power::open(table, &setup.folder));
+    pub(super) fn open(config: &Config, checks: &mut Checklist) -> Option<Self> {
+        let host = config.file.host;
+        let uart = checks.take(Bus::Uart, config.uart().map(|table| Uart::open(table, host)).transpose());
+        let spi = checks.take(Bus::Spi, config.spi().map(Spi::open).transpose());
+        let i2c = checks.take(Bus::I2c, config.i2c().map(|table| I2c::open(table, host)).transpose());
+        let power = config.file.power().map(|table| Power::open(table, &config.folder));
         let power = checks.take("power", power.transpose());
         uart.iter().flatten().for_each(|uart| uart.describe(checks));
         spi.iter().flatten().for_each(|spi| spi.describe(checks));
         i2c.iter().flatten().for_each(|i2c| i2c.describe(checks));
         power.iter().flatten().for_each(|power| checks.good("power", power.describe()));
-        let boot_time = Duration::from_millis(setup.board.deadlines.ready_ms.into());
+        let boot_time = Duration::from_millis(config.board.deadlines.ready_ms.into());
         Some(Self {
             uart: uart?,
             spi: spi?,
@@ -114,12 +114,12 @@ impl Wiring {
     }
 
     /// Runs a programmer, which may need the serial port and the reset line, and restarts the display.
-    pub(super) fn lend<T>(&mut self, setup: &Setup, program: impl FnOnce() -> T) -> Result<T, Problem> {
+    pub(super) fn lend<T>(&mut self, config: &Config, program: impl FnOnce() -> T) -> Result<T, Problem> {
         (self.uart, self.spi) = (None, None);
         self.power.iter_mut().for_each(Power::lend_reset_line);
         let result = program();
-        self.uart = setup.uart().map(|table| Uart::open(table, setup.file.host)).transpose()?;
-        self.spi = setup.spi().map(Spi::open).transpose()?;
+        self.uart = config.uart().map(|table| Uart::open(table, config.file.host)).transpose()?;
+        self.spi = config.spi().map(Spi::open).transpose()?;
         self.start().map(|()| result)
     }
 

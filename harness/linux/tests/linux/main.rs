@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use segcheck_board::Board;
 use segcheck_input::Source;
-use segcheck_linux::Setup;
+use segcheck_linux::Config;
 
 const PLAIN: &str =
     "kind = \"linux\"\n[spi]\ndevice = \"/dev/spidev0.0\"\n[camera]\ndevice = \"/dev/video0\"\n";
@@ -14,9 +14,9 @@ fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
-fn setup(rig: &str, firmware: Option<&Path>) -> Result<Setup, String> {
+fn config(rig: &str, firmware: Option<&Path>) -> Result<Config, String> {
     let board = Board::parse(&Source::read(&project("fixtures/boards/s7s.toml"), 1 << 20).unwrap()).unwrap();
-    Setup::new("a".into(), &Source::new("a.toml", rig), Path::new("/bench"), &board, firmware)
+    Config::new("a".into(), &Source::new("a.toml", rig), Path::new("/bench"), &board, firmware)
         .map_err(|error| error.to_string())
 }
 
@@ -25,10 +25,10 @@ fn each_built_in_rig_is_valid_and_so_is_its_flash_command() {
     let image = project("fixtures/firmware/images/s7s.hex");
     for name in ["pi4", "pi5", "usb-serial"] {
         let text = fs::read_to_string(project(&format!("rigs/{name}.toml"))).unwrap();
-        assert_eq!(setup(&text, None).err(), None);
+        assert_eq!(config(&text, None).err(), None);
         let (plain, flash) = text.split_once("# [flash]").unwrap();
         let with_flash = format!("{plain}[flash]{}", flash.replace("\n# ", "\n"));
-        assert_eq!(setup(&with_flash, Some(&image)).err(), None);
+        assert_eq!(config(&with_flash, Some(&image)).err(), None);
     }
 }
 
@@ -48,22 +48,22 @@ fn a_mistake_is_named_with_its_line() {
         ),
         ("[i2c]\ndevice = \"/dev/i2c-1\"\npins = [2, 3]", "has `pins` in [i2c]"),
     ] {
-        let found = setup(&format!("{PLAIN}{more}\n"), None).err().unwrap();
+        let found = config(&format!("{PLAIN}{more}\n"), None).err().unwrap();
         assert!(found.starts_with(&format!("a.toml: {error}")), "{found}");
     }
 }
 
 #[test]
 fn an_image_is_refused_without_a_flash_command_or_if_it_is_no_firmware() {
-    let error = setup(PLAIN, Some(&project("fixtures/firmware/images/s7s.hex"))).err().unwrap();
+    let error = config(PLAIN, Some(&project("fixtures/firmware/images/s7s.hex"))).err().unwrap();
     assert!(error.contains("has no [flash] command"), "{error}");
     let with_flash = format!("{PLAIN}[flash]\ncommand = [\"burn\", \"{{image}}\"]\n");
-    let error = setup(&with_flash, Some(&project("LICENSE-MIT"))).err().unwrap();
+    let error = config(&with_flash, Some(&project("LICENSE-MIT"))).err().unwrap();
     assert!(error.contains("LICENSE-MIT"), "{error}");
 }
 
 #[test]
 fn a_calibration_is_beside_the_rig_file_that_names_it() {
     let rig = format!("{PLAIN}calibration = \"jig.json\"");
-    assert_eq!(setup(&rig, None).unwrap().calibration_path(), Path::new("/bench/jig.json"));
+    assert_eq!(config(&rig, None).unwrap().calibration_path(), Path::new("/bench/jig.json"));
 }

@@ -22,7 +22,7 @@ pub enum RigSetup {
     /// The emulator.
     Emulator(Box<segcheck_emulator::Config>),
     /// A real display, on a Raspberry Pi or another Linux machine.
-    Linux(Box<segcheck_linux::Setup>),
+    Linux(Box<segcheck_linux::Config>),
 }
 
 /// What every rig file has. Its kind reads the rest.
@@ -136,7 +136,7 @@ fn linux(
     name: String,
     file: &Source,
     folder: &Path,
-) -> Result<segcheck_linux::Setup, UsageError> {
+) -> Result<segcheck_linux::Config, UsageError> {
     let emulator_only = [
         ("--readback", choice.readback.is_some()),
         ("--clock-error", choice.clock_error_percent.is_some()),
@@ -145,7 +145,7 @@ fn linux(
     if let Some((flag, _)) = emulator_only.into_iter().find(|&(_, is_given)| is_given) {
         return Err(UsageError(format!("{flag} is for the emulator only, and the rig {name} is hardware")));
     }
-    Ok(segcheck_linux::Setup::new(name, file, folder, board, choice.firmware.as_deref())?)
+    Ok(segcheck_linux::Config::new(name, file, folder, board, choice.firmware.as_deref())?)
 }
 
 fn reference_image(board: &Board) -> Result<&'static str, UsageError> {

@@ -5,7 +5,7 @@ use std::process::Command;
 use std::{env, thread};
 
 use segcheck::Display;
-use segcheck_fake_pi::{FakePi, Model, Trouble, Unit};
+use segcheck_fake_pi::{BenchFault, FakePi, Model, Unit};
 
 use crate::failure_of;
 
@@ -39,7 +39,7 @@ fn threads_of_two_processes_share_one_bench() {
 #[test]
 fn a_covered_camera_is_a_rig_fault() {
     let pi = pi();
-    pi.cause(Trouble::CameraCovered);
+    pi.cause(BenchFault::CameraCovered);
     let printed = run(&pi, "any_rig::a_reading", false);
     assert!(printed.contains("RIG FAULT") && !printed.contains("panicked"), "{printed}");
 }

@@ -4,6 +4,7 @@
 mod controls;
 mod jpeg;
 mod piped;
+mod timeout;
 #[cfg(feature = "camera")]
 mod v4l;
 #[cfg(feature = "camera")]
@@ -12,19 +13,18 @@ mod webcam;
 mod yuyv;
 
 use std::path::Path;
-use std::time::Duration;
 
-use segcheck_vision::reader::{Camera, CameraError};
+use segcheck_vision::reader::Camera;
 
 use crate::checklist::Problem;
 use crate::file::CameraTable;
-use crate::{Checklist, Setup};
+use crate::{Checklist, Config};
 
-pub(super) fn open(setup: &Setup, checks: &mut Checklist) -> Option<Box<dyn Camera + Send>> {
-    let table = setup.file.camera();
+pub(super) fn open(config: &Config, checks: &mut Checklist) -> Option<Box<dyn Camera + Send>> {
+    let table = config.file.camera();
     let camera = match &table.device {
         Some(device) => open_webcam(device, table, checks),
-        None => piped::Piped::open(table, &setup.folder, checks).map(|camera| Box::new(camera) as _),
+        None => piped::Piped::open(table, &config.folder, checks).map(|camera| Box::new(camera) as _),
     };
     checks.take("camera", camera)
 }
@@ -44,12 +44,4 @@ fn open_webcam(device: &Path, _: &CameraTable, _: &mut Checklist) -> Result<Box<
         format!("this segcheck was built without webcam support, and cannot read {}", device.display()),
         "install libclang-dev and build with `--features camera`, or give a `command` in [camera]",
     ))
-}
-
-fn time_limit(table: &CameraTable) -> Duration {
-    Duration::from_millis(table.timeout_ms.0.into())
-}
-
-fn stalled(limit: Duration) -> CameraError {
-    CameraError(format!("the camera has stalled: it gave no frame within {limit:?}"))
 }

@@ -12,7 +12,8 @@ use std::time::{Duration, Instant};
 use segcheck_vision::decode_picture;
 use segcheck_vision::reader::{Camera, CameraError, Frame};
 
-use super::{jpeg, stalled, time_limit};
+use super::jpeg;
+use super::timeout::{stalled, time_limit};
 use crate::Checklist;
 use crate::bench::command::{self, Running};
 use crate::checklist::Problem;

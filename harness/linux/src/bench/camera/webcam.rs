@@ -13,7 +13,8 @@ use nokhwa::utils::FrameFormat;
 use segcheck_vision::reader::{Camera, CameraError, Frame};
 
 use super::controls::{self, Scale};
-use super::{jpeg, stalled, time_limit, v4l, yuyv};
+use super::timeout::{stalled, time_limit};
+use super::{jpeg, v4l, yuyv};
 use crate::Checklist;
 use crate::bench::node;
 use crate::checklist::Problem;

@@ -66,7 +66,7 @@ impl Jig for Emulated {
 
 /// The bench stays open from one unit to the next, since a camera is slow to start.
 struct Hardware {
-    setup: segcheck_linux::Setup,
+    setup: segcheck_linux::Config,
     rig: Option<Box<dyn Rig>>,
     /// Of the file as it was when the rig read it.
     calibration_sha256: Option<String>,

@@ -2,7 +2,7 @@
 
 use std::process::{Child, Command};
 
-use segcheck_fake_pi::{Model, Trouble};
+use segcheck_fake_pi::{BenchFault, Model};
 use segcheck_rig::Link;
 
 use super::{Bench, assert_says, finish, side_by_side};
@@ -42,7 +42,7 @@ fn a_send_is_refused_a_byte() {
 
 fn a_send_loses_its_camera() {
     let bench = Bench::new(Model::Pi4);
-    bench.pi.cause(Trouble::CameraCovered);
+    bench.pi.cause(BenchFault::CameraCovered);
     bench.run(&format!("send {UPSET} look")).exits(3);
     bench.assert_factory_settings();
 }

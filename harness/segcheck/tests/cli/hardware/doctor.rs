@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use segcheck_fake_pi::{Model, Trouble, Unit};
+use segcheck_fake_pi::{BenchFault, Model, Unit};
 
 use super::{Bench, assert_says, side_by_side};
 use crate::support::Folder;
@@ -32,7 +32,7 @@ fn finds_each_wrong_setting_of_a_pi_4() {
 
 fn finds_a_cut_wire_and_a_loose_reset() {
     let bench = Bench::with(Model::Pi5, Unit::reference("s7s").with_fault("no-spi"));
-    bench.pi.cause(Trouble::ResetLoose);
+    bench.pi.cause(BenchFault::ResetLoose);
     let found = ["PROBLEM  SPI: the camera sees nothing", "does not restart it", "has 2 problems"];
     assert_says(&bench.run("doctor").exits(3).stdout, &found);
 }
@@ -55,7 +55,7 @@ fn a_new_calibration_reads_the_display(encoding: &str) {
 fn a_covered_lens_is_not_calibrated() {
     let bench = Bench::new(Model::Pc);
     let before = fs::read(bench.pi.path("/state/segcheck/usb-serial-s7s.json")).unwrap();
-    bench.pi.cause(Trouble::CameraCovered);
+    bench.pi.cause(BenchFault::CameraCovered);
     assert_says(&bench.run("calibrate").exits(3).stderr, &["cannot be calibrated", "refused.png"]);
     assert_eq!(fs::read(bench.pi.path("/state/segcheck/usb-serial-s7s.json")).unwrap(), before);
 }

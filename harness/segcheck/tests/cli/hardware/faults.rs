@@ -2,14 +2,14 @@
 
 use std::fs;
 
-use segcheck_fake_pi::{Model, Trouble, Unit};
+use segcheck_fake_pi::{BenchFault, Model, Unit};
 use segcheck_rig::Link;
 
 use super::{Bench, finish, project_file, side_by_side};
 use crate::support::broken_musts;
 
 /// Causes `trouble` in the middle of a run, once it has first written to the UART.
-fn strikes(model: Model, trouble: Trouble, words: &str) {
+fn strikes(model: Model, trouble: BenchFault, words: &str) {
     let bench = Bench::new(model);
     let run = bench.start("run --only cursor");
     bench.pi.await_write(|link, _| matches!(link, Link::Uart { .. }));
@@ -21,7 +21,7 @@ fn the_adapter_is_unplugged_late() {
     let bench = Bench::new(Model::Pc);
     let run = bench.start("run --only baud");
     bench.pi.await_write(|link, _| link == Link::Uart { baud: 2400 });
-    bench.pi.cause(Trouble::AdapterUnplugged);
+    bench.pi.cause(BenchFault::AdapterUnplugged);
     let report = bench.assert_rig_fault(finish(run), "/dev/ttyUSB0 failed");
     assert!(report["limits"]["timings"]["show_ms"].is_number(), "what was measured is kept");
 }
@@ -33,7 +33,7 @@ fn the_camera_stalls() {
     }
     let run = bench.start("run --only cursor");
     bench.pi.await_write(|_, _| true);
-    bench.pi.cause(Trouble::CameraStalled);
+    bench.pi.cause(BenchFault::CameraStalled);
     bench.assert_rig_fault(finish(run), "stalled");
 }
 
@@ -46,7 +46,7 @@ fn a_node_is_missing() {
 fn the_flash_fails() {
     let bench = Bench::new(Model::Pi4);
     bench.folder.write("new.hex", project_file("fixtures/firmware/images/s7s.hex"));
-    bench.pi.cause(Trouble::FlashFails);
+    bench.pi.cause(BenchFault::FlashFails);
     let report = bench.assert_rig_fault(bench.run("run --firmware new.hex"), "flashing new.hex");
     assert!(report["rig"]["firmware"].is_null());
 }
@@ -62,11 +62,11 @@ pub(super) fn a_rig_fault_exits_3_with_its_cause_and_no_finding() {
     side_by_side(&[
         &the_adapter_is_unplugged_late,
         &the_camera_stalls,
-        &|| strikes(Model::Pi5, Trouble::CameraUnplugged, "camera"),
-        &|| strikes(Model::Pi4, Trouble::CameraCovered, "covered"),
-        &|| strikes(Model::Pi4, Trouble::SdaShorted, "stuck low with the display off"),
-        &|| strikes(Model::Pi5, Trouble::SdaShorted, "stuck low with the display off"),
-        &|| strikes(Model::Pi4, Trouble::ResetLoose, "does not restart it"),
+        &|| strikes(Model::Pi5, BenchFault::CameraUnplugged, "camera"),
+        &|| strikes(Model::Pi4, BenchFault::CameraCovered, "covered"),
+        &|| strikes(Model::Pi4, BenchFault::SdaShorted, "stuck low with the display off"),
+        &|| strikes(Model::Pi5, BenchFault::SdaShorted, "stuck low with the display off"),
+        &|| strikes(Model::Pi4, BenchFault::ResetLoose, "does not restart it"),
         &a_node_is_missing,
         &the_flash_fails,
         &the_power_command_does_nothing,
@@ -75,7 +75,7 @@ pub(super) fn a_rig_fault_exits_3_with_its_cause_and_no_finding() {
 
 pub(super) fn a_dead_unit_exits_1() {
     let bench = Bench::new(Model::Pi4);
-    bench.pi.cause(Trouble::UnitDead);
+    bench.pi.cause(BenchFault::UnitDead);
     bench.run("run").exits(1);
     assert_eq!(broken_musts(&bench.report()), ["uart.works"]);
     assert!(bench.report()["eeprom_writes"].as_u64().unwrap() < 500);

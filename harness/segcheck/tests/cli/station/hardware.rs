@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use segcheck_fake_pi::{FakePi, Model, Trouble, Unit};
+use segcheck_fake_pi::{BenchFault, FakePi, Model, Unit};
 
 use super::{ANY_SERIAL, Running, column, command, records};
 use crate::support::Folder;
@@ -26,7 +26,7 @@ fn a_jig_flashes_and_judges_one_unit_after_another() {
         writeln!(station.0.stdin.as_mut().unwrap(), "{serial}").unwrap();
         lines.find(|line| !line.starts_with(' ')).unwrap();
     };
-    pi.cause(Trouble::CameraCovered);
+    pi.cause(BenchFault::CameraCovered);
     scan("A");
     pi.mend();
     scan("$(x) '; --");

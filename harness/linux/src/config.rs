@@ -7,19 +7,18 @@ use std::sync::Arc;
 use segcheck_avr::Firmware;
 use segcheck_board::Board;
 use segcheck_input::{InputError, Source, read_firmware};
-use segcheck_rig::{FirmwareIdentity, Rig, RigFault};
+use segcheck_rig::FirmwareIdentity;
 use segcheck_spec::Bus;
 use sha2::{Digest, Sha256};
 
 use crate::file::{I2cTable, RigFile, SpiTable, UartTable};
-use crate::{Calibrated, Checklist, bench};
 
 /// Everything that is needed to open a hardware rig.
 #[derive(Clone)]
-pub struct Setup {
+pub struct Config {
     /// If another thread or process holds the bench, wait for it instead of failing.
     pub waits_its_turn: bool,
-    /// Flash the image on opening. A station turns this off, and calls [`Rig::flash`] for each unit.
+    /// Flash the image on opening. A station turns this off, and calls `Rig::flash` for each unit.
     pub flashes_on_open: bool,
     /// The rig's name in reports.
     pub name: String,
@@ -37,7 +36,7 @@ pub(crate) struct Image {
     pub(crate) bytes: Arc<[u8]>,
 }
 
-impl Setup {
+impl Config {
     /// Validates the rig file `rig`, which lies in `folder`, and the image to flash, if there is one.
     pub fn new(
         name: String,
@@ -52,7 +51,7 @@ impl Setup {
                 "has no [flash] command, so the firmware cannot be put on the board; add one, or name no firmware",
             ));
         }
-        let setup = Self {
+        let config = Self {
             waits_its_turn: false,
             flashes_on_open: true,
             name,
@@ -62,25 +61,10 @@ impl Setup {
             board: board.clone(),
             image: firmware.map(|path| Image::read(path, board)).transpose()?,
         };
-        if setup.buses().is_empty() {
+        if config.buses().is_empty() {
             return Err(rig.error(format!("has none of the buses of the board `{}`", board.id)));
         }
-        Ok(setup)
-    }
-
-    /// Takes the bench, checks it, flashes the image if there is one, and restarts the display.
-    pub fn open(&self) -> Result<Box<dyn Rig>, RigFault> {
-        bench::open(self)
-    }
-
-    /// Checks the machine, the wires, the camera and the power control.
-    pub fn examine(&self) -> Checklist {
-        bench::examine(self)
-    }
-
-    /// Lights the display, finds it in the camera's view and saves what was learned as `file`.
-    pub fn calibrate(&self, file: &Path) -> Result<Calibrated, RigFault> {
-        bench::calibrate(self, file)
+        Ok(config)
     }
 
     /// The file of this rig's calibration for this board.
