@@ -26,6 +26,8 @@ mod halt;
 mod io;
 mod mcu;
 mod pin;
+mod symbols;
+mod watch;
 
 pub use chip::{BusPins, Chip};
 pub use cpu::CpuState;
@@ -33,3 +35,4 @@ pub use firmware::Firmware;
 pub use halt::{Crash, Halt};
 pub use mcu::Mcu;
 pub use pin::{Drive, Outputs, Pin, UnknownPin};
+pub use watch::MasterWire;

@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use segcheck_watch::{Activity, Counts};
+
 use crate::cpu::{Cpu, Memo, Stop};
 use crate::io::{Io, Request, ResetCause};
+use crate::watch::{MasterWire, Watcher};
 use crate::{CpuState, Drive, Firmware, Halt, Outputs, Pin};
 
 /// Later times are taken as this one, which leaves room for sums. At 20 MHz it is 450 years.
@@ -20,6 +23,8 @@ pub struct Mcu {
     io: Io,
     state: State,
     cycle: u64,
+    watchdog_resets: u32,
+    watcher: Option<Box<Watcher>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,7 +42,15 @@ impl Mcu {
     /// `clock_hz` only sets how many cycles an EEPROM write and the watchdog take.
     pub fn new(firmware: &Firmware, clock_hz: f64) -> Self {
         let (cpu, io) = (Cpu::new(firmware.chip()), Io::new(firmware.chip(), firmware.eeprom(), clock_hz));
-        Self { firmware: firmware.clone(), cpu, io, state: State::Running, cycle: 0 }
+        Self {
+            firmware: firmware.clone(),
+            cpu,
+            io,
+            state: State::Running,
+            cycle: 0,
+            watchdog_resets: 0,
+            watcher: None,
+        }
     }
 
     /// The present time.
@@ -102,6 +115,7 @@ impl Mcu {
         let now = self.io.clock().to_cpu(self.cycle);
         self.io.cut_power(now);
         self.cpu.lose_memory();
+        self.watcher.iter_mut().for_each(|watcher| watcher.lose_memory());
         self.enter_reset(ResetCause::PowerOn, now, State::Off);
     }
 
@@ -113,9 +127,33 @@ impl Mcu {
         }
     }
 
-    /// How many EEPROM writes the firmware has started.
-    pub fn eeprom_writes(&self) -> u64 {
-        self.io.eeprom_writes()
+    /// Puts the EEPROM back as the firmware's file has it.
+    pub fn program_eeprom(&mut self) {
+        self.io.program_eeprom(self.firmware.eeprom());
+    }
+
+    /// How often the firmware has written to the EEPROM, and started again.
+    pub fn counts(&self) -> Counts {
+        let (watchdog_resets, jumps_to_start) = (self.watchdog_resets, self.cpu.jumps_to_start);
+        Counts { eeprom_writes: self.io.eeprom_writes(), watchdog_resets, jumps_to_start }
+    }
+
+    /// Records what the firmware does from now on, which changes nothing but the speed. Memory counts as
+    /// written until the next power cycle, unless the chip has yet to run.
+    pub fn watch(&mut self, masters: Vec<MasterWire>) {
+        let core = self.cpu.core(&self.io);
+        let mut watcher = Box::new(Watcher::new(&self.firmware, masters, &core));
+        if core.cycle == 0 || self.state == State::Off {
+            watcher.lose_memory();
+            watcher.reset(&core);
+        }
+        self.watcher.get_or_insert(watcher);
+    }
+
+    /// What it did since [`watch`](Self::watch), or since this was last called.
+    pub fn take_activity(&mut self) -> Activity {
+        let now = self.io.clock().time_of(self.cpu.cycle);
+        self.watcher.as_mut().map(|watcher| watcher.take(now)).unwrap_or_default()
     }
 
     /// The processor's registers and memory, for checking the emulator itself.
@@ -144,7 +182,12 @@ impl Mcu {
             } else if self.cpu.cycle >= limit {
                 break;
             } else if matches!(self.state, State::Running) {
-                if let Some(stop) = self.cpu.run(self.firmware.program(), &mut self.io, memo, limit) {
+                let (program, io) = (self.firmware.program(), &mut self.io);
+                let stop = match &mut self.watcher {
+                    None => self.cpu.run(program, io, memo, limit),
+                    Some(watcher) => self.cpu.run_observed(program, io, memo, limit, &mut **watcher),
+                };
+                if let Some(stop) = stop {
                     self.stop(stop);
                 }
             } else if matches!(self.state, State::Asleep) && self.io.wants_to_wake() {
@@ -162,14 +205,21 @@ impl Mcu {
             // `sleep` began one cycle ago, and no event since then has been handled.
             Stop::Sleep if self.io.sleep(self.cpu.cycle - 1) => self.state = State::Asleep,
             Stop::Sleep => {}
-            Stop::Crash(cause) => self.halt(Halt::Crashed { cause, address: self.cpu.address() }),
+            Stop::Crash(cause) => {
+                self.watcher.iter_mut().for_each(|watcher| watcher.crashed());
+                self.halt(Halt::Crashed { cause, address: self.cpu.address() });
+            }
         }
     }
 
     fn serve(&mut self, request: Request, now: u64) {
         match request {
             Request::Refuse(feature) => self.halt(Halt::NotEmulated { feature, address: self.cpu.address() }),
-            Request::WatchdogReset => self.enter_reset(ResetCause::Watchdog, now, State::Running),
+            Request::WatchdogReset => {
+                self.watchdog_resets += 1;
+                self.watcher.iter_mut().for_each(|watcher| watcher.watchdog_ran_out());
+                self.enter_reset(ResetCause::Watchdog, now, State::Running);
+            }
             Request::ResetPinChanged => self.follow_reset_pin(now),
             Request::ClockChanged | Request::AwaitedPinRose => {}
         }
@@ -193,6 +243,7 @@ impl Mcu {
         self.io.reset(cause, now);
         self.cpu.reset();
         self.cpu.cycle = now;
+        self.watcher.iter_mut().for_each(|watcher| watcher.reset(&self.cpu.core(&self.io)));
         if state != State::Running {
             self.io.freeze();
         }

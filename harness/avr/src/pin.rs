@@ -17,6 +17,11 @@ impl Pin {
     pub const fn mask(self) -> u32 {
         1 << self.0
     }
+
+    /// The pins of a set.
+    pub fn all_in(pins: u32) -> impl Iterator<Item = Self> {
+        (0..32).map(Self).filter(move |pin| pins & pin.mask() != 0)
+    }
 }
 
 /// A name that is not that of a port pin.

@@ -1,6 +1,6 @@
 //! From the levels of the chip's pins to the LEDs that are lit.
 
-use segcheck_avr::Outputs;
+use segcheck_avr::{Outputs, Pin};
 use segcheck_board::{Board, Logic, Terminal};
 use segcheck_face::{Led, Leds};
 
@@ -20,6 +20,22 @@ fn levels(terminals: &[Terminal]) -> Levels {
     terminals.iter().map(bit).fold(0, |all, bit| all | bit)
 }
 
+/// A pin's name, and its job if it has only one. A mark that borrows a segment's line does not count.
+fn pin_name(pin: Pin, board: &Board) -> String {
+    let jobs = board.leds.iter().filter_map(|wiring| {
+        Some(match (wiring.led, wiring.terminals.iter().position(|terminal| terminal.pin == pin)?) {
+            (Led::Digit(position, _), 0) => (false, format!("digit{}", position + 1)),
+            (Led::Digit(_, segment), _) => (false, format!("segment{segment:?}")),
+            (mark, _) => (true, format!("{mark:?}").to_lowercase()),
+        })
+    });
+    let jobs: Vec<_> = jobs.collect();
+    match jobs.first().filter(|first| jobs.iter().all(|job| job == *first || job.0 != first.0)) {
+        Some((_, job)) => format!("{pin}_{job}"),
+        None => pin.to_string(),
+    }
+}
+
 /// A board's LEDs, with its faults.
 pub(crate) struct LedMatrix {
     /// The LEDs that share a first terminal, which most of the time rules them all out at once.
@@ -29,6 +45,8 @@ pub(crate) struct LedMatrix {
     fitted: Leds,
     stuck: Leds,
     pins: u32,
+    /// Each pin that reaches an LED, with a name such as `PC2_digit1`.
+    pub pin_names: Vec<(Pin, String)>,
     /// The light of each LED while it is on, against a perfect one's.
     pub gains: [f32; Led::COUNT],
 }
@@ -46,6 +64,7 @@ impl LedMatrix {
             fitted: board.layout.leds(),
             stuck: Leds::NONE,
             pins: 0,
+            pin_names: Vec::new(),
             gains,
         };
         for wiring in &board.leds {
@@ -56,6 +75,7 @@ impl LedMatrix {
                     .push((levels(&wiring.terminals), wiring.led.into()));
             }
         }
+        matrix.pin_names = Pin::all_in(matrix.pins).map(|pin| (pin, pin_name(pin, board))).collect();
         for fault in faults {
             match *fault {
                 Fault::Stuck(led) => {

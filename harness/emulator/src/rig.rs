@@ -6,6 +6,7 @@ use std::time::Duration;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use segcheck_avr::Halt;
+use segcheck_rig::watch::{Activity, Counts, Listing};
 use segcheck_rig::{Delivery, Description, Disturbance, Frame, Light, Link, Probe, Reading, Rig, RigFault};
 use segcheck_spec::Bus;
 use segcheck_vision::reader::{Calibration, Camera};
@@ -203,6 +204,22 @@ impl Probe for EmulatedRig {
 
     fn wires(&self) -> Option<String> {
         self.display.trace()?.vcd(&self.description.abilities.buses, self.display.now_ns()).ok()
+    }
+
+    fn counts(&self) -> Counts {
+        self.display.mcu.counts()
+    }
+
+    fn watch(&mut self) {
+        self.display.watch();
+    }
+
+    fn take_activity(&mut self) -> Activity {
+        self.display.mcu.take_activity()
+    }
+
+    fn listing(&self) -> &Listing {
+        self.display.firmware().listing()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use segcheck_avr::{Drive, Firmware, Halt, Mcu, Outputs, Pin};
+use segcheck_avr::{Drive, Firmware, Halt, MasterWire, Mcu, Outputs, Pin};
 use segcheck_board::{Board, Logic};
 use segcheck_face::Leds;
 
@@ -81,6 +81,7 @@ impl Circuit {
 
     fn trace_outputs(&self, trace: &mut Option<Trace>, outputs: Outputs) {
         let Some(trace) = trace else { return };
+        trace.note_led_pins(self.ns_at(outputs.cycle), outputs);
         for (wire, pin) in self.open_drain_pins() {
             trace.note(self.ns_at(outputs.cycle), wire, Side::Display, outputs.low & pin.mask() == 0);
         }
@@ -99,7 +100,7 @@ pub(crate) struct Pulse {
 #[derive(Clone)]
 pub(crate) struct Simulation {
     circuit: Arc<Circuit>,
-    mcu: Mcu,
+    pub mcu: Mcu,
     now_ns: u64,
     is_powered: bool,
     halt: Option<Halt>,
@@ -131,12 +132,24 @@ impl Simulation {
         self.halt.as_ref()
     }
 
+    pub fn firmware(&self) -> &Firmware {
+        &self.circuit.firmware
+    }
+
+    pub fn watch(&mut self) {
+        let master = |wire: Wire| {
+            let pin = self.circuit.wire_pins[wire as usize]?;
+            Some(MasterWire { pin, name: wire.name(), is_open_drain: wire.drive(true) == Drive::PulledUp })
+        };
+        self.mcu.watch(Wire::ALL.into_iter().filter_map(master).collect());
+    }
+
     pub fn trace(&self) -> Option<&Trace> {
         self.trace.as_ref()
     }
 
     pub fn start_trace(&mut self) {
-        self.trace = Some(Trace::starting_at(self.now_ns));
+        self.trace = Some(Trace::new(self.now_ns, self.matrix().pin_names.clone()));
         self.record_pins(0);
         self.circuit.trace_outputs(&mut self.trace, self.mcu.outputs());
     }
@@ -157,9 +170,14 @@ impl Simulation {
     }
 
     pub fn run_until(&mut self, ns: u64) {
-        self.advance(ns);
-        for outputs in self.mcu.drain_outputs() {
-            self.circuit.trace_outputs(&mut self.trace, outputs);
+        loop {
+            self.advance(if self.trace.is_some() { ns.min(self.now_ns + LOG_SPAN_NS) } else { ns });
+            for outputs in self.mcu.drain_outputs() {
+                self.circuit.trace_outputs(&mut self.trace, outputs);
+            }
+            if self.now_ns >= ns {
+                break;
+            }
         }
     }
 
@@ -218,11 +236,10 @@ impl Simulation {
     }
 
     fn power_off(&mut self) {
-        if self.circuit.forgets_eeprom {
-            self.mcu = self.circuit.new_chip();
-            self.record_pins(0);
-        }
         self.mcu.power_off();
+        if self.circuit.forgets_eeprom {
+            self.mcu.program_eeprom();
+        }
         let released = Outputs { cycle: self.circuit.cycle_at(self.now_ns), high: 0, low: 0 };
         self.circuit.trace_outputs(&mut self.trace, released);
         self.run_until(self.now_ns);
@@ -236,7 +253,8 @@ impl Simulation {
 
     /// Has the chip record `pins`, and those that a trace needs. It runs faster while it records none.
     fn record_pins(&mut self, pins: u32) {
-        let traced = self.circuit.open_drain_pins().filter(|_| self.trace.is_some());
-        self.mcu.record_outputs(traced.fold(pins, |pins, (_, pin)| pins | pin.mask()));
+        let traced =
+            self.circuit.open_drain_pins().fold(self.matrix().pins(), |pins, (_, pin)| pins | pin.mask());
+        self.mcu.record_outputs(if self.trace.is_some() { pins | traced } else { pins });
     }
 }

@@ -1,11 +1,16 @@
-//! A logic analyser on the bus wires.
+//! A logic analyser on the bus wires and the pins of the LEDs.
 
+use std::collections::VecDeque;
 use std::io;
 
+use segcheck_avr::{Outputs, Pin};
 use segcheck_spec::Bus;
-use vcd::{TimescaleUnit, Writer};
+use vcd::{TimescaleUnit, Value, Writer};
 
 use crate::wire::Wire;
+
+/// The pins of the LEDs never rest, so only their last changes are kept: many refreshes, up to the last look.
+const MOST_LED_CHANGES: usize = 2000;
 
 /// Who pulls a wire. It is high while neither pulls it low.
 #[derive(Clone, Copy, Debug)]
@@ -27,11 +32,20 @@ struct Edge {
 pub(crate) struct Trace {
     start_ns: u64,
     edges: Vec<Edge>,
+    led_pins: Vec<(Pin, String)>,
+    led_changes: VecDeque<(u64, Outputs)>,
 }
 
 impl Trace {
-    pub fn starting_at(start_ns: u64) -> Self {
-        Self { start_ns, edges: Vec::new() }
+    pub fn new(start_ns: u64, led_pins: Vec<(Pin, String)>) -> Self {
+        Self { start_ns, edges: Vec::new(), led_pins, led_changes: VecDeque::new() }
+    }
+
+    pub fn note_led_pins(&mut self, at_ns: u64, outputs: Outputs) {
+        if self.led_changes.len() == MOST_LED_CHANGES {
+            self.led_changes.pop_front();
+        }
+        self.led_changes.push_back((at_ns.saturating_sub(self.start_ns), outputs));
     }
 
     /// Edges may be noted in any order.
@@ -39,25 +53,40 @@ impl Trace {
         self.edges.push(Edge { at_ns, wire, side, high });
     }
 
-    /// The wires of `buses` up to `end_ns`, as a VCD file.
+    /// The wires of `buses` and the pins of the LEDs up to `end_ns`, as a VCD file.
     pub fn vcd(&self, buses: &[Bus], end_ns: u64) -> io::Result<String> {
         let mut vcd = Writer::new(Vec::new());
         vcd.timescale(1, TimescaleUnit::NS)?;
         vcd.add_module("display")?;
         let mut codes = [None; Wire::ALL.len()];
         for wire in Wire::ALL.into_iter().filter(|wire| buses.contains(&wire.bus())) {
-            codes[wire as usize] = Some(vcd.add_wire(1, &format!("{wire:?}").to_lowercase())?);
+            codes[wire as usize] = Some(vcd.add_wire(1, &wire.name().to_lowercase())?);
         }
+        let on_wires = self.changes().into_iter();
+        let mut changes: Vec<_> = on_wires
+            .filter_map(|(at_ns, wire, high)| Some((at_ns, codes[wire as usize]?, high.into())))
+            .collect();
+        for (pin, name) in &self.led_pins {
+            let (code, mut last) = (vcd.add_wire(1, name)?, Value::X);
+            changes.push((0, code, last));
+            for &(at_ns, Outputs { high, low, .. }) in &self.led_changes {
+                let value =
+                    if (high | low) & pin.mask() == 0 { Value::Z } else { (high & pin.mask() != 0).into() };
+                if std::mem::replace(&mut last, value) != value {
+                    changes.push((at_ns, code, value));
+                }
+            }
+        }
+        changes.sort_by_key(|&(at_ns, ..)| at_ns);
         vcd.upscope()?;
         vcd.enddefinitions()?;
 
         let mut written_ns = None;
-        for (at_ns, wire, high) in self.changes() {
-            let Some(code) = codes[wire as usize] else { continue };
+        for (at_ns, code, value) in changes {
             if written_ns.replace(at_ns) != Some(at_ns) {
                 vcd.timestamp(at_ns)?;
             }
-            vcd.change_scalar(code, high)?;
+            vcd.change_scalar(code, value)?;
         }
         // Viewers and decoders drop an edge that nothing follows.
         vcd.timestamp((end_ns - self.start_ns).max(written_ns.unwrap_or(0) + 1))?;

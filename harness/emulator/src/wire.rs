@@ -37,6 +37,11 @@ impl Wire {
         }
     }
 
+    /// As a schematic labels it.
+    pub fn name(self) -> String {
+        format!("{self:?}").to_uppercase()
+    }
+
     pub const fn idles_high(self) -> bool {
         !matches!(self, Self::Sck | Self::Mosi)
     }

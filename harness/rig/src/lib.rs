@@ -21,4 +21,5 @@ pub use player::{Deadlines, Observation, Player};
 pub use probe::Probe;
 pub use reading::{Frame, Light, Reading};
 pub use recording::{Recorder, Replay, Traffic};
+pub use segcheck_watch as watch;
 pub use step::{Step, StepError, format_steps, parse_steps};

@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
+use segcheck_watch::{Activity, Counts, Listing};
+
 use crate::RigFault;
 
-/// Instruments on a display's chip. What they show explains a finding, and is never a reason to pass a clause.
+/// Instruments on a display's chip. What they show may choose an input, explain a finding or reveal a hazard.
+/// It is never a reason to pass any other clause.
 pub trait Probe {
     /// Why the firmware has stopped, if it has since power came.
     fn halt(&self) -> Option<String>;
@@ -20,4 +23,17 @@ pub trait Probe {
 
     /// The wires since [`record_wires`](Self::record_wires), as a VCD file.
     fn wires(&self) -> Option<String>;
+
+    /// What is counted at no cost, watched or not.
+    fn counts(&self) -> Counts;
+
+    /// Makes this rig and its forks record what the firmware does. They run slower, and otherwise the same.
+    /// Memory counts as written until the next power cycle.
+    fn watch(&mut self);
+
+    /// What the firmware did since [`watch`](Self::watch), or since this was last called. Its times are the rig's.
+    fn take_activity(&mut self) -> Activity;
+
+    /// What the firmware's file says of its source.
+    fn listing(&self) -> &Listing;
 }

@@ -1,12 +1,12 @@
 //! Arithmetic, and the six flags of SREG that it sets.
 
-pub(super) const CARRY: u8 = 0x01;
-pub(super) const ZERO: u8 = 0x02;
+pub(crate) const CARRY: u8 = 0x01;
+pub(crate) const ZERO: u8 = 0x02;
 const NEGATIVE: u8 = 0x04;
 const OVERFLOW: u8 = 0x08;
 const SIGN: u8 = 0x10;
-pub(super) const HALF_CARRY: u8 = 0x20;
-pub(super) const ARITHMETIC_FLAGS: u8 = 0x3f;
+pub(crate) const HALF_CARRY: u8 = 0x20;
+pub(crate) const ARITHMETIC_FLAGS: u8 = 0x3f;
 
 // S is N xor V. So N and V each bring an S with them, and xor combines the two.
 const NEGATIVE_AND_SIGN: u8 = NEGATIVE | SIGN;

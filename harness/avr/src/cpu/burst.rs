@@ -38,8 +38,7 @@ pub(super) fn step(cpu: &mut Cpu, program: &Program, io: &mut Io, memo: &mut Mem
 #[inline(never)]
 pub(super) fn run(cpu: &mut Cpu, program: &Program, io: &mut Io, memo: &mut Memo) {
     let ops = if cpu.takes_shortcuts { &program.fast[..] } else { &program.plain[..] };
-    let (pc, flags, cycle) = (cpu.pc, cpu.flags, cpu.cycle);
-    let mut burst = Burst { cpu, io, program, memo, ops, pc, flags, cycle, deadline: 0 };
+    let mut burst = Burst::new(cpu, program, io, memo, ops);
     burst.begin();
     while let Some(op) = burst.next() {
         burst.execute(op);
@@ -47,10 +46,27 @@ pub(super) fn run(cpu: &mut Cpu, program: &Program, io: &mut Io, memo: &mut Memo
     if burst.cycle < burst.deadline {
         burst.crash(Crash::OutsideProgram);
     }
-    (burst.cpu.pc, burst.cpu.flags, burst.cpu.cycle) = (burst.pc, burst.flags, burst.cycle);
+    burst.end();
 }
 
 impl<'a> Burst<'a> {
+    #[inline(always)]
+    pub fn new(
+        cpu: &'a mut Cpu,
+        program: &'a Program,
+        io: &'a mut Io,
+        memo: &'a mut Memo,
+        ops: &'a [Op],
+    ) -> Self {
+        let (pc, flags, cycle) = (cpu.pc, cpu.flags, cpu.cycle);
+        Self { cpu, io, program, memo, ops, pc, flags, cycle, deadline: 0 }
+    }
+
+    #[inline(always)]
+    pub fn end(self) {
+        (self.cpu.pc, self.cpu.flags, self.cpu.cycle) = (self.pc, self.flags, self.cycle);
+    }
+
     /// The next instruction, if there is one and it starts before the deadline.
     #[inline(always)]
     pub fn next(&self) -> Option<&'a Op> {
@@ -58,7 +74,7 @@ impl<'a> Burst<'a> {
     }
 
     #[inline(always)]
-    fn begin(&mut self) {
+    pub fn begin(&mut self) {
         self.deadline = self.cpu.limit.min(self.io.next_due());
         if !self.interrupt_due() {
             return;

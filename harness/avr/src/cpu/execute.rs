@@ -273,6 +273,10 @@ impl Burst<'_> {
             Op::DelayBranch { index, target } => chain!(run!(DelayBranch index target), if Sbiw d k),
             Op::LoopBranch { mask, expected, target } => run!(LoopBranch mask expected target),
             Op::LoopJump { cycles, target } => self.loop_back(target, cycles.into()),
+            Op::Start { cycles, target } => rarely!({
+                self.cpu.jumps_to_start += u32::from(std::mem::replace(&mut self.cpu.has_started, true));
+                run!(Jump cycles target)
+            }),
         }
     }
 }

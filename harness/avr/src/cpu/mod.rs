@@ -9,6 +9,7 @@ mod idle;
 mod instructions;
 mod memo;
 mod memory;
+mod observe;
 mod op;
 mod program;
 mod shortcuts;
@@ -16,8 +17,12 @@ mod skip;
 mod space;
 mod state;
 
+pub(crate) use alu::{ARITHMETIC_FLAGS, CARRY, HALF_CARRY, ZERO};
 pub(crate) use memo::Memo;
+pub(crate) use observe::{Core, Observer};
+pub(crate) use op::Op;
 pub(crate) use program::Program;
+pub(crate) use space::{DATA_BYTES, INTERRUPTS, SPH, SPL, SREG, TRANSFER, X, Z};
 pub use state::CpuState;
 pub(crate) use state::{Cpu, Stop};
 

@@ -9,7 +9,7 @@ macro_rules! sparse_enum {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[repr(u16, align(8))]
-        pub(super) enum $name { $($(#[$about])* $variant $({ $($fields)* })? = 37 * Place::$variant as u16,)* }
+        pub(crate) enum $name { $($(#[$about])* $variant $({ $($fields)* })? = 37 * Place::$variant as u16,)* }
     };
 }
 
@@ -118,5 +118,7 @@ sparse_enum! {
         LoopBranch { mask: u8, expected: u8, target: u16 },
         /// A backward `Jump`, likewise.
         LoopJump { cycles: u8, target: u16 },
+        /// The `Jump` at address 0, which counts how often the firmware starts.
+        Start { cycles: u8, target: u16 },
     }
 }

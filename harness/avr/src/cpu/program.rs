@@ -17,6 +17,9 @@ pub(crate) struct Program {
     pub(super) plain: Vec<Op>,
     /// The same, with shortcuts where they apply.
     pub(super) fast: Vec<Op>,
+    /// The same, with only the shortcuts that hide nothing from an observer but the turns of a wait.
+    pub(super) observed: Vec<Op>,
+    pub(super) vector_words: usize,
     pub(super) delay_loops: Vec<DelayLoop>,
     /// The register of each `push` and `pop`, so that a run of them is a slice.
     pub(super) stacked_registers: Vec<u8>,
@@ -35,9 +38,38 @@ impl Program {
         };
         let stacked_registers = plain.iter().map(stacked_register).collect();
         let (fast, delay_loops) = shortcuts::find(&plain);
+        let observed = plain
+            .iter()
+            .zip(&fast)
+            .map(|(&plain, &fast)| match fast {
+                Op::AwaitIoBit { .. }
+                | Op::DelayBranch { .. }
+                | Op::LoopBranch { .. }
+                | Op::LoopJump { .. }
+                | Op::Start { .. } => fast,
+                _ => plain,
+            })
+            .collect();
+        let vector_words = chip.vector_words.into();
         static PROGRAMS: AtomicU64 = AtomicU64::new(0);
         let id = PROGRAMS.fetch_add(1, Ordering::Relaxed);
-        Self { id, flash, address_mask: chip.flash_bytes - 1, plain, fast, delay_loops, stacked_registers }
+        Self {
+            id,
+            flash,
+            address_mask: chip.flash_bytes - 1,
+            plain,
+            fast,
+            observed,
+            vector_words,
+            delay_loops,
+            stacked_registers,
+        }
+    }
+
+    /// The instruction at each word.
+    #[inline]
+    pub fn ops(&self) -> &[Op] {
+        &self.plain
     }
 
     pub fn flash(&self) -> &[u8] {

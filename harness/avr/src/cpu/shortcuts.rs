@@ -33,6 +33,7 @@ fn shortcut(plain: &[Op], at: usize, delay_loops: &mut Vec<DelayLoop>) -> Option
         (count > 1).then_some(count as u8)
     };
     match plain[at] {
+        Op::Jump { cycles, target } if at == 0 && target != 0 => Some(Op::Start { cycles, target }),
         Op::In { d, address: SREG } => Some(Op::InSreg { d }),
         Op::Out { r, address: SREG } => Some(Op::OutSreg { r }),
         Op::Push { .. } => run(|op| matches!(op, Op::Push { .. })).map(|count| Op::PushRun { count }),

@@ -54,6 +54,9 @@ pub(crate) struct Cpu {
     pub(super) idle_interrupt: Option<IdleInterrupt>,
     pub(super) idle: IdleDetector,
     pub takes_shortcuts: bool,
+    /// The instruction at address 0 has run since the last reset.
+    pub(super) has_started: bool,
+    pub jumps_to_start: u32,
 }
 
 impl Cpu {
@@ -74,12 +77,15 @@ impl Cpu {
             idle_interrupt: None,
             idle: IdleDetector::default(),
             takes_shortcuts: true,
+            has_started: false,
+            jumps_to_start: 0,
         }
     }
 
     /// A reset leaves the registers and RAM as they are.
     pub fn reset(&mut self) {
         (self.pc, self.sp, self.flags, self.control) = (0, self.ram_end() - 1, Flags::default(), 0);
+        self.has_started = false;
     }
 
     pub fn lose_memory(&mut self) {

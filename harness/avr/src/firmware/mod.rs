@@ -6,12 +6,14 @@ mod image;
 
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use segcheck_input::InputError;
+use segcheck_watch::Listing;
 
 use crate::Chip;
 use crate::cpu::Program;
+use crate::symbols::Symbols;
 use image::Image;
 
 /// A firmware for one model of chip. Clones share it.
@@ -22,6 +24,9 @@ struct Contents {
     chip: &'static Chip,
     eeprom: Vec<u8>,
     program: Program,
+    /// The file, if it is ELF. Most runs never ask for its symbols.
+    elf: Vec<u8>,
+    symbols: OnceLock<Symbols>,
 }
 
 impl Firmware {
@@ -35,14 +40,16 @@ impl Firmware {
             return Err(InputError::new(name, "holds EEPROM contents; the program is the .hex or .elf file"));
         }
         let mut image = Image::new(chip);
-        if bytes.starts_with(b"\x7fELF") {
+        let is_elf = bytes.starts_with(b"\x7fELF");
+        if is_elf {
             elf::load(bytes, &mut image).map_err(|cause| InputError::new(name, cause))?;
         } else {
             hex::load(name, bytes, &mut image)?;
         }
         image.check_start().map_err(|cause| InputError::new(name, cause))?;
         let (flash, eeprom) = image.into_memories();
-        Ok(Self(Arc::new(Contents { chip, eeprom, program: Program::new(chip, flash) })))
+        let (program, elf) = (Program::new(chip, flash), if is_elf { bytes.into() } else { Vec::new() });
+        Ok(Self(Arc::new(Contents { chip, eeprom, program, elf, symbols: OnceLock::new() })))
     }
 
     /// The chip that it was read for.
@@ -60,6 +67,17 @@ impl Firmware {
         &self.0.eeprom
     }
 
+    /// The functions and lines that its file names.
+    pub fn listing(&self) -> &Listing {
+        &self.symbols().listing
+    }
+
+    #[inline]
+    pub(crate) fn symbols(&self) -> &Symbols {
+        self.0.symbols.get_or_init(|| Symbols::read(&self.0.elf, self.0.chip))
+    }
+
+    #[inline]
     pub(crate) fn program(&self) -> &Program {
         &self.0.program
     }

@@ -3,6 +3,8 @@
 //! The core and most peripherals count CPU cycles. Pins, the EEPROM and the watchdog count the
 //! oscillator's, which never change their length.
 
+use std::time::Duration;
+
 #[derive(Clone)]
 pub(crate) struct Clock {
     oscillator_hz: f64,
@@ -36,6 +38,11 @@ impl Clock {
     #[inline]
     pub fn to_oscillator(&self, cpu_cycle: u64) -> u64 {
         self.oscillator_origin + (cpu_cycle.saturating_sub(self.cpu_origin) << self.shift)
+    }
+
+    /// The time of a CPU cycle, since the chip was first given power.
+    pub fn time_of(&self, cpu_cycle: u64) -> Duration {
+        Duration::from_nanos((self.to_oscillator(cpu_cycle) as f64 * 1e9 / self.oscillator_hz) as u64)
     }
 
     /// A duration in oscillator cycles. It is never less than the slowest CPU cycle, so time moves on.

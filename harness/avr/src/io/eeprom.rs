@@ -33,7 +33,7 @@ struct Write {
 pub(super) struct Eeprom {
     vector: u32,
     cells: Vec<u8>,
-    address: u16,
+    pub address: u16,
     data: u8,
     /// EEPM and EERIE.
     control: u8,
@@ -48,6 +48,11 @@ impl Eeprom {
         cells.resize(chip.eeprom_bytes, 0xff);
         let (vector, write_enable) = (chip.vector_mask(Interrupt::EepromReady), ChangeWindow::default());
         Self { vector, cells, address: 0, data: 0, control: 0, write_enable, write: None, writes: 0 }
+    }
+
+    pub fn program(&mut self, contents: &[u8]) {
+        self.cells.fill(0xff);
+        self.cells[..contents.len()].copy_from_slice(contents);
     }
 
     /// A write that is under way goes on through a reset.

@@ -63,6 +63,13 @@ impl ExternalInterrupts {
         self.refresh(context);
     }
 
+    /// The pins whose interrupts are enabled.
+    pub fn enabled_pins(&self) -> u32 {
+        (0..5)
+            .filter(|source| self.enabled >> source & 1 != 0)
+            .fold(0, |pins, source| pins | self.pins_of(source))
+    }
+
     fn sense(&self, source: usize) -> u8 {
         self.senses >> (2 * source) & 3
     }

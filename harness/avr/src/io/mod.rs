@@ -117,6 +117,19 @@ impl Io {
         self.eeprom.writes
     }
 
+    pub fn eeprom_address(&self) -> u16 {
+        self.eeprom.address
+    }
+
+    pub fn program_eeprom(&mut self, contents: &[u8]) {
+        self.eeprom.program(contents);
+    }
+
+    /// The pins that raise an enabled external interrupt.
+    pub fn interrupting_pins(&self) -> u32 {
+        self.units.external.enabled_pins()
+    }
+
     pub fn drive(&mut self, oscillator_cycle: u64, pin: Pin, drive: Drive) {
         let edge = Edge { oscillator_cycle, pin, drive };
         match self.edges.back() {

@@ -105,6 +105,11 @@ impl Pins {
         Outputs { cycle, high: self.driven_high, low: self.driven_low }
     }
 
+    /// The inputs that nothing drives or pulls up.
+    pub fn floating(&self) -> u32 {
+        self.port_pins & !(self.levels | self.driven_low | self.outside_low)
+    }
+
     /// Whether a change of any of `pins` could raise an interrupt or move an event.
     #[inline]
     pub fn has_listener(&self, pins: u32) -> bool {

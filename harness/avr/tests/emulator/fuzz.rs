@@ -67,6 +67,9 @@ fn register_abuse(random: &mut Pcg32, chip: &Chip) -> Vec<u16> {
 fn exercise(firmware: &Firmware, random: &mut Pcg32) {
     let chip = firmware.chip();
     let mut mcu = Mcu::new(firmware, CLOCK_HZ);
+    if random.random() {
+        mcu.watch(Vec::new());
+    }
     for _ in 0..4 {
         disturb(&mut mcu, chip, random, 10_000);
         let until = mcu.cycle() + 10_000;
@@ -176,4 +179,21 @@ fn a_damaged_elf_file_is_read_or_refused_in_one_line() {
 fn a_damaged_elf_file_with_every_section_is_read_or_refused_in_one_line() {
     let elf = build::compile("sections.c", build::chip("atmega328p"), &["-Os", "-s"]);
     damage_files(|_| elf.clone());
+}
+
+#[test]
+#[ignore = "needs avr-gcc"]
+fn damaged_debug_information_does_not_stop_a_watched_run() {
+    let chip = build::chip("atmega328p");
+    for format in ["-gdwarf-2", "-gstabs"] {
+        let elf = build::compile("sections.c", chip, &["-Os", format]);
+        fuzz(200, |random, _| {
+            let mut bytes = elf.clone();
+            (0..20).for_each(|_| bytes[random.random_range(0x100..elf.len())] = random.random());
+            if let Ok(firmware) = Firmware::parse("f", &bytes, chip) {
+                assert!(firmware.listing().places.keys().all(|&address| address < 0x8000));
+                exercise(&firmware, random);
+            }
+        });
+    }
 }

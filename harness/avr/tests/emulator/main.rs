@@ -9,3 +9,4 @@ mod random_program;
 mod repeating_program;
 mod shortcuts;
 mod support;
+mod watch;

@@ -14,8 +14,8 @@ const PIND: u16 = 0x09;
 /// Set by the interrupt handler.
 const FLAG_ADDRESS: u16 = 0x400;
 
-/// Runs both ways in steps of random length, and compares all state and every change of an output.
-/// Gives the halt, if both end in one.
+/// Runs fast, plainly and watched in steps of random length, and compares all state and every change of an output.
+/// Gives the halt, if all end in one.
 pub fn assert_same_as_plain(
     name: &str,
     firmware: &Firmware,
@@ -27,14 +27,20 @@ pub fn assert_same_as_plain(
     fast.record_outputs(u32::MAX);
     let mut plain = fast.clone();
     plain.step_plainly();
+    let mut watched = fast.clone();
+    watched.watch(Vec::new());
     let mut random = Pcg32::seed_from_u64(cycles);
     while fast.cycle() < cycles {
         let longest = 1 << random.random_range(1..16);
         let until = fast.cycle() + random.random_range(1..longest);
-        assert_eq!(fast.run_until(until), plain.run_until(until), "{name}");
-        assert_eq!(fast.cpu_state(), plain.cpu_state(), "{name} at cycle {until}");
-        assert!(fast.drain_outputs().eq(plain.drain_outputs()), "{name}: outputs before cycle {until}");
+        let (result, outputs) = (plain.run_until(until), Vec::from_iter(plain.drain_outputs()));
+        for mcu in [&mut fast, &mut watched] {
+            assert_eq!(mcu.run_until(until), result, "{name}");
+            assert_eq!(mcu.cpu_state(), plain.cpu_state(), "{name} at cycle {until}");
+            assert!(mcu.drain_outputs().eq(outputs.iter().copied()), "{name}: outputs before cycle {until}");
+        }
     }
+    watched.take_activity();
     fast.run_until(cycles)
 }
 

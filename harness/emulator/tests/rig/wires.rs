@@ -62,15 +62,27 @@ fn sigrok_decodes_what_was_sent(
 }
 
 #[test]
-fn a_trace_has_the_wires_of_the_boards_buses_and_no_others() {
+fn a_trace_has_the_wires_of_the_boards_buses_and_the_pins_of_its_leds() {
     let names = |board| {
         let vcd = vcd_of(board, "wait=1");
         let names =
             vcd.lines().filter(|line| line.starts_with("$var")).filter_map(|line| line.split(' ').nth(4));
         names.collect::<Vec<_>>().join(" ")
     };
-    assert_eq!(names("s7s"), "rx cs sck mosi sda scl");
-    assert_eq!(names("twidisplay"), "sda scl");
+    let leds = "PB0_segmentA PB1_apostrophe PB6_segmentPoint PB7_segmentE PC0_segmentB PC1_segmentD PC2_digit1 \
+                PC3_digit2 PD2_colon PD3_digit3 PD4_digit4 PD5_segmentG PD6_segmentC PD7_segmentF";
+    assert_eq!(names("s7s"), format!("rx cs sck mosi sda scl {leds}"));
+    assert!(names("twidisplay").starts_with("sda scl P"));
+}
+
+#[test]
+fn a_trace_ends_with_the_segments_that_were_driven_and_stays_small() {
+    let vcd = vcd_of("s7s", "76 01 wait=20000");
+    let lows = |name: &str| {
+        let code = vcd.lines().find(|line| line.contains(name)).unwrap().split(' ').nth(3).unwrap();
+        vcd.lines().filter(|line| line.strip_prefix('0') == Some(code)).count()
+    };
+    assert!(lows("segmentB") > 10 && lows("segmentA") == 0 && vcd.len() < 100_000);
 }
 
 #[test]

@@ -31,7 +31,7 @@ pub(in crate::cpu) fn record(
         let cycles = cpu.cycle - start;
         let ends = match shortcut {
             Op::CallSite { .. } => cycles >= ENOUGH_CYCLES,
-            Op::DelayBranch { .. } => true,
+            Op::DelayBranch { .. } | Op::Start { .. } => true,
             // The caller's own loops are left for the idle detector to see.
             Op::LoopBranch { .. } | Op::LoopJump { .. } if cpu.sp >= start_sp => true,
             _ => cycles >= MOST_CYCLES,

@@ -49,7 +49,7 @@ fn eepe_must_follow_eempe_within_four_cycles() {
         let script = Script::mega().set(EECR, EEMPE).repeat(spare_cycles, |script| script.op(NOP));
         let mut run = script.set(EECR, EEPE).start();
         run.readings(100);
-        run.mcu.eeprom_writes()
+        run.mcu.counts().eeprom_writes
     };
     assert_eq!([1, 2].map(writes_after), [1, 0]);
 }
