@@ -3,11 +3,28 @@
 use std::fmt;
 use std::ops::{BitAnd, BitOr, BitOrAssign, BitXor, Sub};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Led;
 
-/// A set of LEDs, such as those that are lit.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A set of LEDs, such as those that are lit. It is stored in hex, since JSON has no numbers so wide.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
 pub struct Leds(u128);
+
+impl From<Leds> for String {
+    fn from(leds: Leds) -> Self {
+        format!("{:x}", leds.0)
+    }
+}
+
+impl TryFrom<String> for Leds {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(hex: String) -> Result<Self, Self::Error> {
+        Ok(Self(u128::from_str_radix(&hex, 16)? & ((1 << Led::COUNT) - 1)))
+    }
+}
 
 impl Leds {
     /// The empty set.

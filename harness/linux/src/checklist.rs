@@ -8,24 +8,32 @@ use segcheck_rig::RigFault;
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     what: String,
-    fix: String,
+    fix: Option<String>,
 }
 
 impl Problem {
     pub(crate) fn new(what: impl ToString, fix: impl ToString) -> Self {
-        Self { what: what.to_string(), fix: fix.to_string() }
+        Self { what: what.to_string(), fix: Some(fix.to_string()) }
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}. Fix: {}", self.what, self.fix)
+        f.write_str(&self.what)?;
+        self.fix.iter().try_for_each(|fix| write!(f, ". Fix: {fix}"))
     }
 }
 
 impl From<Problem> for RigFault {
     fn from(problem: Problem) -> Self {
         Self::new(problem)
+    }
+}
+
+/// A fault says itself what to do about it.
+impl From<RigFault> for Problem {
+    fn from(fault: RigFault) -> Self {
+        Self { what: fault.to_string(), fix: None }
     }
 }
 
@@ -89,14 +97,17 @@ impl Checklist {
     /// A fault that names every problem, if there is one.
     pub(crate) fn fault(&self) -> Option<RigFault> {
         let line = |check: &Check| {
-            let fix = check.fix.as_deref().unwrap_or_default();
-            format!("\n  {}: {}", check.subject, Problem::new(&check.found, fix))
+            format!(
+                "\n  {}: {}",
+                check.subject,
+                Problem { what: check.found.clone(), fix: check.fix.clone() }
+            )
         };
         let problems: String = self.with(Severity::Problem).map(line).collect();
         (!problems.is_empty()).then(|| RigFault::new(format!("the bench is not ready:{problems}")))
     }
 
     fn add(&mut self, subject: String, severity: Severity, problem: Problem) {
-        self.0.push(Check { subject, severity, found: problem.what, fix: Some(problem.fix) });
+        self.0.push(Check { subject, severity, found: problem.what, fix: problem.fix });
     }
 }

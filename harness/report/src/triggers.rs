@@ -2,26 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use segcheck_face::{Layout, MAX_DIGITS};
-use segcheck_rig::{Step, format_steps, parse_steps};
+use crate::symptom::Trigger;
 
 /// Every trigger that `pattern` stands for, spelled as in a report: commands, an LED or a power cycle.
 pub(crate) fn expand(pattern: &str) -> Option<Vec<String>> {
-    let widest = Layout { digits: MAX_DIGITS as u8, ..Layout::CLOCK };
-    let mut names = widest.leds().iter().map(|led| led.to_string()).chain(["power".to_owned()]);
-    if let Some(name) = names.find(|name| name.eq_ignore_ascii_case(pattern.trim())) {
-        return Some(vec![name]);
+    if let Ok(trigger) = pattern.parse::<Trigger>() {
+        return Some(vec![trigger.to_string()]);
     }
-    let (first, last) = match pattern.split_once('-') {
-        Some((first, last)) => (bytes_of(first)?, Some(bytes_of(last)?)),
-        None => (bytes_of(pattern)?, None),
-    };
-    let (&low, head) = first.split_last()?;
-    let high = match last.as_deref() {
-        None => low,
-        Some(&[high]) if high >= low => high,
-        Some(_) => return None,
-    };
+    let (first, last) = pattern.split_once('-')?;
+    let (first, &[high]) = (bytes_of(first)?, &bytes_of(last)?[..]) else { return None };
+    let (&low, head) = first.split_last().filter(|&(&low, _)| low <= high)?;
     Some((low..=high).map(|byte| spell(head, byte)).collect())
 }
 
@@ -52,14 +42,11 @@ pub(crate) fn phrase<'a>(triggers: impl IntoIterator<Item = &'a String>) -> Stri
 }
 
 fn bytes_of(text: &str) -> Option<Vec<u8>> {
-    match parse_steps(text).ok()?.as_slice() {
-        [Step::Bytes(bytes)] => Some(bytes.clone()),
-        _ => None,
-    }
+    if let Ok(Trigger::Command(bytes)) = text.parse() { Some(bytes) } else { None }
 }
 
 fn spell(head: &[u8], last: u8) -> String {
-    format_steps(&[Step::Bytes([head, &[last]].concat())])
+    Trigger::Command([head, &[last]].concat()).to_string()
 }
 
 #[cfg(test)]

@@ -96,7 +96,7 @@ impl Player {
     }
 
     /// Does one step.
-    pub fn play(&mut self, rig: &mut dyn Rig, step: &Step) -> Result<Observation, RigFault> {
+    pub fn play(&mut self, rig: &mut (impl Rig + ?Sized), step: &Step) -> Result<Observation, RigFault> {
         let milliseconds = |ms: u32| Duration::from_millis(ms.into());
         match *step {
             Step::Bytes(ref bytes) => {
@@ -138,7 +138,7 @@ impl Player {
     /// The gap holds between transfers as it does within one.
     fn end_transfer(
         &self,
-        rig: &mut dyn Rig,
+        rig: &mut (impl Rig + ?Sized),
         delivery: Delivery,
         result: Observation,
     ) -> Result<Observation, RigFault> {

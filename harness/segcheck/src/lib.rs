@@ -142,10 +142,10 @@ pub use library::buses::{Delay, I2c, Spi, Uart};
 #[cfg(feature = "conformance")]
 pub use library::conformance::Conformance;
 pub use library::display::Display;
+pub use library::error::RigFault;
 pub use library::limits::Limits;
 pub use library::reading::Reading;
 pub use library::setup::Setup;
-pub use library::trouble::RigFault;
 #[doc(inline)]
 pub use segcheck_spec::Bus;
 

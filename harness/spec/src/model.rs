@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use segcheck_face::{Leds, MAX_DIGITS};
+use serde::{Deserialize, Serialize};
 
 use crate::{Clause, Command, Example, Expectation, Spec, State};
 
@@ -98,7 +99,8 @@ pub struct Response {
 }
 
 /// The part of a display's state that a command left wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Aspect {
     /// The segments of a digit.
     Digits,
@@ -129,7 +131,8 @@ impl Aspect {
 }
 
 /// When an aspect is first seen to be wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum When {
     /// Straight after the command.
     AtOnce,

@@ -126,16 +126,8 @@ impl Spec {
     pub fn parts_about(&self, clause: &'static Clause, leds: Leds) -> Vec<&'static Clause> {
         let about = self.clause_parts.iter().filter(|&&(_, own)| !(own & leds).is_empty());
         let parts: Vec<_> = about.map(|&(part, _)| part).collect();
-        if self.part_index(clause.id) == Some(0) && !parts.is_empty() { parts } else { vec![clause] }
-    }
-
-    /// Whether a failure of the clause `first` speaks for one of `later`, as an earlier part of the same work.
-    pub fn speaks_for(&self, first: &str, later: &str) -> bool {
-        self.part_index(first).zip(self.part_index(later)).is_some_and(|(first, later)| first < later)
-    }
-
-    fn part_index(&self, id: &str) -> Option<usize> {
-        self.clause_parts.iter().position(|(part, _)| part.id == id)
+        let is_whole = self.clause_parts.first().is_some_and(|(first, _)| first.id == clause.id);
+        if is_whole && !parts.is_empty() { parts } else { vec![clause] }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use segcheck_report::{ClauseResult, Judgement, Limits, Report, Shard, Status, Verdict};
+use segcheck_report::{ClauseResult, Judgement, Limits, Report, Shard, Skip, Status, Verdict};
 use segcheck_rig::{Abilities, Description, RigFault};
 use segcheck_spec::{Clause, Protocol};
 
@@ -16,7 +16,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &Protocol, options: &Opti
         status: Status::Skipped,
         rule: clause.rule.into(),
         source: clause.source.into(),
-        reason: Some("the run ended before it".into()),
+        reason: Some(Skip::RunEnded.to_string()),
         buses: BTreeMap::new(),
         cases_run: 0,
         cases_possible: 0,

@@ -3,17 +3,18 @@
 use std::collections::BTreeSet;
 
 use segcheck_report::{Report, RunOptions};
+use segcheck_rig::format_steps;
 
 use crate::findings::conclude;
 use crate::ledger::Ledger;
-use crate::outcome::Outcome;
+use crate::results::Results;
 
 /// The report of a whole run, still to be judged, from the reports of all its shards and their names.
 pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
     shards.sort_by_key(|(_, report)| report.shard.as_ref().map(|shard| shard.index));
     let (first_name, mut whole) = shards.first().cloned().ok_or("there is no report to merge")?;
     let count = whole.shard.as_ref().map_or(0, |shard| shard.count);
-    let (mut ledger, mut outcome) = (Ledger::default(), Outcome::default());
+    let (mut ledger, mut results) = (Ledger::default(), Results::default());
     (whole.eeprom_writes, whole.device_seconds) = (0, 0.0);
     for (expected, (name, report)) in (1..).zip(&shards) {
         let shard = report.shard.as_ref().ok_or(format!("{name}: this is a whole run, not a shard"))?;
@@ -33,12 +34,12 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
         }
         let mut part: Ledger = serde_json::from_value(shard.ledger.clone())
             .map_err(|error| format!("{name}: its ledger is damaged: {error}"))?;
-        for shown in part.failures.iter_mut().filter_map(|failure| failure.demonstration.as_mut()) {
-            let finding = report.findings.iter().find(|finding| finding.steps == shown.steps);
+        for shown in part.failures.iter_mut().filter_map(|failure| failure.reproduction.as_mut()) {
+            let finding = report.findings.iter().find(|finding| finding.steps == format_steps(&shown.steps));
             shown.evidence = finding.map(|finding| finding.evidence.clone()).unwrap_or_default();
         }
         ledger.add(part);
-        outcome.add_measurements(report.limits.clone(), report.observations.clone());
+        results.add_measurements(report.limits.clone(), report.observations.clone());
         whole.caveats.extend(report.caveats.clone());
         whole.ended_early |= report.ended_early;
         whole.hint = whole.hint.take().or(report.hint.clone());
@@ -53,7 +54,7 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
     whole.caveats.sort();
     whole.caveats.dedup();
     whole.device_seconds = (whole.device_seconds * 10.0).round() / 10.0;
-    (whole.shard, whole.limits, whole.observations) = (None, outcome.limits, outcome.observations);
+    (whole.shard, whole.limits, whole.observations) = (None, results.limits, results.observations);
     conclude(&mut whole, &ledger);
     Ok(whole)
 }

@@ -5,13 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use segcheck_report::Profile;
 use segcheck_rig::Deadlines;
-use segcheck_spec::{Bus, Clause};
-
-use crate::bench::Bench;
-
-/// A bench run starts no trial after this many commands that write EEPROM. That leaves enough under 500 for
-/// the trial in hand, and to restore the display.
-pub(crate) const BENCH_EEPROM_WRITES: u64 = 460;
+use segcheck_spec::Bus;
 
 /// What to run.
 #[derive(Clone)]
@@ -82,36 +76,5 @@ impl Options {
 
     pub(crate) fn sequence_count(&self) -> u32 {
         self.sequences.unwrap_or(self.profile.usual_sequences())
-    }
-
-    /// How many ops may be played to shorten one failure.
-    pub(crate) fn shrink_budget(&self) -> usize {
-        if self.profile == Profile::Full { 12_000 } else { 150 }
-    }
-
-    /// Why `clause` would have had no case.
-    pub(crate) fn reason_to_skip(&self, bench: &Bench, clause: &Clause, has_ended_early: bool) -> String {
-        let (abilities, (area, name)) =
-            (&bench.description.abilities, clause.id.split_once('.').unwrap_or_default());
-        let bus = [area, name].into_iter().find_map(|word| match word {
-            "uart" | "baud" => Some(Bus::Uart),
-            "i2c" | "address" => Some(Bus::I2c),
-            "spi" => Some(Bus::Spi),
-            _ => None,
-        });
-        match (bench.protocol.spec.inapplicable.get(clause.id).copied(), bus) {
-            _ if !self.wants(clause.id) => "it was not asked for".into(),
-            (Some(reason), _) => reason.into(),
-            (_, Some(bus)) if !abilities.buses.contains(&bus) => format!("the rig has no {bus}"),
-            _ if has_ended_early => "the run ended before it".into(),
-            (_, Some(bus)) if !bench.knowledge.has(bus) => format!("{bus} does not work"),
-            _ if [area, name].contains(&"brightness") && bench.knowledge.light.is_empty() => {
-                "the light of the brightness levels could not be measured".into()
-            }
-            _ if self.shard.is_some() => "it is in another shard".into(),
-            _ if name == "fast-mode" && !abilities.i2c_tuning => "the rig cannot change the I2C clock".into(),
-            _ if !abilities.power => "the rig cannot cycle power".into(),
-            _ => "no case of this profile reaches it on this rig".into(),
-        }
     }
 }

@@ -4,21 +4,24 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use segcheck_report::{Profile, Report};
+use segcheck_driver::{Driver, Stop};
+use segcheck_report::{Profile, Report, Skip, Trigger};
 use segcheck_rig::{Rig, RigFault};
-use segcheck_spec::{Aspect, Command, Protocol, common};
+use segcheck_spec::{Aspect, Bus, Clause, Command, Level, Protocol, common};
 
-use crate::bench::{Bench, Start, Stop};
-use crate::cases::{self, Case, Runner};
+use crate::budget::Budget;
+use crate::cases::{Case, Generator, Runner, run_sequence};
 use crate::diagnosis::command_codes;
 use crate::empty_report::empty_report;
+use crate::failure::Failure;
 use crate::findings::conclude;
-use crate::ledger::Failure;
 use crate::limits::{self, Sweep};
-use crate::op::hex;
-use crate::options::{BENCH_EEPROM_WRITES, Options};
-use crate::outcome::Outcome;
-use crate::{observations, survey};
+use crate::observations::observe;
+use crate::options::Options;
+use crate::results::Results;
+use crate::starts::{Start, Starts};
+use crate::survey::survey;
+use crate::tester::Tester;
 
 /// A part of a run that depends on no other part of its stage.
 enum Job<'a> {
@@ -28,26 +31,29 @@ enum Job<'a> {
     Sweep(Sweep),
 }
 
+/// Commands that failed on their own, and how.
+type Culprits = Vec<(Command, Aspect)>;
+
 /// Runs the suite on a rig that has just given its display power, and hands the rig back with the display at
 /// factory settings. The report has still to be judged.
 pub fn run(rig: Box<dyn Rig>, protocol: Arc<Protocol>, options: &Options) -> (Report, Box<dyn Rig>) {
-    let mut bench = Bench::new(rig, protocol, options.deadlines, options.interrupt.clone());
-    if options.profile == Profile::Bench {
-        bench.most_eeprom_writes = BENCH_EEPROM_WRITES;
-    }
-    let mut run = Run { options, outcome: Outcome::default(), groups: 0, possible: BTreeMap::new() };
-    let mut ended = run.all_stages(&mut bench);
-    if !bench.forks && !bench.knowledge.buses.is_empty() {
+    let (mut driver, budget) = (Driver::new(rig, protocol, options.deadlines), Budget::of(options.profile));
+    driver.most_eeprom_writes = budget.eeprom_writes;
+    let (known, starts) = (driver.known().clone(), Starts::new(driver, options.interrupt.clone()));
+    let mut tester = Tester { known, budget, starts: &starts };
+    let mut run = Run { options, results: Results::default(), groups: 0, possible: BTreeMap::new() };
+    let mut ended = run.all_stages(&mut tester);
+    if !tester.abilities().fork && !tester.known.buses.is_empty() {
         // After a fault this is only an attempt, and a display that was never found has its finding.
-        let restored = bench.restore(&[]);
+        let restored = starts.as_it_is(&tester.known, Driver::restore);
         ended = ended.and(restored);
     }
-    (run.report(&bench, ended), bench.into_rig())
+    (run.report(&tester, ended), starts.into_driver().rig)
 }
 
 struct Run<'a> {
     options: &'a Options,
-    outcome: Outcome,
+    results: Results,
     /// How many groups have been given a number.
     groups: usize,
     /// How many cases the full profile has for each clause.
@@ -55,140 +61,169 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn all_stages(&mut self, bench: &mut Bench) -> Result<(), Stop> {
+    fn all_stages(&mut self, tester: &mut Tester) -> Result<(), Stop> {
         let options = self.options;
-        if bench.knowledge.buses.is_empty() {
+        if tester.known.buses.is_empty() {
             return Err(RigFault::new("the rig has none of this specification's buses").into());
         }
-        let Some(backgrounds) = survey::survey(bench, options, &mut self.outcome)? else { return Ok(()) };
-        let edges = cases::edge_cases(bench, &backgrounds, options.profile).into_iter().map(Job::Cases);
-        for (command, aspect) in self.stage(bench, edges.map(Some).collect(), false)? {
-            // With a spare byte after it, the rest of what such a command does can still be checked.
-            let is_swallower = aspect == Aspect::NextByte && command.len() == 1;
-            if is_swallower { &mut bench.knowledge.swallowers } else { &mut bench.knowledge.broken }
-                .insert(command);
-        }
+        let Some(backgrounds) = survey(tester, options, &mut self.results)? else { return Ok(()) };
+        let blank = tester.blank_start();
+        let edges = generator(tester, &backgrounds, &blank).edge_cases();
+        let culprits = self.stage(tester, edges.into_iter().map(Job::Cases).map(Some).collect(), false)?;
+        *tester = tester.knowing(|known| {
+            for (command, aspect) in culprits {
+                // With a spare byte after it, the rest of what such a command does can still be checked.
+                let swallows_a_byte = aspect == Aspect::NextByte && command.len() == 1;
+                if swallows_a_byte { &mut known.padded } else { &mut known.broken }.insert(command);
+            }
+        });
         if options.shard.is_some_and(|(index, _)| index != 1) {
-            self.outcome.ledger.uncount();
+            self.results.ledger.uncount();
         }
-        let blank = bench.blank_start();
-        self.count_possible(bench, &backgrounds, &blank);
-        let sequences = options.sequence_count();
-        let sweeps = limits::sweeps(bench, options, &mut self.outcome.limits.not_measured);
-        let jobs = (cases::groups(bench, &backgrounds, &blank, options.profile).into_iter().map(Job::Cases))
-            .chain((0..sequences).filter(|_| options.cases && options.only.is_none()).map(Job::Sequence))
+        let generator = generator(tester, &backgrounds, &blank);
+        self.count_possible(tester, &Generator { budget: Budget::of(Profile::Full), ..generator });
+        let sweeps = limits::sweeps(tester, options, &mut self.results.limits.not_measured);
+        let sequences = (0..options.sequence_count()).filter(|_| options.cases && options.only.is_none());
+        let jobs = (generator.other_cases().into_iter().map(Job::Cases))
+            .chain(sequences.map(Job::Sequence))
             .chain([Job::Observations])
             .chain(sweeps.into_iter().map(Job::Sweep));
         let is_ours = |number: u32| options.shard.is_none_or(|(index, count)| number % count == index - 1);
         self.stage(
-            bench,
+            tester,
             (0..).zip(jobs).map(|(number, job)| is_ours(number).then_some(job)).collect(),
             true,
         )?;
         Ok(())
     }
 
-    /// Runs the jobs that are there, and gives the commands that failed on their own.
+    /// Runs the jobs that are there.
     fn stage(
         &mut self,
-        bench: &Bench,
+        tester: &Tester,
         jobs: Vec<Option<Job>>,
         shows_progress: bool,
-    ) -> Result<Vec<(Command, Aspect)>, Stop> {
+    ) -> Result<Culprits, Stop> {
         let (options, done, has_stopped) = (self.options, AtomicUsize::new(0), AtomicBool::new(false));
         let work = |job: &Option<Job>| {
-            let mut outcome = Outcome::default();
+            let mut results = Results::default();
             let job = job.as_ref().filter(|_| !has_stopped.load(Relaxed));
-            let ended = job.map_or(Ok(Vec::new()), |job| job.run(bench, options, &mut outcome));
+            let ended = job.map_or(Ok(Vec::new()), |job| job.run(tester, options, &mut results));
             has_stopped.fetch_or(ended.is_err(), Relaxed);
             if let Some(progress) = options.progress.as_ref().filter(|_| shows_progress) {
                 progress(done.fetch_add(1, Relaxed) + 1, jobs.len());
             }
-            (outcome, ended)
+            (results, ended)
         };
-        let results: Vec<_> = bench.map(&jobs, work);
         let mut culprits = Ok(Vec::new());
-        for (outcome, ended) in results {
+        for (results, ended) in tester.map::<_, _, Vec<_>>(&jobs, work) {
             self.groups += 1;
-            self.outcome.ledger.add_group(self.groups, outcome.ledger);
-            self.outcome.add_measurements(outcome.limits, outcome.observations);
+            self.results.ledger.add_group(tester.spec(), self.groups, results.ledger);
+            self.results.add_measurements(results.limits, results.observations);
             culprits = culprits.and_then(|so_far| Ok([so_far, ended?].concat()));
         }
         culprits
     }
 
-    fn count_possible(&mut self, bench: &Bench, backgrounds: &[Start], blank: &Start) {
-        let codes = command_codes(&bench.protocol);
-        let groups = [
-            cases::edge_cases(bench, backgrounds, Profile::Full),
-            cases::groups(bench, backgrounds, blank, Profile::Full),
-        ];
-        for case in groups.iter().flatten().flatten() {
-            for clause in case.clauses(bench, &bench.state_at(case.start), &codes) {
+    fn count_possible(&mut self, tester: &Tester, generator: &Generator) {
+        let codes = command_codes(&tester.known.protocol);
+        for case in [generator.edge_cases(), generator.other_cases()].iter().flatten().flatten() {
+            for clause in case.clauses(&tester.known, &tester.script_at(case.start).state, &codes) {
                 *self.possible.entry(clause.id).or_default() += 1;
             }
         }
     }
 
-    fn report(mut self, bench: &Bench, ended: Result<(), Stop>) -> Report {
-        let options = self.options;
-        let ledger = &mut self.outcome.ledger;
-        ledger.command_codes = command_codes(&bench.protocol).into_iter().map(|code| hex(&[code])).collect();
+    fn report(self, tester: &Tester, ended: Result<(), Stop>) -> Report {
+        let (options, spec) = (self.options, tester.spec());
+        let Results { mut ledger, limits, observations, caveats, hint } = self.results;
+        let codes = command_codes(&tester.known.protocol).into_iter();
+        ledger.command_codes = codes.map(|code| Trigger::Command(vec![code])).collect();
+        ledger.clause_parts = spec.clause_parts.iter().map(|(part, _)| part.id.into()).collect();
         ledger.tallies.retain(|clause, _| options.wants(clause));
         // What makes the cases fail or keeps them from running stays, whatever was asked for.
+        let basics = Vec::from_iter(Bus::ALL.map(common::works).into_iter().chain([common::EACH_LED]));
         let is_asked_for = |failure: &Failure| {
-            options.wants(&failure.clause)
-                || failure.clause.ends_with(".works")
-                || failure.clause == common::EACH_LED.id
+            options.wants(&failure.clause) || basics.iter().any(|basic| basic.id == failure.clause)
         };
-        let is_blocked = ledger.tallies.keys().any(|clause| ledger.is_blocked(clause));
-        if !is_blocked || ledger.failures.iter().any(is_asked_for) {
+        if !ledger.tallies.keys().any(|clause| ledger.is_blocked(clause))
+            || ledger.failures.iter().any(is_asked_for)
+        {
             ledger.failures.retain(is_asked_for);
         }
         // A display that has been seen to fail may well fail to recover: that is no doubt about the rig.
-        let is_explained = |stop: &Stop| {
-            matches!(stop, Stop::Lost | Stop::WornOut) && ledger.has_failure_of_a_must(&bench.protocol)
-        };
-        let error = ended.clone().err().filter(|stop| !is_explained(stop));
-        let has_ended_early = ended.is_err() || self.possible.is_empty();
+        let has_failed =
+            spec.clauses.iter().any(|clause| clause.level == Level::Must && ledger.has_failed(clause.id));
+        let gave_up = matches!(ended, Err(Stop::Lost | Stop::WornOut)) && has_failed;
+        let (ended_early, stop) =
+            (ended.is_err() || self.possible.is_empty(), ended.err().map(|stop| stop.to_string()));
+        let (eeprom_writes, device_time) = tester.starts.spent();
+        let rig = tester.starts.as_it_is(&tester.known, |driver| driver.rig.description().clone());
         let mut report = Report {
-            error: error.as_ref().map(|stop| stop.to_string()),
-            gave_up: ended.err().filter(|_| error.is_none()).map(|stop| stop.to_string()),
-            ended_early: has_ended_early,
-            hint: self.outcome.hint,
-            caveats: [bench.description.caveats.clone(), self.outcome.caveats].concat(),
-            eeprom_writes: bench.eeprom_writes(),
-            device_seconds: (bench.device_time().as_secs_f64() * 10.0).round() / 10.0,
-            observations: self.outcome.observations,
-            limits: self.outcome.limits,
-            ..empty_report(bench.description.clone(), &bench.protocol, options)
+            error: stop.clone().filter(|_| !gave_up),
+            gave_up: stop.filter(|_| gave_up),
+            ended_early,
+            hint: hint.map(|hint| hint.to_string()),
+            caveats: rig.caveats.iter().cloned().chain(caveats.iter().map(ToString::to_string)).collect(),
+            eeprom_writes,
+            device_seconds: (device_time.as_secs_f64() * 10.0).round() / 10.0,
+            observations,
+            limits,
+            ..empty_report(rig, &tester.known.protocol, options)
         };
-        for (result, clause) in report.clauses.iter_mut().zip(bench.protocol.spec.clauses) {
-            result.reason = Some(options.reason_to_skip(bench, clause, has_ended_early));
+        for (result, clause) in report.clauses.iter_mut().zip(spec.clauses) {
+            result.reason = Some(reason_to_skip(tester, options, clause, ended_early).to_string());
             result.cases_possible = self.possible.get(clause.id).copied().unwrap_or_default();
         }
         report.shard.iter_mut().for_each(|shard| shard.ledger = serde_json::json!(ledger));
-        conclude(&mut report, ledger);
+        conclude(&mut report, &ledger);
         report
     }
 }
 
+fn generator<'a>(tester: &'a Tester, backgrounds: &'a [Start], blank: &'a Start) -> Generator<'a> {
+    Generator {
+        known: &tester.known,
+        abilities: tester.abilities(),
+        budget: tester.budget,
+        backgrounds,
+        blank,
+    }
+}
+
+/// Why `clause` would have had no case.
+fn reason_to_skip(tester: &Tester, options: &Options, clause: &Clause, has_ended_early: bool) -> Skip {
+    let (abilities, words) = (tester.abilities(), Vec::from_iter(clause.id.split('.')));
+    let bus = words.iter().find_map(|&word| match word {
+        "baud" => Some(Bus::Uart),
+        "address" => Some(Bus::I2c),
+        _ => Bus::ALL.into_iter().find(|bus| bus.id() == word),
+    });
+    match (tester.spec().inapplicable.get(clause.id), bus) {
+        _ if !options.wants(clause.id) => Skip::NotAskedFor,
+        (Some(reason), _) => Skip::Inapplicable(reason),
+        (_, Some(bus)) if !abilities.buses.contains(&bus) => Skip::RigLacksBus(bus),
+        _ if has_ended_early => Skip::RunEnded,
+        (_, Some(bus)) if !tester.known.has(bus) => Skip::BusIsDead(bus),
+        _ if words.contains(&"brightness") && tester.known.light.is_empty() => Skip::NoLight,
+        _ if options.shard.is_some() => Skip::OtherShard,
+        _ if clause.id == common::I2C_FAST_MODE.id && !abilities.i2c_tuning => Skip::RigLacksI2cClock,
+        _ if !abilities.power => Skip::RigLacksPower,
+        _ => Skip::NotReached,
+    }
+}
+
 impl Job<'_> {
-    fn run(
-        &self,
-        bench: &Bench,
-        options: &Options,
-        outcome: &mut Outcome,
-    ) -> Result<Vec<(Command, Aspect)>, Stop> {
+    fn run(&self, tester: &Tester, options: &Options, results: &mut Results) -> Result<Culprits, Stop> {
         match self {
             Self::Cases(cases) => {
-                let mut runner = Runner::new(bench, options, &mut outcome.ledger);
+                let mut runner = Runner::new(tester, options, &mut results.ledger);
                 cases.iter().try_for_each(|case| runner.run(case))?;
                 return Ok(runner.culprits);
             }
-            Self::Sequence(number) => cases::run_sequence(bench, options, *number, &mut outcome.ledger)?,
-            Self::Observations => observations::observe(bench, options, outcome)?,
-            Self::Sweep(sweep) => sweep.run(bench, options, &mut outcome.limits)?,
+            Self::Sequence(number) => run_sequence(tester, options.seed, *number, &mut results.ledger)?,
+            Self::Observations => observe(tester, options, results)?,
+            Self::Sweep(sweep) => sweep.run(tester, options, &mut results.limits)?,
         }
         Ok(Vec::new())
     }

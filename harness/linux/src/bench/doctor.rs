@@ -1,13 +1,14 @@
 //! Tries the bench with the display on it. It compares raw frames, so it works before there is a calibration.
 
+use segcheck_driver::Driver;
 use segcheck_face::Leds;
 use segcheck_rig::{Delivery, Link};
 use segcheck_spec::Bus;
 use segcheck_vision::reader::{Camera, Frame, Reader};
 
-use super::stage::Stage;
+use super::Bench;
+use super::rig::{LinuxRig, drive, load_calibration};
 use super::wiring::stays_on;
-use super::{Bench, calibrate};
 use crate::checklist::Problem;
 use crate::{Checklist, Config};
 
@@ -27,8 +28,7 @@ pub(crate) fn examine(config: &Config) -> Checklist {
             );
             return checks;
         }
-        let tried = Stage::set(config, &mut bench.wiring)
-            .and_then(|stage| Doctor { config, stage, camera: bench.camera.as_mut() }.run(&mut checks));
+        let tried = drive(config, bench).and_then(|driver| Doctor { config, driver }.run(&mut checks));
         checks.take("bench", tried);
     }
     checks
@@ -36,17 +36,24 @@ pub(crate) fn examine(config: &Config) -> Checklist {
 
 struct Doctor<'a> {
     config: &'a Config,
-    stage: Stage<'a>,
-    camera: &'a mut dyn Camera,
+    driver: Driver<Box<LinuxRig>>,
 }
 
 impl Doctor<'_> {
+    fn camera(&mut self) -> &mut dyn Camera {
+        self.driver.rig.bench.camera.as_mut()
+    }
+
+    fn show(&mut self, bus: Bus, lit: Leds) -> Result<Delivery, Problem> {
+        Ok(self.driver.show_unseen(self.driver.factory_link(bus), lit)?)
+    }
+
     fn run(mut self, checks: &mut Checklist) -> Result<(), Problem> {
         let mut answering = None;
         // UART goes last: at the wrong rate its bytes could be any command.
         for bus in self.config.buses().into_iter().rev() {
             if answering.is_none() {
-                self.stage.brighten(bus)?;
+                self.driver.brighten_unseen(self.driver.factory_link(bus))?;
             }
             match self.silence(bus)? {
                 Some(problem) => checks.problem(bus, problem),
@@ -59,16 +66,16 @@ impl Doctor<'_> {
         let Some(bus) = answering else { return Ok(()) };
         self.power(bus, checks)?;
         self.calibration(bus, checks)?;
-        self.stage.show(bus, Leds::NONE).map(drop)
+        self.show(bus, Leds::NONE).map(drop)
     }
 
     /// What is wrong, if the display does not light over `bus`.
     fn silence(&mut self, bus: Bus) -> Result<Option<Problem>, Problem> {
-        let delivery = self.stage.show(bus, Leds::NONE)?;
+        let delivery = self.show(bus, Leds::NONE)?;
         if delivery == Delivery::Sent && self.lights(bus, self.config.board.layout.leds())?.is_some() {
             return Ok(None);
         }
-        let what = match (delivery, self.stage.link(bus)) {
+        let what = match (delivery, self.driver.factory_link(bus)) {
             (Delivery::Jammed, _) => "the display holds a line low".to_owned(),
             (Delivery::Sent, Link::Uart { baud }) => {
                 format!("the camera sees nothing light up at {baud} baud")
@@ -93,13 +100,13 @@ impl Doctor<'_> {
     /// Frames of the blank display and of `lit`, if the camera sees them differ.
     fn lights(&mut self, bus: Bus, lit: Leds) -> Result<Option<[Frame; 2]>, Problem> {
         // In a bright room the longest exposure shows only white.
-        let range = self.camera.exposure_range();
+        let range = self.camera().exposure_range();
         for exposure in [*range.end(), (*range.end() / 8).max(*range.start())] {
-            self.camera.set_exposure(exposure).map_err(camera_failed)?;
-            self.stage.show(bus, Leds::NONE)?;
-            let (dark, dark_again) = (frame(self.camera)?, frame(self.camera)?);
-            self.stage.show(bus, lit)?;
-            let lit = frame(self.camera)?;
+            self.camera().set_exposure(exposure).map_err(camera_failed)?;
+            self.show(bus, Leds::NONE)?;
+            let (dark, dark_again) = (frame(self.camera())?, frame(self.camera())?);
+            self.show(bus, lit)?;
+            let lit = frame(self.camera())?;
             if changed_pixels(&dark_again, &lit) > FEWEST_PIXELS + 4 * changed_pixels(&dark, &dark_again) {
                 return Ok(Some([dark_again, lit]));
             }
@@ -109,7 +116,7 @@ impl Doctor<'_> {
 
     /// A display that is off is dark.
     fn power(&mut self, bus: Bus, checks: &mut Checklist) -> Result<(), Problem> {
-        if !self.stage.wiring.has_power() {
+        if !self.driver.rig.bench.wiring.has_power() {
             let what = "the rig cannot restart the display, so no stored setting is checked";
             checks.caveat("power", Problem::new(what, "add [power] to the rig file"));
             return Ok(());
@@ -117,8 +124,9 @@ impl Doctor<'_> {
         let Some([dark, before]) = self.lights(bus, self.config.board.layout.leds())? else {
             return Err(Problem::new("the display has stopped answering", "look for a loose wire"));
         };
-        let off = self.stage.wiring.power_cycle_with(|| frame(self.camera));
-        self.stage.wiring.wait_for_boot();
+        let bench = &mut self.driver.rig.bench;
+        let off = bench.wiring.power_cycle_with(|| frame(bench.camera.as_mut()));
+        bench.wiring.wait_for_boot();
         match off.and_then(|frame| frame) {
             Ok(off) if changed_pixels(&before, &off) * 2 > changed_pixels(&dark, &before) => {
                 checks.good("power", "a power cycle restarts the display");
@@ -131,9 +139,9 @@ impl Doctor<'_> {
 
     fn calibration(&mut self, bus: Bus, checks: &mut Checklist) -> Result<(), Problem> {
         let all = self.config.board.layout.leds();
-        self.stage.show(bus, all)?;
+        self.show(bus, all)?;
         let fix = "run `segcheck calibrate` again, with a known good unit";
-        match calibrate::load(self.config).map(|calibration| Reader::new(calibration).look(self.camera)) {
+        match load_calibration(self.config).map(|calibration| Reader::new(calibration).look(self.camera())) {
             Ok(Ok(look)) if look.lit == all => checks.good("calibration", "every LED is read"),
             Ok(Ok(look)) => {
                 let what = format!("{} of {} lit LEDs are read as lit", look.lit.len(), all.len());

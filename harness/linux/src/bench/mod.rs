@@ -15,7 +15,6 @@ mod power;
 mod rig;
 mod signals;
 mod spi;
-mod stage;
 mod uart;
 mod wiring;
 

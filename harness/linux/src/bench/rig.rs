@@ -3,21 +3,22 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
+use segcheck_driver::Driver;
 use segcheck_face::Leds;
 use segcheck_rig::{Abilities, Delivery, Description, Frame, Light, Link, Reading, Rig, RigFault};
 use segcheck_vision::reader::{Calibration, Reader};
 
+use super::Bench;
 use super::wiring::stays_on;
-use super::{Bench, calibrate};
 use crate::checklist::Problem;
-use crate::{Config, Severity};
+use crate::{Checklist, Config, Severity};
 
 /// Fewer LEDs than this could stay lit with the chip in reset, by a fault of the unit.
 const FEWEST_TELLING_LEDS: usize = 5;
 
-struct LinuxRig {
+pub(super) struct LinuxRig {
     config: Config,
-    bench: Bench,
+    pub(super) bench: Bench,
     /// A rig with no calibration can still send bytes, so that is a fault only once it has to look.
     reader: Result<Reader, Problem>,
     description: Description,
@@ -28,7 +29,39 @@ struct LinuxRig {
 
 pub(crate) fn open(config: &Config) -> Result<Box<dyn Rig>, RigFault> {
     let (bench, checks) = Bench::ready(config)?;
-    let reader = calibrate::load(config).map(Reader::new);
+    let mut rig = start(config, bench, &checks)?;
+    if config.flashes_on_open && rig.description.abilities.flash {
+        rig.flash("")?;
+    }
+    Ok(rig)
+}
+
+/// Restarts the display on `bench` and lets it boot, for checks that work without a calibration.
+pub(super) fn drive(config: &Config, bench: Bench) -> Result<Driver<Box<LinuxRig>>, Problem> {
+    let protocol = config.board.protocol().map_err(|cause| Problem::new(cause, "mend the board file"))?;
+    let rig = start(config, bench, &Checklist::default())?;
+    rig.bench.wiring.wait_for_boot();
+    Ok(Driver::new(rig, protocol.into(), config.board.deadlines))
+}
+
+pub(super) fn load_calibration(config: &Config) -> Result<Calibration, Problem> {
+    let path = config.calibration_path();
+    let fix = "run `segcheck calibrate` with this rig and board";
+    if !path.exists() {
+        return Err(Problem::new(
+            format!("the camera is not calibrated: {} is missing", path.display()),
+            fix,
+        ));
+    }
+    let calibration = Calibration::load(&path).map_err(|error| Problem::new(error, fix))?;
+    if calibration.layout() != config.board.layout {
+        return Err(Problem::new(format!("{} is for a display with other LEDs", path.display()), fix));
+    }
+    Ok(calibration)
+}
+
+fn start(config: &Config, bench: Bench, checks: &Checklist) -> Result<Box<LinuxRig>, Problem> {
+    let reader = load_calibration(config).map(Reader::new);
     let calibration = reader.as_ref().ok().map(Reader::calibration);
     let caveats = checks.with(Severity::Caveat).map(|check| check.found.clone());
     let description = Description {
@@ -55,9 +88,6 @@ pub(crate) fn open(config: &Config) -> Result<Box<dyn Rig>, RigFault> {
         was_seen_off: false,
     };
     rig.bench.wiring.start()?;
-    if config.flashes_on_open && rig.description.abilities.flash {
-        rig.flash("")?;
-    }
     Ok(Box::new(rig))
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use segcheck_driver::Driver;
 use segcheck_rig::{Delivery, Observation, Player, Rig, RigFault, Step};
 use segcheck_spec::Bus;
 
@@ -63,8 +64,10 @@ impl<'a> Watched<'a> {
             return;
         }
         let Device { protocol, board, .. } = self.device;
-        match segcheck_suite::recover(self.rig, protocol.clone(), board.deadlines).0 {
-            Ok(_) => warn("the steps did not go through, so the display has been given its factory settings"),
+        match Driver::new(self.rig, protocol.clone(), board.deadlines).restore_unknown() {
+            Ok(()) => {
+                warn("the steps did not go through, so the display has been given its factory settings")
+            }
             Err(stop) => warn(format_args!("the display may need `segcheck recover`: {stop}")),
         }
     }

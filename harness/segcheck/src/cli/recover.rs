@@ -1,5 +1,6 @@
 //! `segcheck recover`: gives a display in an unknown state its factory settings.
 
+use segcheck_driver::Driver;
 use segcheck_rig::RigFault;
 
 use super::device::DeviceArgs;
@@ -16,16 +17,17 @@ pub fn run(args: &Args) -> Outcome {
     // Restoring the display is what an interrupt asks for, so the first one changes nothing.
     care::interrupt(&device);
     let rig = care::open_booted(&device)?;
-    let (recovered, _rig) = segcheck_suite::recover(rig, device.protocol.clone(), device.board.deadlines);
-    let eeprom_writes = recovered.map_err(RigFault::new)?;
+    let mut driver = Driver::new(rig, device.protocol.clone(), device.board.deadlines);
+    driver.restore_unknown().map_err(RigFault::new)?;
     let factory = device.protocol.spec.defaults;
     let baud = factory.baud.map(|baud| format!("{baud} baud, "));
     let address = factory.address.map(|address| format!("address {address:#04x}, "));
     print(&format!(
         "The display is blank and has its factory settings: {}{}full brightness.\n\
-         Commands sent that write EEPROM: {eeprom_writes}",
+         Commands sent that write EEPROM: {}",
         baud.unwrap_or_default(),
-        address.unwrap_or_default()
+        address.unwrap_or_default(),
+        driver.eeprom_writes
     ))?;
     Ok(Exit::Passed)
 }

@@ -6,11 +6,9 @@ use segcheck_rig::Link;
 use segcheck_spec::Bus;
 
 use super::buses::{Delay, I2c, Spi, Uart};
-use super::failure::{mismatch, wrong_leds};
+use super::error::TestError;
+use super::open_display::{OpenDisplay, Shared};
 use super::reading::{Reading, picture_of};
-use super::session::{Session, Shared};
-use super::setup::Setup;
-use super::trouble::Trouble;
 
 /// A display under test, emulated or real.
 ///
@@ -23,19 +21,13 @@ use super::trouble::Trouble;
 pub struct Display(Shared);
 
 impl Display {
-    /// A blank display that follows `spec`. It is short for `Setup::new(spec).open()`: see [`Setup`].
-    #[track_caller]
-    pub fn new(spec: &str) -> Self {
-        Setup::new(spec).open()
-    }
-
-    pub(super) fn from_session(session: Session) -> Self {
-        Self(Shared::new(session))
+    pub(super) fn holding(open: OpenDisplay) -> Self {
+        Self(Shared::new(open))
     }
 
     /// The buses of the specification that this rig has wired. To use another is a rig fault.
     pub fn buses(&self) -> Vec<Bus> {
-        self.0.with(|session| Ok(session.buses()))
+        self.0.with(|open| Ok(open.driver.known().buses.clone()))
     }
 
     /// Sends any bytes, valid or not, at a pace that every display must keep up with: 1 ms after each byte,
@@ -46,8 +38,8 @@ impl Display {
     /// If the display does not acknowledge a byte on I2C.
     #[track_caller]
     pub fn send(&self, bus: Bus, bytes: impl AsRef<[u8]>) {
-        self.0.with(|session| match session.send(bus, bytes.as_ref())? {
-            Some(refusal) => Err(Trouble::Failure(format!("the display refused {refusal}"))),
+        self.0.with(|open| match open.send(bus, bytes.as_ref())? {
+            Some(refusal) => Err(TestError::Failure(format!("the display refused {refusal}"))),
             None => Ok(()),
         });
     }
@@ -56,21 +48,21 @@ impl Display {
     #[must_use = "a look asserts nothing"]
     #[track_caller]
     pub fn look(&self) -> Reading {
-        self.0.with(|session| Ok(Reading::new(session.model.protocol().spec.layout, session.look()?)))
+        self.0.with(|open| Ok(Reading::new(open.spec().layout, open.driver.look()?)))
     }
 
     /// Looks, and asserts that the [`Reading`] equals `text`. A failure draws both, and says whether the
     /// display or what was sent to it is to blame.
     #[track_caller]
     pub fn assert_shows(&self, text: &str) {
-        self.0.with(|session| {
-            let layout = session.model.protocol().spec.layout;
+        self.0.with(|open| {
+            let layout = open.spec().layout;
             let expected = picture_of(layout, text)
-                .map_err(|cause| Trouble::Usage(format!("\"{text}\" can never be shown: {cause}")))?;
-            let seen = session.look()?;
+                .map_err(|cause| TestError::Usage(format!("\"{text}\" can never be shown: {cause}")))?;
+            let seen = open.driver.look()?;
             let reading = Reading::new(layout, seen);
             let headline = format!("the display shows \"{}\", not \"{text}\"", reading.text());
-            if reading == text { Ok(()) } else { Err(mismatch(session, &headline, expected, seen)) }
+            if reading == text { Ok(()) } else { Err(open.mismatch(&headline, expected, seen)) }
         });
     }
 
@@ -82,19 +74,17 @@ impl Display {
     /// Also if it leaves every LED open, as after a power cycle: the assertion could not fail.
     #[track_caller]
     pub fn assert_obeys_spec(&self) {
-        self.0.with(|session| {
-            let predicted = session.model.shows();
+        self.0.with(|open| {
+            let predicted = open.driver.tracker.shows();
             let expected = (predicted.lit(), predicted.unspecified_leds());
-            if expected.1 == session.model.protocol().spec.layout.leds() {
+            if expected.1 == open.spec().layout.leds() {
                 let cause = "the specification says nothing of what is shown now; clear the display first";
-                return Err(Trouble::Usage(cause.into()));
+                return Err(TestError::Usage(cause.into()));
             }
-            let seen = session.look()?;
-            match wrong_leds(session, seen).is_empty() {
+            let seen = open.driver.look()?;
+            match open.wrong_leds(seen).is_empty() {
                 true => Ok(()),
-                false => {
-                    Err(mismatch(session, "the display does not obey its specification", expected, seen))
-                }
+                false => Err(open.mismatch("the display does not obey its specification", expected, seen)),
             }
         });
     }
@@ -104,9 +94,9 @@ impl Display {
     #[must_use]
     #[track_caller]
     pub fn light(&self) -> f64 {
-        self.0.with(|session| {
-            session.settle()?;
-            let (leds, light) = (session.model.protocol().spec.layout.leds(), session.rig.measure()?);
+        self.0.with(|open| {
+            open.driver.settle()?;
+            let (leds, light) = (open.spec().layout.leds(), open.driver.rig.measure()?);
             Ok(leds.iter().map(|led| f64::from(light.levels[led.index()])).sum())
         })
     }
@@ -114,13 +104,13 @@ impl Display {
     /// Lets `time` pass for the display. An emulated one stands still during [`std::thread::sleep`].
     #[track_caller]
     pub fn wait(&self, time: Duration) {
-        self.0.with(|session| Ok(session.rig.wait(time)?));
+        self.0.with(|open| Ok(open.driver.rig.wait(time)?));
     }
 
     /// Lets the display store its settings, switches it off and on, and waits until it has booted.
     #[track_caller]
     pub fn power_cycle(&self) {
-        self.0.with(Session::power_cycle);
+        self.0.with(OpenDisplay::power_cycle);
     }
 
     /// A serial port at `baud`, for a driver.
@@ -138,7 +128,7 @@ impl Display {
     /// An I2C bus at 100 kHz, or at the clock that a hardware rig is fixed to, for a driver.
     #[track_caller]
     pub fn i2c(&self) -> I2c {
-        self.0.with(|session| session.require(Bus::I2c));
+        self.0.with(|open| open.require(Bus::I2c));
         I2c::new(self.0.clone())
     }
 
@@ -154,18 +144,18 @@ impl Display {
     /// finished on another bus, a baud rate more than 6% off, an I2C address of eight bits, or a read that
     /// nothing answers. The wording may change.
     pub fn take_violations(&self) -> Vec<String> {
-        self.0.with(|session| Ok(session.take_violations()))
+        self.0.with(|open| Ok(open.take_violations()))
     }
 
     #[track_caller]
     fn shared_for(&self, link: Link, rate: u32) -> Shared {
-        self.0.with(|session| {
-            session.require(link.bus())?;
+        self.0.with(|open| {
+            open.require(link.bus())?;
             if rate == 0 {
-                return Err(Trouble::Usage(format!("{} needs a rate above zero", link.bus())));
+                return Err(TestError::Usage(format!("{} needs a rate above zero", link.bus())));
             }
-            let beyond = || Trouble::rig(format!("this rig cannot run {} at {rate}", link.bus()));
-            session.rig.real_rate(link).ok_or_else(beyond)
+            let beyond = || TestError::rig(format!("this rig cannot run {} at {rate}", link.bus()));
+            open.driver.rig.real_rate(link).ok_or_else(beyond)
         });
         self.0.clone()
     }

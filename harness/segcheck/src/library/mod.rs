@@ -1,15 +1,14 @@
 //! The library. The crate's root lists what it exports.
 
 pub mod buses;
+mod claim;
 #[cfg(feature = "conformance")]
 pub mod conformance;
 pub mod display;
-mod failure;
+pub mod error;
 pub mod limits;
-mod model;
+mod message;
+mod open_display;
 pub mod reading;
-mod session;
 pub mod setup;
 mod start;
-pub mod trouble;
-mod turn;

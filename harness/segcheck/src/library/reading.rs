@@ -4,7 +4,7 @@ use std::fmt;
 
 use segcheck_face::{Layout, Led, Leds, draw, spell};
 
-use super::failure::Picture;
+use super::message::Picture;
 
 /// What a display showed. It compares with text, and prints as that text above a drawing.
 ///

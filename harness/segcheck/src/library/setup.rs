@@ -2,15 +2,12 @@
 
 use std::path::PathBuf;
 
-use segcheck_report::{Profile, Report};
 use segcheck_spec::Bus;
-use segcheck_suite::Options;
 
 use super::display::Display;
+use super::error::{TestError, or_end_test};
 use super::limits::Limits;
 use super::start::start;
-use super::trouble::{Trouble, or_end_test};
-use super::turn::Turn;
 use crate::device::{Choice, Device};
 
 /// Which display to test: a specification, and optionally a firmware, a board and a rig.
@@ -67,7 +64,7 @@ impl Setup {
     /// If a name or a file is wrong, or the display cannot be made blank.
     #[track_caller]
     pub fn open(&self) -> Display {
-        Display::from_session(or_end_test(self.device().and_then(|device| start(&device))))
+        Display::holding(or_end_test(self.device().and_then(|device| start(&device))))
     }
 
     /// Measures how far `bus` can be pushed. It takes the bench for itself, so drop any open display first.
@@ -80,26 +77,15 @@ impl Setup {
         or_end_test(self.device().and_then(|device| Limits::measure(&device, bus)))
     }
 
-    pub(super) fn device(&self) -> Result<Device, Trouble> {
+    pub(super) fn device(&self) -> Result<Device, TestError> {
         Ok(self.0.clone().reading_pins_by_default().resolve()?)
     }
 }
 
-/// Runs the suite in the rig's usual profile. `narrow` says which part of it.
-pub(super) fn run_suite(device: &Device, narrow: impl FnOnce(&mut Options)) -> Result<Report, Trouble> {
-    let profile = if device.rig.is_emulated() { Profile::Full } else { Profile::Bench };
-    let mut options = Options::new(&device.board.id, profile, device.board.deadlines);
-    narrow(&mut options);
-    let (_turn, rig) = Turn::take(device)?;
-    let (report, _) = segcheck_suite::run(rig, device.protocol.clone(), &options);
-    report.error.as_ref().map(Trouble::rig).map_or(Ok(report), Err)
-}
-
-/// Refuses a bus that is not there: the test's mistake if the specification lacks it, and else the rig's.
-pub(super) fn require_bus(bus: Bus, spec: &str, specified: &[Bus], wired: &[Bus]) -> Result<(), Trouble> {
-    match (specified.contains(&bus), wired.contains(&bus)) {
-        (false, _) => Err(Trouble::Usage(format!("the specification {spec} has no {bus}"))),
-        (true, false) => Err(Trouble::rig(format!("this rig has no {bus}"))),
-        (true, true) => Ok(()),
+impl Display {
+    /// A blank display that follows `spec`. It is short for `Setup::new(spec).open()`: see [`Setup`].
+    #[track_caller]
+    pub fn new(spec: &str) -> Self {
+        Setup::new(spec).open()
     }
 }

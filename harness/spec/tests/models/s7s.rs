@@ -64,15 +64,6 @@ fn each_mark_answers_to_its_own_clause(#[case] blamed: &str, #[case] wrong: Leds
     assert_eq!(ids.join(" "), answering);
 }
 
-#[rstest]
-#[case("decimal.points", "decimal.apostrophe", true)]
-#[case("decimal.colon", "decimal.points", false)]
-#[case("decimal.colon", "decimal.colon", false)]
-#[case("clear.points", "decimal.colon", false)]
-fn a_mark_speaks_only_for_later_marks(#[case] first: &str, #[case] later: &str, #[case] speaks: bool) {
-    assert_eq!(usual("s7s").spec.speaks_for(first, later), speaks);
-}
-
 #[test]
 fn marks_that_the_board_lacks_are_not_checked() {
     let plain = protocol("s7s", Layout::plain(4), &Parameters::default()).unwrap();

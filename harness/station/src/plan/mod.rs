@@ -7,20 +7,23 @@ mod file;
 mod light;
 mod parts;
 mod patterns;
-mod session;
 mod setting;
 mod stage;
 mod storage;
+mod unit_test;
 mod wiring;
 
+use std::sync::Arc;
+
+use segcheck_driver::Driver;
 use segcheck_rig::{Deadlines, Link, Rig, RigFault};
 use segcheck_spec::Protocol;
 
 pub use file::Plan;
 pub(crate) use file::check_name;
 use patterns::Patterns;
-use session::Session;
 pub use stage::{Progress, Stage};
+use unit_test::UnitTest;
 use wiring::Wiring;
 
 use crate::{Grade, Record, Verdict};
@@ -30,7 +33,7 @@ impl Plan {
     pub fn run(
         &self,
         rig: &mut dyn Rig,
-        protocol: &Protocol,
+        protocol: &Arc<Protocol>,
         deadlines: Deadlines,
         record: &mut Record,
         watch: &mut dyn FnMut(Progress),
@@ -38,15 +41,13 @@ impl Plan {
         let start = rig.elapsed();
         let patterns = self.check_rig(rig).and_then(|()| Patterns::new(protocol, self.draw_with));
         let result = patterns.map_err(RigFault::new).and_then(|patterns| {
-            test(&mut Session {
-                rig,
+            run_stages(&mut UnitTest {
+                driver: Driver::new(&mut *rig, protocol.clone(), deadlines),
                 protocol,
-                deadlines,
                 plan: self,
                 patterns: &patterns,
                 record,
                 watch,
-                stored_at: start,
                 is_prompt: None,
             })
         });
@@ -80,91 +81,89 @@ impl Plan {
     }
 }
 
-fn test(session: &mut Session) -> Result<(), RigFault> {
-    let Some(link) = bring_up(session)? else {
-        session.fail("dead", &["no response on any bus"]);
+fn run_stages(test: &mut UnitTest) -> Result<(), RigFault> {
+    let Some(link) = bring_up(test)? else {
+        test.fail("dead", &["no response on any bus"]);
         return Ok(());
     };
-    if !session.has_failed() {
-        measure(session, link)?;
+    if !test.has_failed() {
+        measure(test, link)?;
     }
-    if !session.has_failed() {
+    if !test.has_failed() {
         // The probe reads FFFF, which an operator would take for a verdict.
-        session.send(link, &session.patterns.all.commands)?;
+        test.send(link, &test.patterns.all.commands)?;
     }
     // The operator may pull the unit out as soon as there is a verdict.
-    session.let_settings_be_stored()
+    test.driver.let_settings_be_stored()
 }
 
 /// Starts the unit and checks its wiring. One that has other than factory settings gets them, and starts again.
-fn bring_up(session: &mut Session) -> Result<Option<Link>, RigFault> {
-    let links: Vec<_> = session.plan.buses.iter().map(|&bus| session.link(bus)).collect();
-    let check_wiring = |session: &mut Session, link, may_revive| {
-        session.stage(Stage::Wiring, |session| {
-            session.set_full_brightness(link)?;
-            wiring::check(session, may_revive)
+fn bring_up(test: &mut UnitTest) -> Result<Option<Link>, RigFault> {
+    let links: Vec<_> = test.plan.buses.iter().map(|&bus| test.link(bus)).collect();
+    let check_wiring = |test: &mut UnitTest, link, may_revive| {
+        test.stage(Stage::Wiring, |test| {
+            test.driver.brighten(link)?;
+            wiring::check(test, may_revive)
         })
     };
-    let is_alive = match session.stage(Stage::Boot, |session| session.await_boot(&links))? {
-        Some(link) if check_wiring(session, link, true)? == Wiring::Judged => return Ok(Some(link)),
+    let is_alive = match test.stage(Stage::Boot, |test| test.await_boot(&links))? {
+        Some(link) if check_wiring(test, link, true)? == Wiring::Judged => return Ok(Some(link)),
         Some(_) => true,
-        None => session.stage(Stage::Boot, |session| recover(session, &links))?,
+        None => test.stage(Stage::Boot, |test| recover(test, &links))?,
     };
     if !is_alive {
         return Ok(None);
     }
-    let restart = |session: &mut Session| {
-        if session.rig.description().abilities.power {
-            session.let_settings_be_stored()?;
-            session.rig.power_cycle()?;
+    let restart = |test: &mut UnitTest| {
+        if test.driver.rig.description().abilities.power {
+            test.driver.power_cycle()?;
         }
-        session.wake(&links)
+        test.wake(&links)
     };
-    let link = session.stage(Stage::Boot, restart)?;
-    link.map(|link| check_wiring(session, link, false).map(|_| link)).transpose()
+    let link = test.stage(Stage::Boot, restart)?;
+    link.map(|link| check_wiring(test, link, false).map(|_| link)).transpose()
 }
 
 /// A unit that seems dead may be slow, dimmed to nothing, or have the setting of a test that was cut off. A
 /// search of every rate and address would cost each dead unit many seconds, and is left to `segcheck recover`.
-fn recover(session: &mut Session, links: &[Link]) -> Result<bool, RigFault> {
-    let change = session.plan.stored_setting.for_test(session.protocol);
-    let changed = change.as_ref().map(|change| change.link(session));
+fn recover(test: &mut UnitTest, links: &[Link]) -> Result<bool, RigFault> {
+    let change = test.plan.stored_setting.for_test(test.protocol);
+    let changed = change.as_ref().map(|change| change.link(test));
     for link in links.iter().copied().chain(changed) {
-        session.set_full_brightness(link)?;
-        if session.answers(link)? {
-            change.iter().try_for_each(|change| change.undo(session))?;
+        test.driver.brighten(link)?;
+        if test.answers(link)? {
+            change.iter().try_for_each(|change| change.undo(test))?;
             return Ok(true);
         }
     }
     Ok(false)
 }
 
-fn measure(session: &mut Session, link: Link) -> Result<(), RigFault> {
-    let change = session.plan.stored_setting.for_test(session.protocol);
-    let result = session.stage(Stage::Light, |session| {
-        session.send(link, &session.patterns.all.commands)?;
-        session.settle()?;
-        let make_change = |session: &mut Session| change.iter().try_for_each(|change| change.make(session));
-        match session.plan.buses.iter().find(|&&bus| Some(bus) != session.plan.stored_setting.bus()) {
+fn measure(test: &mut UnitTest, link: Link) -> Result<(), RigFault> {
+    let change = test.plan.stored_setting.for_test(test.protocol);
+    let result = test.stage(Stage::Light, |test| {
+        test.send(link, &test.patterns.all.commands)?;
+        test.settle()?;
+        let make_change = |test: &mut UnitTest| change.iter().try_for_each(|change| change.make(test));
+        match test.plan.buses.iter().find(|&&bus| Some(bus) != test.plan.stored_setting.bus()) {
             // The unit has time to store the setting while its light is measured.
             Some(&unchanged) => {
-                make_change(session)?;
-                light::check(session, session.link(unchanged))
+                make_change(test)?;
+                light::check(test, test.link(unchanged))
             }
-            None => light::check(session, link).and(make_change(session)),
+            None => light::check(test, link).and(make_change(test)),
         }
     });
     match change {
-        Some(change) => session.stage(Stage::Storage, |session| {
-            let result =
-                result.and_then(|()| if session.has_failed() { Ok(()) } else { change.check(session) });
-            result.and(change.undo(session))?;
-            if session.has_failed() { Ok(()) } else { change.check_undone(session) }
+        Some(change) => test.stage(Stage::Storage, |test| {
+            let result = result.and_then(|()| if test.has_failed() { Ok(()) } else { change.check(test) });
+            result.and(change.undo(test))?;
+            if test.has_failed() { Ok(()) } else { change.check_undone(test) }
         })?,
         None => result?,
     }
-    if session.plan.measure_clock && !session.has_failed() {
-        session.stage(Stage::Clock, |session| clock::fails(session, 0.0))?;
+    if test.plan.measure_clock && !test.has_failed() {
+        test.stage(Stage::Clock, |test| clock::fails(test, 0.0))?;
     }
     Ok(())
 }

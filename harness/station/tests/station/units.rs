@@ -13,7 +13,7 @@ use segcheck_station::{Plan, Record};
 /// A board with its firmware and its built-in plan.
 pub struct Product {
     pub board: Board,
-    pub protocol: Protocol,
+    pub protocol: std::sync::Arc<Protocol>,
     pub plan: Plan,
     pub setup: Config,
 }
@@ -30,7 +30,7 @@ impl Product {
         let board = Board::parse(&board.unwrap()).unwrap();
         let image = image.unwrap_or_else(|| fixtures.join(format!("firmware/images/{}.hex", board.firmware)));
         let setup = Config::load(&board, &image.to_string_lossy(), &std::fs::read(&image).unwrap()).unwrap();
-        let protocol = board.protocol().unwrap();
+        let protocol = std::sync::Arc::new(board.protocol().unwrap());
         Self { plan: Plan::new(&protocol, board.clock_hz, None).unwrap(), board, protocol, setup }
     }
 

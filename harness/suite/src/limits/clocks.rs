@@ -1,12 +1,12 @@
 //! The highest SPI and I2C clocks.
 
+use segcheck_driver::Stop;
 use segcheck_report::{I2cLimit, Profile, SpiLimit};
 use segcheck_rig::{Link, Player, Stretching};
 
 use super::search::{Batch, Edge, Effort, Search};
 use super::target::{Shown, Target};
 use super::traffic::{Load, Traffic};
-use crate::bench::Stop;
 
 const STEP_RATIO: f64 = 1.02;
 const STRIDE: usize = 12;

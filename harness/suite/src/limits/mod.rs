@@ -8,13 +8,14 @@ mod timings;
 mod traffic;
 mod uart;
 
+use segcheck_driver::Stop;
 use segcheck_report::{Limits, Profile};
 use segcheck_rig::Stretching;
 use segcheck_spec::Bus;
 
 use self::target::Target;
-use crate::bench::{Bench, Stop};
 use crate::options::Options;
+use crate::tester::Tester;
 
 /// One sweep.
 #[derive(Clone, Copy)]
@@ -28,11 +29,11 @@ pub(crate) enum Sweep {
 }
 
 /// The sweeps of a run. Those that it leaves out go into `not_measured`, with the reason.
-pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<String>) -> Vec<Sweep> {
+pub(crate) fn sweeps(tester: &Tester, options: &Options, not_measured: &mut Vec<String>) -> Vec<Sweep> {
     let (mut sweeps, is_full) = (Vec::new(), options.profile == Profile::Full);
-    for &bus in bench.protocol.spec.buses.iter().filter(|&&bus| options.wants_sweeps_of(bus)) {
-        if !bench.knowledge.has(bus) {
-            let is_wired = bench.description.abilities.buses.contains(&bus);
+    for &bus in tester.spec().buses.iter().filter(|&&bus| options.wants_sweeps_of(bus)) {
+        if !tester.known.has(bus) {
+            let is_wired = tester.abilities().buses.contains(&bus);
             not_measured.push(format!(
                 "{bus}: {}",
                 if is_wired { "the bus does not work" } else { "the rig lacks this bus" }
@@ -41,9 +42,9 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
         }
         match bus {
             Bus::Uart => {
-                let default = bench.blank_start().settings().baud;
-                for rate in bench.protocol.spec.baud_rates.clone() {
-                    if bench.knowledge.out_of_reach.contains(&rate.command) {
+                let default = tester.spec().defaults.baud;
+                for rate in &tester.spec().baud_rates {
+                    if tester.known.out_of_reach.contains(&rate.command) {
                         not_measured.push(format!("UART at {}: the rig cannot make this rate", rate.baud));
                     } else if is_full || Some(rate.baud) == default || [57600, 115_200].contains(&rate.baud) {
                         sweeps.push(Sweep::BaudWindow(rate.baud));
@@ -53,14 +54,14 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
                 }
             }
             Bus::Spi => {
-                let keeps_gaps = bench.description.abilities.exact_gaps;
+                let keeps_gaps = tester.abilities().exact_gaps;
                 if !keeps_gaps {
                     not_measured.push("SPI with gaps between bytes: the rig cannot time them".into());
                 }
                 let gaps: &[u32] = if is_full && keeps_gaps { &[0, 5, 20, 100] } else { &[0] };
                 sweeps.extend(gaps.iter().map(|&gap_us| Sweep::SpiClocks { gap_us }));
             }
-            _ if bench.description.abilities.i2c_tuning => {
+            _ if tester.abilities().i2c_tuning => {
                 sweeps.extend([Stretching::Honoured, Stretching::Mishandled].map(Sweep::I2cClock));
             }
             _ => not_measured.push("I2C clock: the rig cannot change it".into()),
@@ -75,8 +76,8 @@ pub(crate) fn sweeps(bench: &Bench, options: &Options, not_measured: &mut Vec<St
 }
 
 impl Sweep {
-    pub(crate) fn run(self, bench: &Bench, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
-        match self.measure(bench, options, limits) {
+    pub(crate) fn run(self, tester: &Tester, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
+        match self.measure(tester, options, limits) {
             Err(Stop::WornOut) => {
                 limits.not_measured.push("the last sweeps: the EEPROM budget was used up".into())
             }
@@ -85,15 +86,15 @@ impl Sweep {
         Ok(())
     }
 
-    fn measure(self, bench: &Bench, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
-        let (target, profile) = (&Target::new(bench), options.profile);
+    fn measure(self, tester: &Tester, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
+        let (target, profile) = (&Target::new(tester), options.profile);
         match self {
             Self::BaudWindow(baud) => limits.uart.push(uart::window(target, baud, profile)?),
             Self::SpiClocks { gap_us } => limits.spi.extend(clocks::spi(target, gap_us, profile)?),
             Self::I2cClock(stretching) => limits.i2c.push(clocks::i2c(target, stretching, profile)?),
             Self::I2cTransfer => limits.i2c_transfer = Some(rates::i2c_transfer(target)?),
             Self::ByteRate(bus) => limits.byte_rates.push(rates::byte_rate(target, bus, profile)?),
-            Self::Timings => limits.timings = timings::timings(bench, profile)?,
+            Self::Timings => limits.timings = timings::timings(tester)?,
         }
         Ok(())
     }

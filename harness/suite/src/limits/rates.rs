@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use segcheck_driver::Stop;
 use segcheck_report::{ByteRate, Profile, TransferLimit};
 use segcheck_rig::{Link, Player, Stretching};
 use segcheck_spec::Bus;
@@ -9,7 +10,6 @@ use segcheck_spec::Bus;
 use super::search::{Batch, Effort, Search};
 use super::target::Target;
 use super::traffic::{Burst, Load};
-use crate::bench::Stop;
 
 /// The fastest baud rate that streams are tried at.
 const STREAM_BAUD: u32 = 57600;

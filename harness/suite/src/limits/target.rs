@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use segcheck_driver::{Op, Stop, if_legible};
 use segcheck_rig::{Link, Step};
 use segcheck_spec::{Bus, Settings};
 
 use super::traffic::{Burst, Traffic, pictures};
-use crate::bench::{Bench, Start, Stop, if_legible};
-use crate::op::{Op, send};
+use crate::starts::Start;
+use crate::tester::Tester;
 
 /// How some bursts went.
 #[derive(Default)]
@@ -20,56 +21,57 @@ pub(super) struct Shown {
 
 /// A blank display with factory settings, but for its baud rate.
 pub(super) struct Target<'a> {
-    bench: &'a Bench,
+    tester: &'a Tester<'a>,
     start: Start,
 }
 
 impl<'a> Target<'a> {
-    pub(super) fn new(bench: &'a Bench) -> Self {
-        Self { bench, start: bench.blank_start() }
+    pub(super) fn new(tester: &'a Tester) -> Self {
+        Self { tester, start: tester.blank_start() }
     }
 
     /// The same display, set to `baud`.
     pub(super) fn at_baud(&self, baud: u32) -> Self {
-        let settings = Settings { baud: Some(baud), ..self.start.settings() };
-        Self { bench: self.bench, start: Start::new(settings, Vec::new()) }
+        let settings = Settings { baud: Some(baud), ..self.start.settings };
+        Self { tester: self.tester, start: Start::new(settings, Vec::new()) }
     }
 
     /// The fastest rate up to `most` that the display can be set to, or else its own.
     pub(super) fn fastest_baud(&self, most: u32) -> u32 {
-        let knowledge = &self.bench.knowledge;
-        let usable = self.bench.protocol.spec.baud_rates.clone().into_iter().filter(|rate| {
+        let known = &self.tester.known;
+        let usable = self.tester.spec().baud_rates.iter().filter(|rate| {
             rate.baud <= most
-                && !knowledge.broken.contains(&rate.command)
-                && !knowledge.out_of_reach.contains(&rate.command)
+                && !known.broken.contains(&rate.command)
+                && !known.out_of_reach.contains(&rate.command)
         });
-        usable.map(|rate| rate.baud).max().or(self.start.settings().baud).unwrap_or_default()
+        usable.map(|rate| rate.baud).max().or(self.start.settings.baud).unwrap_or_default()
     }
 
     /// The sender's rate that the survey found safe for the nominal `baud`.
     pub(super) fn tuned_baud(&self, baud: u32) -> u32 {
-        self.bench.knowledge.tuned_bauds.get(&baud).copied().unwrap_or(baud)
+        self.tester.known.tuned_bauds.get(&baud).copied().unwrap_or(baud)
     }
 
     /// The rate on the wire, if the rig can make one for `link`.
     pub(super) fn real_rate(&self, link: Link) -> Option<f64> {
-        self.bench.real_rate(link)
+        self.tester.real_rate(link)
     }
 
     /// Traffic of characters alone.
     pub(super) fn text(&self) -> Traffic<'a> {
-        let (protocol, characters) = (&*self.bench.protocol, &self.bench.knowledge.probes);
+        let (protocol, characters) = (&*self.tester.known.protocol, &self.tester.known.characters);
         Traffic { protocol, characters, drawing: Vec::new() }
     }
 
     /// Traffic with drawings too, unless they go wrong at any pace.
     pub(super) fn traffic(&self) -> Result<Traffic<'a>, Stop> {
-        let (text, bus) = (self.text(), self.bench.knowledge.steadiest());
+        let (text, bus) = (self.text(), self.tester.known.steadiest());
         let (pictures, character) =
             (pictures(text.protocol), text.protocol.spec.characters(&text.characters[..1]));
         let parts = [&pictures[0], &pictures[1], &character];
-        let ops = parts.map(|commands| [send(bus, commands.clone()), vec![Op::Look]].concat()).concat();
-        let can_draw = self.bench.passes(&self.start, &ops)?;
+        let ops =
+            parts.into_iter().fold(self.tester.known.script(), |script, part| script.send(bus, part).check());
+        let can_draw = self.tester.passes(&self.start, &ops)?;
         Ok(Traffic { drawing: if can_draw { pictures.concat() } else { Vec::new() }, ..text })
     }
 
@@ -85,13 +87,16 @@ impl<'a> Target<'a> {
         let mut ops: Vec<_> = rate.into_iter().chain([Step::GapUs(gap_us)]).map(Op::Raw).collect();
         for Burst { pause_ns, commands, hides_all } in bursts {
             ops.extend((pause_ns > 0).then_some(Op::Raw(Step::WaitNs(pause_ns))));
-            ops.extend(hides_all.then_some(Op::Look));
+            ops.extend(hides_all.then_some(Op::CheckLeds));
             ops.push(Op::Burst(bus, commands));
         }
-        ops.push(Op::Look);
-        let Some(trial) = if_legible(self.bench.fair_trial(&self.start, &ops))? else {
+        ops.push(Op::CheckLeds);
+        let Some(trial) = if_legible(self.tester.fair_trial(&self.start, &ops))? else {
             // A garbled byte may have dimmed the display. That is a failure, provided that the next look is clear.
-            self.bench.passes(&self.start, &self.bench.sign_of_life(self.bench.knowledge.steadiest()))?;
+            self.tester.passes(
+                &self.start,
+                &self.tester.known.script().sign_of_life(self.tester.known.steadiest()),
+            )?;
             return Ok(Shown::default());
         };
         Ok(Shown {

@@ -1,12 +1,12 @@
 //! The window of sender error at one baud rate.
 
+use segcheck_driver::Stop;
 use segcheck_report::{BaudWindow, Profile};
 use segcheck_rig::Link;
 
 use super::search::{Batch, Effort, Search};
 use super::target::Target;
 use super::traffic::{Load, Traffic};
-use crate::bench::Stop;
 
 const STEP_PERCENT: f64 = 0.1;
 /// The sweep ends this many steps from where it started.

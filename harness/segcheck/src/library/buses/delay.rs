@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::library::session::Shared;
+use crate::library::open_display::Shared;
 
 /// A [`DelayNs`](embedded_hal::delay::DelayNs) in the display's time, from
 /// [`Display::delay`](crate::Display::delay). On the emulator no real time has to pass.
@@ -17,6 +17,6 @@ impl Delay {
 
 impl embedded_hal::delay::DelayNs for Delay {
     fn delay_ns(&mut self, ns: u32) {
-        self.0.with(|session| Ok(session.rig.wait(Duration::from_nanos(ns.into()))?));
+        self.0.with(|open| Ok(open.driver.rig.wait(Duration::from_nanos(ns.into()))?));
     }
 }

@@ -2,9 +2,10 @@
 
 use embedded_hal::i2c::{ErrorKind, ErrorType, NoAcknowledgeSource, Operation};
 use segcheck_rig::{Delivery, Disturbance, Link};
+use segcheck_spec::{Bus, Settings};
 
-use crate::library::session::{Session, Shared, i2c_link};
-use crate::library::trouble::Trouble;
+use crate::library::error::TestError;
+use crate::library::open_display::{OpenDisplay, Shared};
 
 /// An [`I2c`](embedded_hal::i2c::I2c) bus with the display on it, from [`Display::i2c`](crate::Display::i2c).
 ///
@@ -32,15 +33,18 @@ impl ErrorType for I2c {
 
 impl embedded_hal::i2c::I2c for I2c {
     fn transaction(&mut self, address: u8, operations: &mut [Operation<'_>]) -> Result<(), ErrorKind> {
-        self.0.with(|session| {
+        self.0.with(|open| {
             if address > 0x7f {
                 let meant = address >> 1;
-                session
-                    .violations
+                open.violations
                     .push(format!("I2C address {address:#04x} has eight bits; is it {meant:#04x}?"));
                 return Ok(Err(ErrorKind::Other));
             }
-            Ok(match transact(session, i2c_link(address), operations)? {
+            let link = open
+                .driver
+                .known()
+                .link(Bus::I2c, Settings { address: Some(address), ..Settings::default() });
+            Ok(match transact(open, link, operations)? {
                 Delivery::Sent => Ok(()),
                 Delivery::AddressRefused => Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Address)),
                 Delivery::DataRefused => Err(ErrorKind::NoAcknowledge(NoAcknowledgeSource::Data)),
@@ -50,12 +54,12 @@ impl embedded_hal::i2c::I2c for I2c {
     }
 }
 
-fn transact(session: &mut Session, link: Link, operations: &mut [Operation]) -> Result<Delivery, Trouble> {
+fn transact(open: &mut OpenDisplay, link: Link, operations: &mut [Operation]) -> Result<Delivery, TestError> {
     let is_read = |operation: &Operation| matches!(operation, Operation::Read(_));
     let mut transfers = operations.chunk_by_mut(|one, next| is_read(one) == is_read(next)).peekable();
     while let Some(operations) = transfers.next() {
-        if transfers.peek().is_some() && session.rig.description().abilities.disturbances {
-            session.rig.disturb(Disturbance::NoStop)?;
+        if transfers.peek().is_some() && open.driver.rig.description().abilities.disturbances {
+            open.driver.rig.disturb(Disturbance::NoStop)?;
         }
         let contents = operations.iter().map(|operation| match operation {
             Operation::Read(bytes) => &**bytes,
@@ -64,8 +68,8 @@ fn transact(session: &mut Session, link: Link, operations: &mut [Operation]) -> 
         let mut bytes = contents.collect::<Vec<_>>().concat();
         // A read of nothing cannot be ended on the wire, so it only asks whether the address is there.
         let delivery = match is_read(&operations[0]) && !bytes.is_empty() {
-            true => session.read(link, &mut bytes)?,
-            false => session.drive(link, &bytes)?,
+            true => open.read(link, &mut bytes)?,
+            false => open.drive(link, &bytes)?,
         };
         if delivery != Delivery::Sent {
             return Ok(delivery);

@@ -6,8 +6,8 @@ use std::time::Duration;
 use embedded_hal::spi::{ErrorType, Operation, SpiDevice};
 use segcheck_rig::Link;
 
-use crate::library::session::{Session, Shared};
-use crate::library::trouble::Trouble;
+use crate::library::error::TestError;
+use crate::library::open_display::{OpenDisplay, Shared};
 
 /// An [`SpiDevice`] in mode 0, from [`Display::spi`](crate::Display::spi).
 ///
@@ -25,9 +25,9 @@ impl Spi {
         Self { shared, hz }
     }
 
-    fn flush(&self, session: &mut Session, bytes: &mut Vec<u8>) -> Result<(), Trouble> {
+    fn flush(&self, open: &mut OpenDisplay, bytes: &mut Vec<u8>) -> Result<(), TestError> {
         if !bytes.is_empty() {
-            session.drive(Link::Spi { hz: self.hz }, &std::mem::take(bytes))?;
+            open.drive(Link::Spi { hz: self.hz }, &std::mem::take(bytes))?;
         }
         Ok(())
     }
@@ -39,16 +39,14 @@ impl ErrorType for Spi {
 
 impl SpiDevice for Spi {
     fn transaction(&mut self, operations: &mut [Operation<'_, u8>]) -> Result<(), Infallible> {
-        self.shared.with(|session| {
+        self.shared.with(|open| {
             let mut bytes = Vec::new();
             for operation in operations {
                 match operation {
                     Operation::Write(written) => bytes.extend_from_slice(written),
                     Operation::Read([]) => {}
                     Operation::Read(read) => {
-                        session
-                            .violations
-                            .push(format!("SPI read={}: the display sends nothing", read.len()));
+                        open.violations.push(format!("SPI read={}: the display sends nothing", read.len()));
                         read.fill(0);
                         bytes.extend_from_slice(read);
                     }
@@ -61,12 +59,12 @@ impl SpiDevice for Spi {
                         both.fill(0);
                     }
                     Operation::DelayNs(ns) => {
-                        self.flush(session, &mut bytes)?;
-                        session.rig.wait(Duration::from_nanos((*ns).into()))?;
+                        self.flush(open, &mut bytes)?;
+                        open.driver.rig.wait(Duration::from_nanos((*ns).into()))?;
                     }
                 }
             }
-            self.flush(session, &mut bytes)
+            self.flush(open, &mut bytes)
         });
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 
 use segcheck_rig::Link;
 
-use crate::library::session::Shared;
+use crate::library::open_display::Shared;
 
 /// A serial port, from [`Display::uart`](crate::Display::uart). It implements `Write` of [`std::io`], and of
 /// [`embedded_io`] 0.6 and 0.7.
@@ -23,7 +23,7 @@ impl Uart {
 
     fn send(&self, bytes: &[u8]) -> usize {
         if !bytes.is_empty() {
-            self.shared.with(|session| session.drive(Link::Uart { baud: self.baud }, bytes));
+            self.shared.with(|open| open.drive(Link::Uart { baud: self.baud }, bytes));
         }
         bytes.len()
     }

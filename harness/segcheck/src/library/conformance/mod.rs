@@ -12,8 +12,9 @@ use std::sync::{Arc, OnceLock};
 use libtest_mimic::{Arguments, Completion};
 use segcheck_report::{Gate, Report, Waivers};
 
-use super::setup::{Setup, run_suite};
-use super::trouble::Trouble;
+use super::claim::run_suite;
+use super::error::TestError;
+use super::setup::Setup;
 use crate::device::UsageError;
 use check::Check;
 
@@ -77,13 +78,13 @@ impl Conformance {
     /// Lists or runs the tests, as the process's arguments say. Return the result from `main`.
     #[must_use = "the tests pass unless `main` returns this"]
     pub fn run(self) -> ExitCode {
-        self.run_tests(&Arguments::from_args()).unwrap_or_else(|trouble| {
-            eprintln!("{trouble}");
+        self.run_tests(&Arguments::from_args()).unwrap_or_else(|error| {
+            eprintln!("{error}");
             EXIT_BAD_INPUT.into()
         })
     }
 
-    fn run_tests(self, arguments: &Arguments) -> Result<ExitCode, Trouble> {
+    fn run_tests(self, arguments: &Arguments) -> Result<ExitCode, TestError> {
         let device = self.setup.device()?;
         let waivers = self.waivers.map(|path| Waivers::read(&path, device.protocol.spec.clauses));
         let waivers = waivers.transpose().map_err(UsageError::from)?.unwrap_or_default();
@@ -96,7 +97,7 @@ impl Conformance {
 
         let run_suite = move |only| {
             let run = run_suite(&device, |options| (options.only, options.sweeps) = (only, false));
-            run.map_err(|trouble| trouble.to_string())
+            run.map_err(|error| error.to_string())
         };
         let judged_run = Arc::new(move || -> Result<Report, String> {
             let mut report = shared_run::once(only.clone(), &run_suite)?;

@@ -7,8 +7,8 @@ use std::ops::RangeInclusive;
 
 use segcheck_spec::{Bus, common};
 
-use super::setup::{require_bus, run_suite};
-use super::trouble::Trouble;
+use super::claim::run_suite;
+use super::error::{TestError, require_bus};
 use crate::device::Device;
 use figure::{Figure, Name};
 
@@ -25,7 +25,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub(super) fn measure(device: &Device, bus: Bus) -> Result<Self, Trouble> {
+    pub(super) fn measure(device: &Device, bus: Bus) -> Result<Self, TestError> {
         let (spec, specified) = (device.protocol.spec.id, &device.protocol.spec.buses);
         require_bus(bus, spec, specified, specified)?;
         let report = run_suite(device, |options| (options.bus, options.cases) = (Some(bus), false))?;
@@ -36,11 +36,11 @@ impl Limits {
             .iter()
             .find(|finding| finding.clause == common::works(bus).id || figures.is_empty());
         match broken {
-            Some(finding) => Err(Trouble::Failure(format!(
+            Some(finding) => Err(TestError::Failure(format!(
                 "{bus} has no limits to measure\n{}",
                 report.finding_text(finding)
             ))),
-            None if figures.is_empty() => Err(Trouble::rig(format!(
+            None if figures.is_empty() => Err(TestError::rig(format!(
                 "no limit of {bus} can be measured ({})",
                 report.limits.not_measured.join("; ")
             ))),

@@ -1,0 +1,22 @@
+//! The one place that talks to a display. The suite, the station, the library and a bench's own checks all
+//! go through a [`Driver`], which knows the links, the pace, and how to blank, restart and recover a display.
+//!
+//! A [`Script`] is a list of [`Op`]s, built from the [`Knowledge`] of one display. [`Driver::play`] turns it
+//! into steps, holds the display to the model as it goes, and gives a [`Trial`].
+
+mod driver;
+mod knowledge;
+mod op;
+mod playback;
+mod recovery;
+mod script;
+mod tracker;
+mod trial;
+
+pub use driver::Driver;
+pub use knowledge::{Knowledge, Pace};
+pub use op::{Op, send};
+pub use recovery::{Stop, if_legible};
+pub use script::Script;
+pub use tracker::{Tracker, Violation, spell_transfer};
+pub use trial::{DIMMER, MeanLight, Mismatch, Trial};

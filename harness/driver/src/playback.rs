@@ -1,0 +1,354 @@
+//! Turns ops into steps and plays them, with the model alongside.
+
+use std::ops::DerefMut;
+
+use segcheck_rig::{Deadlines, Delivery, Observation, Player, Reading, Rig, RigFault, Step};
+use segcheck_spec::{Bus, Command, Response};
+
+use crate::driver::Driver;
+use crate::knowledge::Pace;
+use crate::op::Op;
+use crate::trial::{DIMMER, MeanLight, Mismatch, Trial};
+
+/// Neighbouring commands share a transfer up to this length, which is half of Arduino's I2C buffer.
+const TRANSFER_BYTES: usize = 16;
+
+impl<R: DerefMut<Target: Rig>> Driver<R> {
+    /// Plays `ops` up to the first mismatch. The trial's steps start from the defaults of `segcheck send`.
+    pub fn play(&mut self, ops: &[Op], pace: Pace) -> Result<Trial, RigFault> {
+        let earlier = self.tracker.state.settings;
+        let played = Playback::new(self, pace).play(ops);
+        let is_unchecked = |op: &Op| matches!(op, Op::ReadLeds | Op::Raw(Step::Bytes(_)));
+        self.is_in_doubt |= !played.as_ref().is_ok_and(Trial::passed) || ops.iter().any(is_unchecked);
+        if self.tracker.state.settings != earlier {
+            self.earlier = earlier;
+        }
+        self.tracker.note_settings();
+        // The next ops may be on another bus.
+        if pace.bus_change_ms > 0 && played.as_ref().is_ok_and(Trial::ends_in_bytes) {
+            self.wait_ms(pace.bus_change_ms)?;
+        }
+        played
+    }
+
+    /// Plays `ops` and waits until all that they did is shown and stored, for a state to keep copies of.
+    pub fn prepare(&mut self, ops: &[Op]) -> Result<(), RigFault> {
+        let (pace, state) = (self.known.patient, self.known.script_from(&self.tracker.state).then(ops).state);
+        Playback::new(self, pace).play(ops)?;
+        self.tracker.state = state;
+        let has_stored = self.stored_at.take().is_some();
+        self.wait_ms(if has_stored { pace.waits.store_ms } else { pace.waits.show_ms })
+    }
+}
+
+/// Why the ops that are left are not played.
+enum Break {
+    Mismatch(Mismatch),
+    Fault(RigFault),
+}
+
+impl From<RigFault> for Break {
+    fn from(fault: RigFault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+/// One trial in progress.
+struct Playback<'a, R> {
+    driver: &'a mut Driver<R>,
+    pace: Pace,
+    player: Player,
+    trial: Trial,
+    transfer: Vec<u8>,
+    bus: Option<Bus>,
+    /// The model's baud rate and address when the player was last told them.
+    chosen_baud: Option<u32>,
+    chosen_address: Option<u8>,
+    is_gap_chosen: bool,
+}
+
+impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
+    fn new(driver: &'a mut Driver<R>, pace: Pace) -> Self {
+        let (known, factory) = (&driver.known, driver.known.spec().defaults);
+        Self {
+            pace,
+            player: Player::new(&known.protocol, pace.waits),
+            trial: Trial::default(),
+            transfer: Vec::new(),
+            bus: None,
+            chosen_baud: factory.baud.filter(|baud| !known.tuned_bauds.contains_key(baud)),
+            chosen_address: factory.address,
+            is_gap_chosen: pace.gap_us == Player::DEFAULT_GAP_US,
+            driver,
+        }
+    }
+
+    fn play(mut self, ops: &[Op]) -> Result<Trial, RigFault> {
+        for (index, op) in ops.iter().enumerate() {
+            let continues = matches!((op, ops.get(index + 1)), (Op::Send(bus, sent), Some(Op::Send(next, command)))
+                if bus == next && self.has_room(*bus, sent.len() + command.len()));
+            match self.play_op(op).and_then(|()| if continues { Ok(()) } else { self.flush() }) {
+                Ok(()) => {}
+                Err(Break::Fault(fault)) => return Err(fault),
+                Err(Break::Mismatch(mismatch)) => {
+                    self.trial.failure = Some((index, mismatch));
+                    self.trial.halt = self.driver.rig.probe().ok().and_then(|probe| probe.halt());
+                    break;
+                }
+            }
+        }
+        Ok(self.trial)
+    }
+
+    fn has_room(&self, bus: Bus, bytes: usize) -> bool {
+        let keeps_pace = bus != Bus::I2c || self.driver.rig.description().abilities.i2c_gaps;
+        keeps_pace && self.transfer.len() + bytes <= TRANSFER_BYTES
+    }
+
+    fn play_op(&mut self, op: &Op) -> Result<(), Break> {
+        if op.needs_restart(&self.driver.tracker.state) {
+            self.power()?;
+        }
+        match op {
+            Op::Send(bus, command) => self.send(*bus, command)?,
+            Op::Burst(bus, commands) => {
+                self.choose(*bus)?;
+                for command in commands {
+                    self.transfer.extend(command);
+                    self.apply(command);
+                }
+            }
+            Op::Power => self.power()?,
+            Op::CheckLeds => self.check_leds()?,
+            Op::CheckLight => self.check_light()?,
+            Op::CheckNoAck(address) => self.check_no_ack(*address)?,
+            Op::ReadLeds => {
+                let reading = self.look()?;
+                self.trial.readings.push(reading.lit);
+            }
+            Op::ReadLight => {
+                let light = self.measure()?;
+                self.trial.lights.push(light);
+            }
+            Op::Raw(step) => self.raw(step)?,
+            Op::Assume(command) => drop(self.apply(command)),
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, command: &[u8]) -> Response {
+        let response = self.driver.known.protocol.model.apply(&mut self.driver.tracker.state, command);
+        if response.stores {
+            self.driver.note_store();
+        }
+        response
+    }
+
+    fn send(&mut self, bus: Bus, command: &Command) -> Result<(), Break> {
+        self.choose(bus)?;
+        self.transfer.extend(command);
+        if self.driver.known.padded.contains(command) {
+            self.transfer.extend(&self.driver.known.spec().filler);
+        }
+        let response = self.apply(command);
+        if response.stores {
+            self.flush()?;
+            if self.pace.pause_ms > 0 {
+                self.step(Step::WaitMs(self.pace.pause_ms))?;
+            }
+        }
+        if !response.reply.is_empty() {
+            self.flush()?;
+            self.check_reply(&response.reply)?;
+        }
+        Ok(())
+    }
+
+    /// Opens a transfer on `bus`, at the rate or address that the model has.
+    fn choose(&mut self, bus: Bus) -> Result<(), Break> {
+        if !self.transfer.is_empty() {
+            return Ok(());
+        }
+        self.pause_before(bus)?;
+        if !std::mem::replace(&mut self.is_gap_chosen, true) {
+            self.step(Step::GapUs(self.pace.gap_us))?;
+        }
+        let settings = self.driver.tracker.state.settings;
+        let step = match (bus, settings.baud, settings.address) {
+            (Bus::Uart, Some(baud), _) if self.chosen_baud.replace(baud) != Some(baud) => {
+                Step::Baud(self.driver.known.tuned_bauds.get(&baud).copied().unwrap_or(baud))
+            }
+            (Bus::I2c, _, Some(address)) if self.chosen_address.replace(address) != Some(address) => {
+                Step::Address(address)
+            }
+            // Naming the bus again is how steps part two transfers.
+            _ if self.bus == Some(bus) && !self.trial.ends_in_bytes() => return Ok(()),
+            _ => Step::Bus(bus),
+        };
+        self.bus = Some(bus);
+        self.step(step).map(drop)
+    }
+
+    /// Lets the display take in what has just come on another bus.
+    fn pause_before(&mut self, bus: Bus) -> Result<(), Break> {
+        if self.bus != Some(bus) && self.pace.bus_change_ms > 0 && self.trial.ends_in_bytes() {
+            self.step(Step::WaitMs(self.pace.bus_change_ms))?;
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<(), Break> {
+        if self.transfer.is_empty() {
+            return Ok(());
+        }
+        let (bytes, started) = (std::mem::take(&mut self.transfer), self.driver.rig.elapsed());
+        let observation = self.step(Step::Bytes(bytes))?;
+        self.trial.transfer_time += self.driver.rig.elapsed().saturating_sub(started);
+        if self.bus == Some(Bus::I2c) {
+            let stretch = self.driver.rig.probe().ok().and_then(|probe| probe.longest_stretch());
+            self.trial.longest_stretch = self.trial.longest_stretch.max(stretch);
+        }
+        match observation {
+            Observation::Undelivered(delivery) => Err(Break::Mismatch(Mismatch::Undelivered(delivery))),
+            _ => Ok(()),
+        }
+    }
+
+    fn raw(&mut self, step: &Step) -> Result<(), Break> {
+        match *step {
+            Step::Bus(bus) => return self.choose(bus),
+            Step::Bytes(ref bytes) => {
+                self.transfer.extend(bytes);
+                return Ok(());
+            }
+            Step::Baud(_) => {
+                self.pause_before(Bus::Uart)?;
+                (self.bus, self.chosen_baud) = (Some(Bus::Uart), self.driver.tracker.state.settings.baud);
+            }
+            Step::SpiHz(_) => self.bus = Some(Bus::Spi),
+            Step::GapUs(_) => self.is_gap_chosen = true,
+            Step::Restart => self.driver.tracker.power_cycle(),
+            _ => {}
+        }
+        self.step(step.clone()).map(drop)
+    }
+
+    fn step(&mut self, step: Step) -> Result<Observation, Break> {
+        let observation = self.player.play(&mut *self.driver.rig, &step)?;
+        self.trial.steps.push(step);
+        Ok(observation)
+    }
+
+    /// The wait for a setting to be stored is a whole step, so that the steps repeat it from any start.
+    fn power(&mut self) -> Result<(), Break> {
+        let remaining_ms = self.pace.waits.store_ms.saturating_sub(self.pace.pause_ms);
+        if self.driver.stored_at.take().is_some() && remaining_ms > 0 {
+            match self.trial.steps.last_mut() {
+                Some(Step::WaitMs(pause_ms)) => {
+                    *pause_ms += remaining_ms;
+                    self.driver.wait_ms(remaining_ms)?;
+                }
+                _ => drop(self.step(Step::WaitMs(self.pace.waits.store_ms))?),
+            }
+        }
+        self.driver.tracker.power_cycle();
+        self.step(Step::Power).map(drop)
+    }
+
+    fn check_no_ack(&mut self, address: u8) -> Result<(), Break> {
+        if self.driver.tracker.state.settings.address == Some(address) {
+            return Ok(());
+        }
+        (self.bus, self.chosen_address) = (Some(Bus::I2c), Some(address));
+        self.step(Step::Address(address))?;
+        Err(Break::Mismatch(
+            match self.step(Step::Bytes(self.driver.known.spec().characters(&[0]).concat()))? {
+                Observation::Undelivered(Delivery::AddressRefused) => return Ok(()),
+                Observation::Undelivered(Delivery::Jammed) => Mismatch::Undelivered(Delivery::Jammed),
+                _ => Mismatch::Acknowledged(address),
+            },
+        ))
+    }
+
+    fn check_reply(&mut self, reply: &[Option<u8>]) -> Result<(), Break> {
+        let read = match self.step(Step::Read(reply.len() as u8))? {
+            Observation::Read(read) => read,
+            Observation::Undelivered(delivery) => {
+                return Err(Break::Mismatch(Mismatch::Undelivered(delivery)));
+            }
+            other => unreachable!("a read gave {other:?}"),
+        };
+        let expected: Vec<_> =
+            reply.iter().zip(&read).map(|(expected, &read)| expected.unwrap_or(read)).collect();
+        if expected == read { Ok(()) } else { Err(Break::Mismatch(Mismatch::Reply { expected, read })) }
+    }
+
+    fn look(&mut self) -> Result<Reading, Break> {
+        match self.step(Step::Look)? {
+            Observation::Reading(reading) => Ok(reading),
+            other => unreachable!("a look gave {other:?}"),
+        }
+    }
+
+    /// Repeats the last step after waiting out the real deadline, without listing it twice.
+    fn patiently<T>(&mut self, repeat: impl FnOnce(&mut Self) -> Result<T, Break>) -> Result<T, Break> {
+        self.trial.steps.pop();
+        self.player.set_deadlines(Deadlines { show_ms: self.driver.deadlines().show_ms, ..self.pace.waits });
+        let result = repeat(self);
+        self.player.set_deadlines(self.pace.waits);
+        result
+    }
+
+    fn check_leds(&mut self) -> Result<(), Break> {
+        let (expected, ignored) = (self.driver.tracker.shows(), self.driver.known.ignored);
+        let unspecified = expected.unspecified_leds();
+        let wrong_in =
+            |seen: Reading| expected.wrong_leds(seen.lit, ignored) | (seen.changing - unspecified - ignored);
+        let mut seen = self.look()?;
+        let is_early = self.pace.waits.show_ms < self.driver.deadlines().show_ms;
+        if is_early && (!wrong_in(seen).is_empty() || expected.warning(seen.lit, ignored).is_some()) {
+            seen = self.patiently(Self::look)?;
+        }
+        let mismatch = |wrong| {
+            let blinks = !(seen.changing & wrong).is_empty();
+            Mismatch::Leds { expected: expected.lit(), unspecified, lit: seen.lit, wrong, blinks }
+        };
+        if !wrong_in(seen).is_empty() {
+            return Err(Break::Mismatch(mismatch(wrong_in(seen))));
+        }
+        if self.trial.warning.is_none() {
+            self.trial.warning =
+                expected.warning(seen.lit, ignored).map(|(clause, leds)| (clause, mismatch(leds)));
+        }
+        Ok(())
+    }
+
+    fn measure(&mut self) -> Result<MeanLight, Break> {
+        let face = &self.driver.tracker.state.face;
+        let leds = (face.lit() - self.driver.known.ignored) - face.unspecified_leds();
+        let Observation::Light(light) = self.step(Step::Measure)? else {
+            unreachable!("a measurement gives light")
+        };
+        let levels = || leds.iter().map(|led| light.levels[led.index()]);
+        Ok(MeanLight {
+            mean: levels().sum::<f32>() / leds.len().max(1) as f32,
+            least: levels().reduce(f32::min).unwrap_or_default(),
+            resolution: light.resolution,
+        })
+    }
+
+    fn check_light(&mut self) -> Result<(), Break> {
+        let level = self.driver.tracker.state.settings.brightness;
+        let Some(&expected) = level.and_then(|level| self.driver.known.light.get(&level)) else {
+            return Ok(());
+        };
+        let differs = |measured: f32| measured < expected * DIMMER || expected < measured * DIMMER;
+        if !differs(self.measure()?.mean) {
+            return Ok(());
+        }
+        match self.patiently(Self::measure)?.mean {
+            measured if differs(measured) => Err(Break::Mismatch(Mismatch::Light { expected, measured })),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! A failure in words and figures.
+
+use segcheck_driver::Mismatch;
+use segcheck_face::{Layout, Led, Leds, spell};
+use segcheck_rig::{Delivery, Step};
+use segcheck_spec::{Aspect, Bus, When};
+
+use super::leds::faulty_leds;
+use crate::data::Shown;
+use crate::symptom::{CurveFlaw, Seen, Symptom};
+
+/// More wrong LEDs than this are not named one by one.
+const MOST_NAMED_LEDS: usize = 3;
+
+/// What a finding says of its defect.
+pub struct Account {
+    /// What went wrong, as a sentence.
+    pub summary: String,
+    /// What the last step should give.
+    pub expected: Shown,
+    /// What it gave.
+    pub observed: Shown,
+}
+
+impl Account {
+    /// `symptom`, which breaks `rule`, as it was `seen` on a display with `layout`.
+    pub fn of(layout: Layout, rule: &str, symptom: &Symptom, seen: &Seen, is_repeatable: bool) -> Self {
+        let (mismatch, halt) = match seen.clone() {
+            Seen::Check { mismatch, halt } => (mismatch, halt),
+            Seen::Worded { summary, expected, observed } => return Self { summary, expected, observed },
+        };
+        let lead = lead(layout, rule.trim_end_matches('.'), symptom);
+        let lead = if is_repeatable { lead } else { format!("{lead}, though not every time") };
+        let halt = halt.map(|cause| format!(" The emulator says: {cause}")).unwrap_or_default();
+        let summary = match (symptom, &mismatch) {
+            (Symptom::FaultyLeds { .. }, _) => format!("{lead}."),
+            (Symptom::WrongLight { .. }, Mismatch::Light { expected, measured }) => {
+                format!(
+                    "{lead}: it gives {:.0}% of its light.",
+                    100.0 * measured / expected.max(f32::MIN_POSITIVE)
+                )
+            }
+            _ => format!("{lead}: {}.{halt}", describe(layout, &mismatch)),
+        };
+        let (expected, observed) = figures(layout, mismatch);
+        Self { summary, expected, observed }
+    }
+}
+
+/// The summary of a bus on which several clauses fail, from that of the first.
+pub fn on_one_bus(bus: Bus, clauses: usize, first: &str) -> String {
+    format!("{clauses} clauses fail on {bus} alone. {first}")
+}
+
+fn hex(bytes: &[u8]) -> Step {
+    Step::Bytes(bytes.into())
+}
+
+fn lead(layout: Layout, rule: &str, symptom: &Symptom) -> String {
+    match symptom {
+        Symptom::LeavesWrong { command, aspect, when } => match (&command[..], when) {
+            ([], _) => format!("After a power cycle {}", wrong(*aspect)),
+            (_, When::AfterPowerCycle) => {
+                format!("After {} and a power cycle {}", hex(command), wrong(*aspect))
+            }
+            (_, When::AtOnce) => format!("After {} {}", hex(command), wrong(*aspect)),
+        },
+        Symptom::DataTakenForCommand { command, .. } => {
+            format!("The data of {} is taken for a command", hex(command))
+        }
+        Symptom::NotAsPreferred(command) => {
+            format!("After {} the display is not as it should be", hex(command))
+        }
+        Symptom::ChangesWhileIdle(aspect) => format!("After a while with nothing sent {}", wrong(*aspect)),
+        Symptom::BreaksRule | Symptom::Labelled(_) => format!("This does not hold: {rule}"),
+        Symptom::WrongChoice => rule.into(),
+        Symptom::Dead => "Nothing that is sent, on any bus, changes the display".into(),
+        Symptom::BusIgnored(bus) => format!("{bus} is not obeyed, and another bus is"),
+        Symptom::BaudMissed { baud, instead } => {
+            let instead = instead.map(|other| format!(", and one at {other} is")).unwrap_or_default();
+            format!("A sender at {baud} baud is not understood{instead}")
+        }
+        Symptom::Overwritten => "Some seconds after power-up, what was written is replaced".into(),
+        Symptom::ShowsLate { needed_ms, deadline_ms } => {
+            format!("A change needs up to {needed_ms} ms to show, and the deadline is {deadline_ms}")
+        }
+        Symptom::StartsLate { bus, deadline_ms } => {
+            format!("{deadline_ms} ms after power-up {bus} is not obeyed")
+        }
+        Symptom::FaultyLeds { seen, stuck, faulty } => faulty_leds(layout, seen, *stuck, *faulty),
+        Symptom::WrongLight { lower, higher, flaw } => {
+            let relation = match flaw {
+                CurveFlaw::Flat => "is not brighter than",
+                CurveFlaw::Dips => "is dimmer than",
+                CurveFlaw::Indistinct => "is hardly brighter than",
+            };
+            format!("{} {relation} {}", hex(higher), hex(lower))
+        }
+    }
+}
+
+fn wrong(aspect: Aspect) -> &'static str {
+    match aspect {
+        Aspect::Digits => "the digits are wrong",
+        Aspect::Marks => "the points are wrong",
+        Aspect::Cursor => "the next character lands in the wrong place",
+        Aspect::NextByte => "the next byte is lost",
+        Aspect::Brightness => "the brightness is wrong",
+        Aspect::Baud => "UART does not listen at the right rate",
+        Aspect::Address => "the I2C address is wrong",
+        Aspect::Reply => "the reply is wrong",
+        Aspect::Unresponsive => "the display stops obeying",
+    }
+}
+
+fn describe(layout: Layout, mismatch: &Mismatch) -> String {
+    match *mismatch {
+        Mismatch::Leds { wrong, blinks: true, .. } => format!("{} LEDs blink", wrong.len()),
+        Mismatch::Leds { lit, wrong, .. } if wrong.len() <= MOST_NAMED_LEDS => {
+            let state = |led| if lit.contains(led) { "lit" } else { "dark" };
+            wrong.iter().map(|led| format!("{led} is {}", state(led))).collect::<Vec<_>>().join("; ")
+        }
+        Mismatch::Leds { unspecified, wrong, .. } if (wrong - unspecified).is_empty() => {
+            "it shows a blank".into()
+        }
+        Mismatch::Leds { expected, unspecified, lit, .. } => {
+            let (seen, masks) = (lit - unspecified, |leds| hex(&layout.masks(leds)));
+            match (spell(layout, seen), spell(layout, expected)) {
+                (shown, wanted) if shown != wanted => format!("it shows \"{shown}\" for \"{wanted}\""),
+                _ => format!("its segments are {} for {}", masks(seen), masks(expected)),
+            }
+        }
+        Mismatch::Undelivered(Delivery::Jammed) => "it holds an I2C line low".into(),
+        Mismatch::Undelivered(Delivery::DataRefused) => "a data byte is not acknowledged".into(),
+        Mismatch::Undelivered(_) => "its address is not acknowledged".into(),
+        Mismatch::Acknowledged(address) => format!("it acknowledges address {address:#04x}"),
+        Mismatch::Reply { ref expected, ref read } => format!("it reads {} for {}", hex(read), hex(expected)),
+        Mismatch::Light { expected, measured } if expected > 0.0 => {
+            format!("it gives {:.0}% of the expected light", 100.0 * measured / expected)
+        }
+        Mismatch::Light { .. } => "it gives light where none is expected".into(),
+    }
+}
+
+fn figures(layout: Layout, mismatch: Mismatch) -> (Shown, Shown) {
+    let acknowledged = |is: bool| Shown { acknowledged: Some(is), ..Shown::default() };
+    let reply = |bytes: Vec<u8>| Shown { read: Some(bytes), ..Shown::default() };
+    let light =
+        |light: f32| Shown { light: Some((f64::from(light) * 1e5).round() / 1e5), ..Shown::default() };
+    let face = |lit: Leds, open: Leds| Shown {
+        digits: Some(layout.masks(lit)),
+        colon: (!open.contains(Led::Colon)).then_some(lit.contains(Led::Colon)),
+        apostrophe: (!open.contains(Led::Apostrophe)).then_some(lit.contains(Led::Apostrophe)),
+        unspecified: Some(layout.masks(open)).filter(|masks| masks.iter().any(|&mask| mask != 0)),
+        ..Shown::default()
+    };
+    match mismatch {
+        Mismatch::Leds { expected, unspecified, lit, .. } => {
+            (face(expected, unspecified), face(lit, Leds::NONE))
+        }
+        Mismatch::Undelivered(_) => (acknowledged(true), acknowledged(false)),
+        Mismatch::Acknowledged(_) => (acknowledged(false), acknowledged(true)),
+        Mismatch::Reply { expected, read } => (reply(expected), reply(read)),
+        Mismatch::Light { expected, measured } => (light(expected), light(measured)),
+    }
+}

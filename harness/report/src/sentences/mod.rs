@@ -1,0 +1,8 @@
+//! The sentences for what the suite finds. It hands over data, and nothing reads these back.
+
+mod finding;
+mod leds;
+mod notes;
+
+pub use finding::{Account, on_one_bus};
+pub use notes::{Behaviour, Hint, PowerLoss, Skip};

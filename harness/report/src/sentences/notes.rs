@@ -1,0 +1,159 @@
+//! What a report says besides its findings: why a clause was skipped, what to check, and what was only observed.
+#![expect(missing_docs, reason = "each variant has its sentence below it")]
+
+use std::fmt;
+
+use segcheck_face::{Layout, Leds, spell};
+use segcheck_rig::{Disturbance, Step};
+use segcheck_spec::{Bus, Command};
+
+/// Why a clause was not checked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Skip {
+    NotAskedFor,
+    Inapplicable(&'static str),
+    RigLacksBus(Bus),
+    RigLacksPower,
+    RigLacksI2cClock,
+    RigLacksDisturbance,
+    RigResolves(f32),
+    RunEnded,
+    BusIsDead(Bus),
+    NoLight,
+    OtherShard,
+    NotInProfile,
+    NotReached,
+    OtherDefect,
+}
+
+impl fmt::Display for Skip {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::NotAskedFor => "it was not asked for",
+            Self::Inapplicable(reason) => reason,
+            Self::RigLacksBus(bus) => return write!(f, "the rig has no {bus}"),
+            Self::RigLacksPower => "the rig cannot cycle power",
+            Self::RigLacksI2cClock => "the rig cannot change the I2C clock",
+            Self::RigLacksDisturbance => "the rig cannot make this disturbance",
+            Self::RigResolves(share) => {
+                return write!(f, "the rig resolves {:.0}% of light, and this needs 10%", share * 100.0);
+            }
+            Self::RunEnded => "the run ended before it",
+            Self::BusIsDead(bus) => return write!(f, "{bus} does not work"),
+            Self::NoLight => "the light of the brightness levels could not be measured",
+            Self::OtherShard => "it is in another shard",
+            Self::NotInProfile => "it is not in the bench profile",
+            Self::NotReached => "no case of this profile reaches it on this rig",
+            Self::OtherDefect => "its cases fail through a defect that is reported under another clause",
+        })
+    }
+}
+
+/// Advice on a run as a whole.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Hint {
+    WrongDevice,
+    WrongDeviceOrDead,
+    LegibleFrom(Command),
+    Unexplained { clause: String, is_narrowed: bool },
+}
+
+impl fmt::Display for Hint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::WrongDevice => f.write_str(
+                "Nearly everything fails: check that --spec and --board are those that this firmware was made for.",
+            ),
+            Self::WrongDeviceOrDead => write!(f, "{} If they are, the unit is dead.", Self::WrongDevice),
+            Self::LegibleFrom(level) => write!(
+                f,
+                "Brightness levels dimmer than {} were left out: the camera sees the dimmest, but cannot read it.",
+                Step::Bytes(level.clone())
+            ),
+            Self::Unexplained { clause, is_narrowed } => {
+                let advice = if *is_narrowed { "run without --only, or " } else { "" };
+                write!(f, "{clause} did not hold, and no cause was found; {advice}check the rig with a known good unit")
+            }
+        }
+    }
+}
+
+/// What power that is lost while a brightness is stored leaves wrong.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PowerLoss {
+    Bus,
+    Brightness,
+}
+
+/// What a display does where nothing is promised. `shown` is `None` if a transfer was refused.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Behaviour {
+    PowerUp { shown: Option<Leds> },
+    UnspecifiedCommand { command: Command, plain: Leds, shown: Option<Leds> },
+    SplitCommand { first: Bus, second: Bus, works: bool },
+    Clear { bus: Bus, dark_ms: Option<f64> },
+    BytesAfterBrightness { bus: Bus, works: bool },
+    PowerLostStoring { moments: usize, harm: Option<(u32, PowerLoss)> },
+    DisturbedStart { disturbance: Disturbance, works: bool },
+    CutByte { works: bool },
+    NoStop { works: bool },
+    AfterNoStop { works: bool },
+}
+
+impl Behaviour {
+    /// As a sentence.
+    pub fn summary(&self, layout: Layout) -> String {
+        let spelled = |shown: Option<Leds>| match shown {
+            Some(Leds::NONE) => "nothing".into(),
+            Some(lit) => format!("\"{}\"", spell(layout, lit)),
+            None => "nothing, and the transfer is refused".to_owned(),
+        };
+        let either = |works: bool, yes, no| if works { yes } else { no };
+        let obeyed = |works| either(works, "is obeyed", "is not obeyed");
+        match *self {
+            Self::PowerUp { shown } => format!("After power-up it shows {}.", spelled(shown)),
+            Self::UnspecifiedCommand { ref command, plain, shown } => {
+                let (command, plain) = (Step::Bytes(command.clone()), spell(layout, plain));
+                format!("After {command}, what would show \"{plain}\" shows {}.", spelled(shown))
+            }
+            Self::SplitCommand { first, second, works } if first == second => {
+                format!("A command whose data comes in the next {first} transfer {}.", obeyed(works))
+            }
+            Self::SplitCommand { first, second, works } => {
+                format!("A command on {first} whose data comes on {second} {}.", obeyed(works))
+            }
+            Self::Clear { bus, dark_ms: Some(dark_ms) } => format!(
+                "A clear shows without waiting for new digits, so on {bus} a loop that clears and rewrites leaves \
+                 the last digit dark for {dark_ms:.1} ms of each round."
+            ),
+            Self::Clear { dark_ms: None, .. } => "A clear does not show until new digits come.".into(),
+            Self::BytesAfterBrightness { bus, works } => format!(
+                "On {bus}, characters straight after a brightness command {}.",
+                either(works, "are all shown", "are lost")
+            ),
+            Self::PowerLostStoring { moments, harm: None } => format!(
+                "Power lost at any of {moments} moments after a brightness command leaves the old level or the new."
+            ),
+            Self::PowerLostStoring { harm: Some((after_ms, harm)), .. } => {
+                let left = match harm {
+                    PowerLoss::Bus => "a bus that is not obeyed",
+                    PowerLoss::Brightness => "a brightness that is neither the old nor the new",
+                };
+                format!("Power lost {after_ms} ms after a brightness command leaves {left}.")
+            }
+            Self::DisturbedStart { disturbance, works } => format!(
+                "After {} on RX during start-up, the stored baud rate {}.",
+                either(matches!(disturbance, Disturbance::Break(_)), "a break", "noise"),
+                either(works, "still works", "does not work")
+            ),
+            Self::CutByte { works } => format!(
+                "After chip select rises in mid-byte, the next transfer {}.",
+                either(works, "is understood", "is garbled")
+            ),
+            Self::NoStop { works } => {
+                format!("A transfer that ends without a stop {}.", either(works, "is shown", "is not shown"))
+            }
+            Self::AfterNoStop { works } => format!("The transfer after one with no stop {}.", obeyed(works)),
+        }
+    }
+}
