@@ -19,7 +19,7 @@ use std::path::Path;
 
 use segcheck_rig::{Rig, RigFault};
 
-pub use bench::catch_signals;
+pub use bench::{catch_signals, end_if_signalled};
 pub use calibrated::Calibrated;
 pub use checklist::{Check, Checklist, Severity};
 pub use config::Config;

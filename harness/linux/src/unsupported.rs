@@ -31,6 +31,9 @@ pub(crate) fn calibrate(_: &Config, _: &Path) -> Result<Calibrated, RigFault> {
 }
 
 /// A flag that nothing sets: with no hardware, there is no display to restore.
-pub fn catch_signals() -> Arc<AtomicBool> {
+pub fn catch_signals(_notice: &'static str) -> Arc<AtomicBool> {
     Arc::default()
 }
+
+/// No signal is ever caught.
+pub fn end_if_signalled() {}

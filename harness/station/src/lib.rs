@@ -3,6 +3,7 @@
 //!
 //! docs/station.md is the guide for those who use it.
 
+mod clocks;
 mod export;
 mod line;
 mod measurement;
@@ -15,14 +16,14 @@ mod web;
 mod words;
 
 pub use export::{Format, export};
-pub use line::copy_to_line;
+pub use line::{Copied, copy_to_line};
 pub use measurement::{Grade, Measurement, Quantity, TestLimits};
 pub use plan::{Plan, Progress, Stage};
 pub use record::{Finding, Flashing, Frame, Record, StageTime, Timestamp, Verdict};
-pub use station::{Jig, Outcome, Scan, Setup, Station};
+pub use station::{Config, Jig, Scan, Station, TestResult, is_badge};
 pub use statistics::{Distribution, Filter, Statistics};
 pub use store::{LineUrl, Location, Store, StoreError};
-pub use web::{Access, Server};
+pub use web::{Access, Scans, Server};
 pub use words::Words;
 
 /// Unlike `eprintln!`, it does not panic when standard error is a file on a full disk.

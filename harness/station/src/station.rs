@@ -11,10 +11,10 @@ use segcheck_spec::Protocol;
 
 use crate::line::Copier;
 use crate::plan::check_name;
-use crate::store::Journal;
-use crate::{Flashing, LineUrl, Plan, Progress, Record, Stage, Store, StoreError, Timestamp, Verdict};
+use crate::store::pending_log;
+use crate::{Flashing, LineUrl, Plan, Progress, Record, Stage, Store, StoreError, Timestamp, Verdict, log};
 
-/// A badge is scanned like a unit: this, then the operator's name.
+/// A badge is scanned like a unit: this in any letter case, then the operator's name.
 const BADGE_PREFIX: &str = "operator:";
 const HISTORY_LIMIT: i64 = 20;
 /// How far back to look for like failures, past retests and rig faults.
@@ -39,7 +39,7 @@ pub trait Jig: Send {
 }
 
 /// All that a station needs.
-pub struct Setup {
+pub struct Config {
     /// The station's name.
     pub name: String,
     /// Who works at it, until a badge is scanned.
@@ -58,7 +58,7 @@ pub struct Setup {
 
 /// A test whose record is stored.
 #[derive(Clone, Debug)]
-pub struct Outcome {
+pub struct TestResult {
     /// The record.
     pub record: Record,
     /// The unit's earlier tests at this station, newest first.
@@ -71,7 +71,7 @@ pub struct Outcome {
 #[derive(Clone, Debug)]
 pub enum Scan {
     /// It was a unit.
-    Tested(Box<Outcome>),
+    Tested(Box<TestResult>),
     /// It was this operator's badge.
     Badge(String),
     /// It was neither, for this reason.
@@ -80,32 +80,37 @@ pub enum Scan {
     NotRecorded(StoreError),
 }
 
-/// A jig, a plan and a database.
+/// A jig, a plan and a database. When it is dropped it waits a little for the line, and closes the file.
 pub struct Station {
-    pub(crate) setup: Setup,
-    journal: Journal,
-    pub(crate) copier: Option<Arc<Copier>>,
+    pub(crate) config: Config,
+    store: Store,
+    pub(crate) copier: Option<Copier>,
 }
 
 impl Station {
     /// Opens the database. It touches no hardware.
-    pub fn open(setup: Setup) -> Result<Self, StoreError> {
-        for (role, name) in [("station", &setup.name), ("operator", &setup.operator)] {
+    pub fn open(config: Config) -> Result<Self, StoreError> {
+        for (role, name) in [("station", &config.name), ("operator", &config.operator)] {
             check_name(name).map_err(|cause| StoreError(format!("the {role}'s name is refused: {cause}")))?;
         }
-        Ok(Self { journal: Journal::open(&setup.database)?, setup, copier: None })
+        Ok(Self { store: Store::create(&config.database)?, config, copier: None })
     }
 
     /// Keeps copying the records to the line's database in the background, whenever it can be reached.
     pub fn copy_to(&mut self, line: LineUrl) {
-        self.copier = Some(Arc::new(Copier::start(self.setup.database.clone(), line)));
+        self.copier = Some(Copier::start(self.config.database.clone(), line));
+    }
+
+    /// Whether each scan gets a new emulated unit, and not whatever is in the jig.
+    pub fn is_emulated(&self) -> bool {
+        self.config.jig.is_emulated()
     }
 
     /// Acts on what a scanner typed. `fault` is for an emulated unit.
     pub fn scan(&mut self, text: &str, fault: Option<&str>, watch: &mut dyn FnMut(Progress)) -> Scan {
-        match text.trim().strip_prefix(BADGE_PREFIX).map(str::trim) {
+        match badge(text) {
             Some(name) => check_name(name).map_or_else(Scan::Refused, |()| {
-                self.setup.operator = name.into();
+                self.config.operator = name.into();
                 Scan::Badge(name.into())
             }),
             None => self.test(text, fault, watch),
@@ -114,12 +119,15 @@ impl Station {
 
     /// Tests a unit. No verdict leaves here before its record is durable.
     pub fn test(&mut self, serial: &str, fault: Option<&str>, watch: &mut dyn FnMut(Progress)) -> Scan {
-        let serial = serial.trim();
-        if let Err(cause) = self.setup.plan.check_serial(serial) {
+        let serial = trim(serial);
+        if is_badge(serial) {
+            return Scan::Refused("it is an operator's badge".into());
+        }
+        if let Err(cause) = self.config.plan.check_serial(serial) {
             return Scan::Refused(cause);
         }
         match self.test_and_store(serial, fault, watch) {
-            Ok(outcome) => Scan::Tested(Box::new(outcome)),
+            Ok(result) => Scan::Tested(Box::new(result)),
             Err(error) => Scan::NotRecorded(error),
         }
     }
@@ -129,29 +137,32 @@ impl Station {
         serial: &str,
         fault: Option<&str>,
         watch: &mut dyn FnMut(Progress),
-    ) -> Result<Outcome, StoreError> {
+    ) -> Result<TestResult, StoreError> {
         let mut record = self.new_record(serial);
-        let running = self.journal.begin(&mut record)?;
-        let history = self.journal.store.history(serial, HISTORY_LIMIT)?;
+        let start = Instant::now();
+        let history =
+            self.store.history(serial, HISTORY_LIMIT)?.into_iter().map(|entry| entry.record).collect();
+        let _running = self.store.begin(&mut record)?;
+        self.copier.iter().for_each(|copier| copier.note_start(&record));
         let result = catch_unwind(AssertUnwindSafe(|| self.flash_and_run(&mut record, fault, watch)));
         if let Err(fault) = result.unwrap_or_else(|_| Err(RigFault::new("segcheck met a bug of its own"))) {
             (record.verdict, record.error) = (Verdict::Error, Some(fault.to_string()));
         }
-        record.calibration_sha256 = self.setup.jig.calibration_sha256();
+        record.calibration_sha256 = self.config.jig.calibration_sha256();
         if record.verdict == Verdict::Error {
-            self.setup.jig.reset();
+            self.config.jig.reset();
         }
-        record.ended = Some(Timestamp::now());
-        self.journal.finish(running, &record)?;
+        record.ended = Some(Timestamp(record.started.0 + start.elapsed().as_millis() as i64));
+        self.store.add(std::slice::from_ref(&record))?;
         self.copier.iter().for_each(|copier| copier.wake());
         // The verdict is stored, and must be shown even if this cannot be read.
         let suspects_rig = record.verdict == Verdict::Fail
-            && have_failed_alike(&mut self.journal.store, self.setup.plan.like_failures).unwrap_or(false);
-        Ok(Outcome { record, history, suspects_rig })
+            && have_failed_alike(&mut self.store, self.config.plan.like_failures).unwrap_or(false);
+        Ok(TestResult { record, history, suspects_rig })
     }
 
     fn new_record(&self, serial: &str) -> Record {
-        let Setup { name, operator, plan, protocol, jig, .. } = &self.setup;
+        let Config { name, operator, plan, protocol, jig, .. } = &self.config;
         Record {
             operator: operator.clone(),
             plan: plan.name.clone(),
@@ -168,7 +179,7 @@ impl Station {
         fault: Option<&str>,
         watch: &mut dyn FnMut(Progress),
     ) -> Result<(), RigFault> {
-        let Setup { plan, protocol, deadlines, jig, .. } = &mut self.setup;
+        let Config { plan, protocol, deadlines, jig, .. } = &mut self.config;
         let rig = jig.start(fault)?;
         record.rig = Some(rig.description().name.clone());
         watch(Progress::Stage(Stage::Flash));
@@ -182,9 +193,39 @@ impl Station {
     }
 }
 
+impl Drop for Station {
+    fn drop(&mut self) {
+        if let Some(copier) = self.copier.take() {
+            copier.finish();
+        }
+        // A commit of nothing empties a log that a reader or an earlier kill left.
+        let _ = self.store.add(&[]);
+        if let Some(wal) = pending_log(&self.config.database) {
+            log(&format!(
+                "{} holds records that the database file lacks; keep the two together",
+                wal.display()
+            ));
+        }
+    }
+}
+
+/// Whether a scan names an operator, and not a unit.
+pub fn is_badge(scan: &str) -> bool {
+    badge(scan).is_some()
+}
+
+fn badge(scan: &str) -> Option<&str> {
+    let (prefix, name) = trim(scan).split_at_checked(BADGE_PREFIX.len())?;
+    prefix.eq_ignore_ascii_case(BADGE_PREFIX).then(|| name.trim())
+}
+
+fn trim(scan: &str) -> &str {
+    scan.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
+}
+
 /// Whether the last `count` units, however often each was retested, all failed with one cause in common.
 fn have_failed_alike(store: &mut Store, count: usize) -> Result<bool, StoreError> {
-    let records = store.newest(STREAK_WINDOW)?;
+    let records: Vec<_> = store.newest(STREAK_WINDOW)?.into_iter().map(|entry| entry.record).collect();
     let causes = records.first().map(Record::causes).unwrap_or_default();
     Ok(causes.into_iter().any(|cause| {
         let judged = records.iter().filter(|record| record.verdict.is_judgement());

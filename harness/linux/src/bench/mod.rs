@@ -23,7 +23,7 @@ pub(crate) use doctor::examine;
 pub(crate) use rig::open;
 use segcheck_rig::RigFault;
 use segcheck_vision::reader::Camera;
-pub use signals::catch_signals;
+pub use signals::{catch_signals, end_if_signalled};
 
 use crate::{Checklist, Config};
 use lock::Lock;

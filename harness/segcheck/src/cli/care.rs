@@ -16,7 +16,11 @@ const WAIT_PART_MS: u32 = 100;
 
 /// The flag that Ctrl-C sets. An emulated display needs no restoring, so there Ctrl-C just ends the process.
 pub fn interrupt(device: &Device) -> Arc<AtomicBool> {
-    if device.rig.is_emulated() { Arc::default() } else { segcheck_linux::catch_signals() }
+    if device.rig.is_emulated() {
+        Arc::default()
+    } else {
+        segcheck_linux::catch_signals("restoring the display; Ctrl-C again leaves it as it is")
+    }
 }
 
 /// Opens the bench, and lets the display boot.

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use segcheck_station::{Access, Format, Location, Server, Store, StoreError, copy_to_line, export};
 
-use super::{Error, Exit, Outcome, print};
+use super::{Error, Exit, Outcome, print, warn};
 
 const TOKEN_VARIABLE: &str = "SEGCHECK_TOKEN";
 pub const LINE_VARIABLE: &str = "SEGCHECK_LINE";
@@ -63,11 +63,15 @@ pub fn run(args: &Args) -> Outcome {
         Action::Serve { listen } => {
             let access = access(*listen)?;
             Store::open(&location)?;
-            serve(*listen, Server::records(access, location))
+            let server = Server::records(access, location).map_err(cannot_serve(*listen))?;
+            announce(&server)?;
+            server.wait().map_err(cannot_serve(*listen)).map(|()| Exit::Passed)
         }
         Action::Copy { line } => {
-            let count = copy_to_line(&station_file(location)?, &line.parse()?)?;
-            print(&format!("records copied: {count}")).map(|()| Exit::Passed)
+            let copied = copy_to_line(&station_file(location)?, &line.parse()?)?;
+            [copied.clock, copied.encoding].into_iter().flatten().for_each(warn);
+            print(&format!("records copied: {}", copied.count))?;
+            copied.refused.map(Error::Usage).map_or(Ok(Exit::Passed), Err)
         }
     }
 }
@@ -87,11 +91,10 @@ pub fn access(listen: SocketAddr) -> Result<Access, Error> {
     Access::new(listen, token.map(|token| token.to_string_lossy().into_owned())).map_err(Error::usage)
 }
 
-/// Prints where a server can be found, and runs it until the process is ended.
-pub fn serve(listen: SocketAddr, server: io::Result<Server>) -> Outcome {
-    let failed =
-        |error| Error::usage(format!("cannot serve on {listen}: {error}; choose another with --listen"));
-    let server = server.map_err(failed)?;
-    print(&format!("http://{}/", server.address()))?;
-    server.wait().map_err(failed).map(|()| Exit::Passed)
+pub fn cannot_serve(listen: SocketAddr) -> impl Fn(io::Error) -> Error {
+    move |error| Error::usage(format!("cannot serve on {listen}: {error}; choose another with --listen"))
+}
+
+pub fn announce(server: &Server) -> Result<(), Error> {
+    print(&format!("http://{}/", server.address()))
 }

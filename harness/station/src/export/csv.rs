@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::{Quantity, Record, Store};
+use super::reader::Reader;
+use crate::{Quantity, Record};
 
 type Content = fn(&Record) -> String;
 
@@ -28,12 +29,12 @@ const COLUMNS: [(&str, Content); 18] = [
     ("id", |record| record.id.clone()),
 ];
 
-pub(super) fn write(store: &mut Store, out: impl Write) -> io::Result<()> {
+pub(super) fn write(records: &mut Reader, out: impl Write) -> io::Result<()> {
     let mut out = csv::Writer::from_writer(out);
     let headings = COLUMNS.iter().map(|&(heading, _)| heading.to_owned());
     let measurements = Quantity::ALL.map(|quantity| format!("{}_percent", quantity.name()));
     out.write_record(headings.chain(measurements)).map_err(io_error)?;
-    super::for_each_record(store, |record| {
+    records.for_each(|record| {
         let values = Quantity::ALL.map(|quantity| {
             let measurement =
                 record.measurements.iter().find(|measurement| measurement.name == quantity.name());

@@ -2,6 +2,7 @@
 
 mod csv;
 mod openhtf;
+mod reader;
 
 use std::io::{self, BufWriter, Write};
 use std::str::FromStr;
@@ -9,9 +10,7 @@ use std::str::FromStr;
 use serde::Serialize;
 
 use crate::{Record, Store};
-
-/// Few enough that their frames take little memory.
-const RECORDS_PER_READ: i64 = 64;
+use reader::Reader;
 
 /// The form of an export.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,38 +36,27 @@ impl FromStr for Format {
     }
 }
 
-/// Writes the records that `store` holds now, oldest first.
+/// Writes the records that `store` holds now, oldest first. A damaged one is an error, once the rest are out.
 pub fn export(store: &mut Store, format: Format, out: impl Write) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
+    let (mut records, mut out) = (Reader::new(store), BufWriter::with_capacity(1 << 16, out));
     match format {
-        Format::Json => json_array(store, &mut out, |record| record)?,
-        Format::OpenHtf => json_array(store, &mut out, |record| openhtf::test_record(&record))?,
-        Format::Csv => csv::write(store, &mut out)?,
+        Format::Json => json_array(&mut records, &mut out, |record| record)?,
+        Format::OpenHtf => json_array(&mut records, &mut out, |record| openhtf::test_record(&record))?,
+        Format::Csv => csv::write(&mut records, &mut out)?,
     }
-    out.flush()
+    out.flush().and_then(|()| records.finish())
 }
 
 fn json_array<T: Serialize>(
-    store: &mut Store,
+    records: &mut Reader,
     out: &mut impl Write,
     shape: impl Fn(Record) -> T,
 ) -> io::Result<()> {
     out.write_all(b"[")?;
     let mut separator = "\n";
-    for_each_record(store, |record| {
+    records.for_each(|record| {
         out.write_all(std::mem::replace(&mut separator, ",\n").as_bytes())?;
         Ok(serde_json::to_writer(&mut *out, &shape(record))?)
     })?;
     out.write_all(b"\n]\n")
-}
-
-/// No transaction stays open, so a slow reader never holds up a station.
-fn for_each_record(store: &mut Store, mut visit: impl FnMut(Record) -> io::Result<()>) -> io::Result<()> {
-    let (mut done, last) = (0, store.last_position().map_err(io::Error::other)?);
-    while done < last {
-        let records = store.after(done, RECORDS_PER_READ.min(last - done)).map_err(io::Error::other)?;
-        done = records.last().map_or(last, |&(position, _)| position);
-        records.into_iter().try_for_each(|(_, record)| visit(record))?;
-    }
-    Ok(())
 }

@@ -4,66 +4,47 @@
 //! alone knows that no test is running, and files whatever has begun as aborted.
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::sql::{Param, Result, StoreError, transaction};
-use super::{Store, encode, insert};
+use super::insert::insert;
+use super::sql::{Param, Result, Sql, StoreError, transaction};
 use crate::Record;
-
-pub(crate) struct Journal {
-    pub(crate) store: Store,
-    path: PathBuf,
-}
 
 /// A test that has begun. If it is dropped, the test is aborted.
 pub(crate) struct Running {
     _lock: File,
 }
 
-impl Journal {
-    /// It stores no record yet, so that a station with a full disk can start and say so.
-    pub(crate) fn open(path: &Path) -> Result<Self> {
-        Ok(Self { store: Store::create(path)?, path: path.into() })
-    }
-
-    /// Numbers the attempt, and stores the record as it would be if the test were cut off.
-    pub(crate) fn begin(&mut self, record: &mut Record) -> Result<Running> {
-        file_abandoned_tests(&mut self.store, &self.path)?;
-        let lock = lock_file(&self.path)?;
-        lock.lock_shared().map_err(|error| cannot_lock(&self.path, &error))?;
-        let sql = &mut self.store.sql;
+pub(super) fn begin(sql: &mut dyn Sql, path: &Path, record: &mut Record) -> Result<Running> {
+    file_abandoned_tests(sql, path)?;
+    let lock = lock_file(path)?;
+    lock.lock_shared().map_err(|error| cannot_lock(path, &error))?;
+    transaction(sql, |sql| {
         let judged = "SELECT COUNT(*) FROM records WHERE serial = $1 AND verdict IN ('pass', 'fail')";
         record.attempt = sql.integer(judged, &[Param::Text(&record.serial)])? as u32 + 1;
-        sql.rows(
-            "INSERT INTO running VALUES ($1, $2)",
-            &[Param::Text(&record.id), Param::Text(&encode(record))],
-        )?;
-        Ok(Running { _lock: lock })
-    }
-
-    /// Returns once the record would survive a power cut.
-    pub(crate) fn finish(&mut self, _running: Running, record: &Record) -> Result<()> {
-        file(&mut self.store, record)
-    }
+        let json = sql.json(record);
+        sql.rows("INSERT INTO running VALUES ($1, $2)", &[Param::Text(&record.id), Param::Text(&json)])
+    })?;
+    Ok(Running { _lock: lock })
 }
 
-pub(super) fn file_abandoned_tests(store: &mut Store, path: &Path) -> Result<()> {
-    if store.sql.integer("SELECT COUNT(*) FROM running", &[])? == 0 {
+pub(super) fn file_abandoned_tests(sql: &mut dyn Sql, path: &Path) -> Result<()> {
+    if sql.integer("SELECT COUNT(*) FROM running", &[])? == 0 {
         return Ok(());
     }
     let lock = lock_file(path)?;
     if lock.try_lock().is_err() {
         return Ok(());
     }
-    let abandoned = store.select("SELECT record FROM running ORDER BY id", &[])?;
-    abandoned.iter().try_for_each(|record| file(store, record))
-}
-
-fn file(store: &mut Store, record: &Record) -> Result<()> {
-    transaction(&mut *store.sql, |sql| {
-        sql.rows("DELETE FROM running WHERE id = $1", &[Param::Text(&record.id)])?;
-        insert(sql, record)
-    })
+    for mut row in sql.rows("SELECT CAST(id AS TEXT), record FROM running ORDER BY rowid", &[])? {
+        let name = format!("the cut-off test {}", row.text("id").unwrap_or_default().escape_default());
+        match row.json::<Record>("record") {
+            Ok(record) => transaction(sql, |sql| insert(sql, &record, record.started))?,
+            // It had no verdict, so it must not stop the station.
+            Err(cause) => crate::log(&sql.damaged(&name, cause).to_string()),
+        }
+    }
+    Ok(())
 }
 
 /// Not the database itself: closing any handle of that would drop SQLite's own locks on it.
@@ -77,5 +58,5 @@ fn lock_file(database: &Path) -> Result<File> {
 }
 
 fn cannot_lock(database: &Path, error: &std::io::Error) -> StoreError {
-    StoreError(format!("{}-lock: {error}", database.display()))
+    StoreError(format!("{}: cannot be locked: {error}", database.display()))
 }

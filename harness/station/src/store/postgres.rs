@@ -44,11 +44,12 @@ impl fmt::Debug for LineUrl {
 pub(super) struct Postgres {
     client: Client,
     statements: HashMap<&'static str, Statement>,
+    encoding: String,
 }
 
 impl Postgres {
     pub(super) fn connect(url: &LineUrl) -> Result<Self> {
-        let client = url.0.connect(NoTls).map_err(|error| match error.code() {
+        let mut client = url.0.connect(NoTls).map_err(|error| match error.code() {
             // The server quotes the user and database, where a misplaced password may have landed.
             Some(code) => {
                 let cause = match &code.code()[..2] {
@@ -60,16 +61,14 @@ impl Postgres {
             }
             None => explain(error),
         })?;
-        Ok(Self { client, statements: HashMap::new() })
+        let encoding = client.query_one("SHOW server_encoding", &[]).and_then(|row| row.try_get(0));
+        Ok(Self { client, statements: HashMap::new(), encoding: encoding.map_err(explain)? })
     }
 }
 
 impl Sql for Postgres {
     fn dialect(&self) -> &'static Dialect {
         &Dialect {
-            // The lock's key is arbitrary. The time limit frees it if a station loses power while holding it.
-            begin: "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '30s'; \
-                    SELECT pg_advisory_xact_lock(7365676368)",
             key: "BIGINT",
             blob: "BYTEA",
             clustered: "",
@@ -83,13 +82,30 @@ impl Sql for Postgres {
         }
         let params: Vec<_> = params.iter().map(param).collect();
         let rows = self.client.query(&self.statements[sql], &params).map_err(explain)?;
-        let read =
-            |row: &postgres::Row| (0..row.len()).map(|column| value(row, column)).collect::<Result<_>>();
-        rows.iter().map(|row| read(row).map(Row::new)).collect()
+        Ok(rows
+            .iter()
+            .map(|row| Row::new((0..row.len()).map(|column| value(row, column)).collect()))
+            .collect())
     }
 
     fn batch(&mut self, sql: &str) -> Result<()> {
         self.client.batch_execute(sql).map_err(explain)
+    }
+
+    fn begin(&mut self) -> Result<()> {
+        // The lock's key is arbitrary. The time limit frees it if a station loses power while holding it.
+        self.batch(
+            "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '30s'; SELECT pg_advisory_xact_lock(7365676368)",
+        )
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        self.batch("COMMIT")
+    }
+
+    fn narrow_encoding(&self) -> Option<&str> {
+        // SQL_ASCII takes any bytes.
+        Some(self.encoding.as_str()).filter(|encoding| !["UTF8", "SQL_ASCII"].contains(encoding))
     }
 }
 
@@ -107,12 +123,12 @@ fn param<'a>(param: &'a Param) -> &'a (dyn ToSql + Sync) {
     }
 }
 
-fn value(row: &postgres::Row, column: usize) -> Result<Value> {
+fn value(row: &postgres::Row, column: usize) -> Value {
     let value = match *row.columns()[column].type_() {
         Type::INT8 => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Integer)),
         Type::FLOAT8 => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Real)),
         Type::BYTEA => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Blob)),
         _ => row.try_get::<_, Option<_>>(column).map(|value| value.map(Value::Text)),
     };
-    Ok(value.map_err(explain)?.unwrap_or(Value::Null))
+    value.map_or(Value::Other, |value| value.unwrap_or(Value::Null))
 }

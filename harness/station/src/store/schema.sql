@@ -7,7 +7,7 @@ CREATE TABLE records (
     id TEXT NOT NULL UNIQUE,
     serial TEXT NOT NULL,
     station TEXT NOT NULL,
-    started_ms BIGINT NOT NULL,
+    started_ms BIGINT NOT NULL, -- on a line, by the line's clock
     verdict TEXT NOT NULL,
     is_first BIGINT NOT NULL, -- 1 for the unit's first pass or fail
     record TEXT NOT NULL,
@@ -15,7 +15,8 @@ CREATE TABLE records (
 );
 CREATE INDEX records_by_serial ON records (serial, position);
 
--- Tests that have begun. One that is left here was cut off.
+-- Tests that are not in `records` yet. At a station they have begun, and one that is left here was cut off.
+-- On a line they were refused, and `record` says why.
 CREATE TABLE running (id TEXT PRIMARY KEY, record TEXT NOT NULL);
 
 -- Counts by hour and by day, written with each record, so that statistics never read the records.

@@ -1,5 +1,10 @@
 //! The little that the store needs of a database, so that its SQL is written once for both kinds.
 
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 /// The records could not be read or written. It never holds a password.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -23,37 +28,51 @@ pub(crate) enum Value {
     Real(f64),
     Text(String),
     Blob(Vec<u8>),
+    /// Nothing that segcheck stores.
+    Other,
 }
 
-/// A row, whose columns are taken from the left. A column of another type reads as zero or empty.
+/// A row, whose columns are taken from the left. Each is named, for the error if it is of another type.
 pub(crate) struct Row(std::vec::IntoIter<Value>);
+
+type Column<T> = std::result::Result<T, String>;
 
 impl Row {
     pub(super) fn new(values: Vec<Value>) -> Self {
         Self(values.into_iter())
     }
 
-    pub(crate) fn integer(&mut self) -> i64 {
-        if let Some(Value::Integer(value)) = self.0.next() { value } else { 0 }
+    pub(crate) fn integer(&mut self, name: &str) -> Column<i64> {
+        if let Some(Value::Integer(value)) = self.0.next() { Ok(value) } else { wrong(name, "an integer") }
     }
 
-    pub(crate) fn real(&mut self) -> f64 {
-        if let Some(Value::Real(value)) = self.0.next() { value } else { 0.0 }
+    pub(crate) fn real(&mut self, name: &str) -> Column<f64> {
+        if let Some(Value::Real(value)) = self.0.next() { Ok(value) } else { wrong(name, "a number") }
     }
 
-    pub(crate) fn text(&mut self) -> String {
-        if let Some(Value::Text(value)) = self.0.next() { value } else { String::new() }
+    pub(crate) fn text(&mut self, name: &str) -> Column<String> {
+        if let Some(Value::Text(value)) = self.0.next() { Ok(value) } else { wrong(name, "text") }
     }
 
-    pub(crate) fn blob(&mut self) -> Option<Vec<u8>> {
-        if let Some(Value::Blob(value)) = self.0.next() { Some(value) } else { None }
+    pub(crate) fn json<T: DeserializeOwned>(&mut self, name: &str) -> Column<T> {
+        serde_json::from_str(&self.text(name)?).map_err(|error| format!("`{name}`: {error}"))
     }
+
+    pub(crate) fn blob(&mut self, name: &str) -> Column<Option<Vec<u8>>> {
+        match self.0.next() {
+            Some(Value::Blob(value)) => Ok(Some(value)),
+            Some(Value::Null) => Ok(None),
+            _ => wrong(name, "bytes"),
+        }
+    }
+}
+
+fn wrong<T>(name: &str, kind: &str) -> Column<T> {
+    Err(format!("`{name}` is not {kind}"))
 }
 
 /// Where the two databases differ.
 pub(crate) struct Dialect {
-    /// Starts a transaction that no other writer overlaps.
-    pub(crate) begin: &'static str,
     /// The type of a 64-bit key.
     pub(crate) key: &'static str,
     /// The type of bytes.
@@ -73,16 +92,65 @@ pub(crate) trait Sql: Send {
     /// Runs statements that take no parameters.
     fn batch(&mut self, sql: &str) -> Result<()>;
 
-    /// The first column of the first row, or 0.
-    fn integer(&mut self, sql: &'static str, params: &[Param]) -> Result<i64> {
-        Ok(self.rows(sql, params)?.first_mut().map_or(0, Row::integer))
+    /// Starts a transaction that no other writer overlaps.
+    fn begin(&mut self) -> Result<()>;
+
+    /// Returns once the transaction would survive a power cut.
+    fn commit(&mut self) -> Result<()>;
+
+    /// A station's file. A line has none.
+    fn file(&self) -> Option<&Path> {
+        None
+    }
+
+    /// The name of its encoding, if that lacks some characters.
+    fn narrow_encoding(&self) -> Option<&str> {
+        None
+    }
+}
+
+impl dyn Sql + '_ {
+    pub(crate) fn name(&self) -> String {
+        self.file().map_or("PostgreSQL".into(), |path| path.display().to_string())
+    }
+
+    pub(crate) fn damaged(&self, what: &str, cause: String) -> StoreError {
+        StoreError(format!("{}: {what} is damaged: {cause}", self.name()))
+    }
+
+    /// Reads each row of a query on `table`.
+    pub(crate) fn read<T>(
+        &mut self,
+        table: &str,
+        query: &'static str,
+        params: &[Param],
+        read: impl Fn(&mut Row) -> Column<T>,
+    ) -> Result<Vec<T>> {
+        let rows = self.rows(query, params)?.iter_mut().map(read).collect::<Column<_>>();
+        rows.map_err(|cause| self.damaged(&format!("the table `{table}`"), cause))
+    }
+
+    /// What a query works out, such as a count.
+    pub(crate) fn integer(&mut self, query: &'static str, params: &[Param]) -> Result<i64> {
+        let value = self.rows(query, params)?.pop().unwrap_or(Row::new(Vec::new())).integer(query);
+        value.map_err(|cause| self.damaged("the database", cause))
+    }
+
+    /// JSON that the database can hold, whatever its encoding.
+    pub(crate) fn json(&self, value: &impl Serialize) -> String {
+        let json = serde_json::to_string(value).expect("a record has only strings for keys");
+        if self.narrow_encoding().is_none() {
+            return json;
+        }
+        let escaped =
+            |unit: u16| if unit < 0x80 { char::from(unit as u8).into() } else { format!("\\u{unit:04x}") };
+        json.encode_utf16().map(escaped).collect()
     }
 }
 
 /// Commits all that `work` does, or none of it.
 pub(crate) fn transaction<T>(sql: &mut dyn Sql, work: impl FnOnce(&mut dyn Sql) -> Result<T>) -> Result<T> {
-    let result = sql.batch(sql.dialect().begin).and_then(|()| work(sql));
-    let result = result.and_then(|value| sql.batch("COMMIT").map(|()| value));
+    let result = sql.begin().and_then(|()| work(sql)).and_then(|value| sql.commit().map(|()| value));
     if result.is_err() {
         // It fails if the database has rolled back by itself, as SQLite may on a full disk.
         let _ = sql.batch("ROLLBACK");

@@ -6,7 +6,7 @@ use oxhttp::model::header::{AUTHORIZATION, COOKIE, HOST, ORIGIN};
 use oxhttp::model::{Body, Method, Request, StatusCode};
 use sha2::{Digest, Sha256};
 
-use super::Refusal;
+use super::http::Refusal;
 
 const SHORTEST_TOKEN: usize = 16;
 

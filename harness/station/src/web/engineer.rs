@@ -9,19 +9,36 @@ use oxhttp::model::{Body, HeaderValue, StatusCode};
 use serde_json::json;
 
 use super::chart::Chart;
+use super::http::{Answer, Query, Refusal, content};
 use super::templates::{Templates, frame_size};
-use super::{Answer, Query, Refusal, content};
-use crate::{Filter, Format, Location, Record, Statistics, Store, TestLimits};
+use crate::line::refusal_note;
+use crate::{Filter, Format, Location, Record, Statistics, Store, TestLimits, clocks};
 
 const NEWEST_RECORDS: i64 = 15;
 const HISTORY_LIMIT: i64 = 200;
 
-pub(super) fn overview(records: &Location, templates: &Templates, query: &Query) -> Answer {
+/// `notes` are what a station knows of its line.
+pub(super) fn overview(
+    records: &Location,
+    templates: &Templates,
+    query: &Query,
+    mut notes: Vec<String>,
+) -> Answer {
     let store = &mut Store::open(records)?;
     let serial = query.get("serial").trim();
+    let entries = if serial.is_empty() {
+        store.newest(NEWEST_RECORDS)?
+    } else {
+        store.history(serial, HISTORY_LIMIT)?
+    };
+    if let Location::Line(_) = records {
+        notes.extend(refusal_note(&Vec::from_iter(store.refusals()?.into_iter().map(|(_, cause)| cause))));
+    }
+    notes.extend(clocks::notes(&entries));
+    let listed: Vec<_> = entries.into_iter().map(|entry| entry.record).collect();
     if !serial.is_empty() {
-        let values = json!({"serial": serial, "records": store.history(serial, HISTORY_LIMIT)?});
-        return templates.render("engineer.html", &values);
+        return templates
+            .render("engineer.html", &json!({"serial": serial, "records": listed, "notes": notes}));
     }
     let (station, plan) = (query.get("station").into(), query.get("plan").into());
     let filter = Filter { days: query.get("days").parse().ok(), station, plan };
@@ -32,7 +49,8 @@ pub(super) fn overview(records: &Location, templates: &Templates, query: &Query)
         "filter": filter,
         "stations": stations,
         "plans": plans,
-        "records": store.newest(NEWEST_RECORDS)?,
+        "records": listed,
+        "notes": notes,
         "yield_chart": Chart::drift(&statistics.yield_drift, &TestLimits::default()),
         "charts": Vec::from_iter(charts.map(|each| [Chart::histogram(each), Chart::drift(&each.drift, &each.limits)])),
         "statistics": statistics,
@@ -41,14 +59,18 @@ pub(super) fn overview(records: &Location, templates: &Templates, query: &Query)
 }
 
 pub(super) fn record(records: &Location, templates: &Templates, id: &str) -> Answer {
-    let record = Store::open(records)?.get(id)?.ok_or_else(Refusal::not_found)?;
+    let record = find(records, id)?;
     let size = frame_size(&record);
     templates.render("record.html", &json!({"size": size, "record": Record { frame: None, ..record }}))
 }
 
 pub(super) fn frame(records: &Location, id: &str) -> Answer {
-    let frame = Store::open(records)?.get(id)?.and_then(|record| record.frame);
-    Ok(content("image/jpeg", frame.ok_or_else(Refusal::not_found)?.0))
+    Ok(content("image/jpeg", find(records, id)?.frame.ok_or_else(Refusal::not_found)?.0))
+}
+
+fn find(records: &Location, id: &str) -> Result<Record, Refusal> {
+    let entry = Store::open(records)?.find(id)?.ok_or_else(Refusal::not_found)?;
+    Ok(entry.map_err(|damaged| damaged.error)?.record)
 }
 
 pub(super) fn export(records: &Location, format: &str) -> Answer {

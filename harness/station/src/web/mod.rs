@@ -3,6 +3,7 @@
 mod access;
 mod chart;
 mod engineer;
+mod http;
 mod operator;
 mod templates;
 
@@ -10,14 +11,16 @@ use std::io;
 use std::net::{SocketAddr, TcpListener};
 use std::time::Duration;
 
-use oxhttp::model::header::{CONTENT_TYPE, LOCATION, SET_COOKIE};
+use oxhttp::model::header::{LOCATION, SET_COOKIE};
 use oxhttp::model::{Body, HeaderName, HeaderValue, Request, Response, StatusCode};
 
 pub use access::Access;
-use operator::Operator;
+use http::{Answer, Query, Refusal, content};
+use operator::OperatorPage;
+pub use operator::Scans;
 use templates::Templates;
 
-use crate::{Location, Station, StoreError, Words};
+use crate::{Location, Station, Words};
 
 const MOST_CONNECTIONS: usize = 256;
 const CONNECTION_TIMEOUT: Duration = Duration::from_secs(60);
@@ -41,9 +44,11 @@ pub struct Server {
 
 impl Server {
     /// Serves the operator's page at `/`, and the engineer's page on the station's records at `/engineer`.
-    pub fn station(access: Access, station: Station, words: Words) -> io::Result<Self> {
-        let records = Location::File(station.setup.database.clone());
-        Self::start(access, records, Some(Operator::start(station)), Templates::new(words))
+    /// The scans that the page takes are for the caller to test.
+    pub fn station(access: Access, station: &Station, words: Words) -> io::Result<(Self, Scans)> {
+        let records = Location::File(station.config.database.clone());
+        let (operator, scans) = OperatorPage::new(station);
+        Ok((Self::start(access, records, Some(operator), Templates::new(words))?, scans))
     }
 
     /// Serves only the engineer's page.
@@ -54,7 +59,7 @@ impl Server {
     fn start(
         mut access: Access,
         records: Location,
-        operator: Option<Operator>,
+        operator: Option<OperatorPage>,
         templates: Templates,
     ) -> io::Result<Self> {
         // The server does not say which port it got for port 0.
@@ -81,17 +86,9 @@ impl Server {
 struct Site {
     access: Access,
     records: Location,
-    operator: Option<Operator>,
+    operator: Option<OperatorPage>,
     templates: Templates,
 }
-
-/// Why a request gets no page.
-struct Refusal(StatusCode, String);
-
-type Answer = Result<Response<Body>, Refusal>;
-
-/// The parameters of a request.
-struct Query(Vec<(String, String)>);
 
 impl Site {
     fn answer(&self, request: &Request<Body>) -> Response<Body> {
@@ -107,8 +104,7 @@ impl Site {
     }
 
     fn route(&self, request: &Request<Body>) -> Answer {
-        let query = form_urlencoded::parse(request.uri().query().unwrap_or_default().as_bytes());
-        let query = Query(query.into_owned().collect());
+        let query = Query::of(request);
         self.access.check(request, query.get("token"))?;
         let (records, templates, path) = (&self.records, &self.templates, request.uri().path());
         // The token leaves the address bar for a cookie.
@@ -124,7 +120,10 @@ impl Site {
             ("GET", "/screen", Some(operator)) => operator.next_screen(templates, query.get("after")),
             ("GET", "/picture", Some(operator)) => operator.picture(),
             ("POST", "/scan", Some(operator)) => operator.scan(query.get("serial"), query.get("fault")),
-            ("GET", "/" | "/engineer", _) => engineer::overview(records, templates, &query),
+            ("GET", "/" | "/engineer", operator) => {
+                let notes = operator.as_ref().map(|operator| operator.line.notes()).unwrap_or_default();
+                engineer::overview(records, templates, &query, notes)
+            }
             ("GET", "/record", _) => engineer::record(records, templates, query.get("id")),
             ("GET", "/frame", _) => engineer::frame(records, query.get("id")),
             ("GET", "/export", _) => engineer::export(records, query.get("format")),
@@ -134,29 +133,4 @@ impl Site {
             _ => Err(Refusal::not_found()),
         }
     }
-}
-
-impl Query {
-    /// Empty if it is not there.
-    fn get(&self, name: &str) -> &str {
-        self.0.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
-    }
-}
-
-impl Refusal {
-    fn not_found() -> Self {
-        Self(StatusCode::NOT_FOUND, "There is no such page.".into())
-    }
-}
-
-impl From<StoreError> for Refusal {
-    fn from(error: StoreError) -> Self {
-        Self(StatusCode::SERVICE_UNAVAILABLE, format!("The records cannot be read. {error}"))
-    }
-}
-
-fn content(kind: &'static str, body: impl Into<Body>) -> Response<Body> {
-    let mut response = Response::new(body.into());
-    response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static(kind));
-    response
 }

@@ -1,6 +1,6 @@
 //! The operator's screen. It lives here and not in the browser, so that it survives a reload.
 
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -8,10 +8,10 @@ use oxhttp::model::StatusCode;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::http::{Answer, Refusal, content};
 use super::templates::{Templates, frame_size};
-use super::{Answer, Refusal, content};
-use crate::line::Copier;
-use crate::{Outcome, Progress, Record, Scan, Stage, Station, Timestamp};
+use crate::line::LineStatus;
+use crate::{Progress, Record, Scan, Stage, Station, TestResult, Timestamp};
 
 /// The page takes a longer silence than this, with a margin, to mean that the station is gone.
 const LONGEST_POLL: Duration = Duration::from_secs(1);
@@ -28,6 +28,8 @@ struct Screen {
     /// What was scanned while this unit was being tested.
     missed: Option<String>,
     details: Value,
+    #[serde(skip)]
+    stage: Option<Stage>,
     /// Counts the camera's pictures of this unit.
     pictures: u32,
     #[serde(skip)]
@@ -37,46 +39,57 @@ struct Screen {
     all_lit: Option<Vec<u8>>,
 }
 
-#[derive(Default)]
 struct Shared {
     screen: Mutex<Screen>,
     changed: Condvar,
 }
 
-pub(super) struct Operator {
+pub(super) struct OperatorPage {
     shared: Arc<Shared>,
     scans: Sender<(String, Option<String>)>,
-    copier: Option<Arc<Copier>>,
+    pub(super) line: LineStatus,
     station: String,
     faults: Vec<String>,
     is_emulated: bool,
 }
 
-impl Operator {
-    /// Gives the station a thread of its own.
-    pub(super) fn start(mut station: Station) -> Self {
-        let (scans, scanned) = channel();
-        let setup = &station.setup;
-        let operator = Self {
-            shared: Arc::default(),
-            scans,
-            copier: station.copier.clone(),
-            station: setup.name.clone(),
-            faults: setup.jig.faults(),
-            is_emulated: setup.jig.is_emulated(),
-        };
-        let shared = Arc::clone(&operator.shared);
+/// What is scanned into the operator's page. Once this is dropped, a scan is told that the station is gone.
+pub struct Scans {
+    shared: Arc<Shared>,
+    scanned: Receiver<(String, Option<String>)>,
+}
+
+impl Scans {
+    /// Acts on the next scan, if one comes within `patience`.
+    pub fn take(&self, station: &mut Station, patience: Duration) {
+        if let Ok((text, fault)) = self.scanned.recv_timeout(patience) {
+            let scan =
+                station.scan(&text, fault.as_deref(), &mut |progress| self.shared.show_progress(&progress));
+            self.shared.change(|screen| screen.show(scan));
+        }
+    }
+}
+
+impl OperatorPage {
+    pub(super) fn new(station: &Station) -> (Self, Scans) {
+        let ((scans, scanned), config) = (channel(), &station.config);
         // Not the last verdict of an earlier run: the unit in the jig may be another by now.
-        let (version, name) = (Timestamp::now().0, setup.operator.clone());
-        *shared.lock() = Screen { version, state: "ready", operator: name, ..Screen::default() };
-        std::thread::spawn(move || {
-            for (text, fault) in scanned {
-                let scan =
-                    station.scan(&text, fault.as_deref(), &mut |progress| shared.show_progress(&progress));
-                shared.change(|screen| screen.show(scan));
-            }
-        });
-        operator
+        let screen = Screen {
+            version: Timestamp::now().0,
+            state: "ready",
+            operator: config.operator.clone(),
+            ..Screen::default()
+        };
+        let shared = Arc::new(Shared { screen: screen.into(), changed: Condvar::new() });
+        let page = Self {
+            shared: Arc::clone(&shared),
+            scans,
+            line: station.copier.as_ref().map(|copier| copier.status.clone()).unwrap_or_default(),
+            station: config.name.clone(),
+            faults: config.jig.faults(),
+            is_emulated: station.is_emulated(),
+        };
+        (page, Scans { shared, scanned })
     }
 
     pub(super) fn page(&self, templates: &Templates) -> Answer {
@@ -93,12 +106,18 @@ impl Operator {
     }
 
     fn values(&self, screen: &Screen) -> Value {
+        let line = self.line.lock();
+        let warnings = [
+            line.away.as_ref().map(|_| "line_away"),
+            line.copied.refused.as_ref().map(|_| "line_incomplete"),
+            line.copied.clock.as_ref().map(|_| "clock_wrong"),
+        ];
         json!({
             "screen": screen,
             "station": self.station,
             "faults": self.faults,
             "is_emulated": self.is_emulated,
-            "is_line_away": self.copier.as_ref().is_some_and(|copier| copier.is_line_away()),
+            "warnings": Vec::from_iter(warnings.into_iter().flatten()),
         })
     }
 
@@ -144,12 +163,13 @@ impl Shared {
     fn show_progress(&self, progress: &Progress) {
         match *progress {
             Progress::Stage(stage) => self.change(|screen| {
+                screen.stage = Some(stage);
                 screen.details = json!({"stage": stage.id(), "step": stage as usize, "steps": Stage::COUNT});
             }),
             Progress::Looked(rig) => {
                 if let Some(jpeg) = rig.frame().map(|frame| frame.jpeg) {
                     self.change(|screen| {
-                        if screen.details["stage"] == Stage::Light.id() {
+                        if screen.stage == Some(Stage::Light) {
                             screen.all_lit = Some(jpeg.clone());
                         }
                         (screen.picture, screen.pictures) = (Some(jpeg), screen.pictures + 1);
@@ -163,8 +183,8 @@ impl Shared {
 impl Screen {
     fn show(&mut self, scan: Scan) {
         (self.state, self.details) = match scan {
-            Scan::Tested(outcome) => {
-                let Outcome { record, history, suspects_rig } = *outcome;
+            Scan::Tested(result) => {
+                let TestResult { record, history, suspects_rig } = *result;
                 let (state, size) = (record.verdict.id(), frame_size(&record));
                 self.serial.clone_from(&record.serial);
                 self.picture = self.all_lit.take().or(self.picture.take());

@@ -8,7 +8,7 @@ use minijinja::{Environment, Value};
 use oxhttp::model::StatusCode;
 use serde::Serialize;
 
-use super::{Answer, Refusal, content};
+use super::http::{Answer, Refusal, content};
 use crate::{Finding, Record, Words};
 
 const PAGES: [(&str, &str); 5] = [

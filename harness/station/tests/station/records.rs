@@ -1,6 +1,6 @@
 use std::ffi::OsStr;
 
-use segcheck_station::{Access, Format, Location, Store};
+use segcheck_station::{Access, Filter, Format, Location, Statistics, Store, export};
 
 use crate::{exported_json, record, store_with};
 
@@ -34,6 +34,37 @@ fn what_is_no_database_of_records_is_refused_and_left_alone() {
     assert!(open_error(&path("other")).contains("holds another program's tables"));
     change("records.db", "UPDATE segcheck SET format = 2");
     assert!(open_error(&path("records.db")).ends_with("has format 2, and this segcheck reads format 1"));
+}
+
+#[test]
+fn a_column_of_the_wrong_type_is_an_error_that_names_its_record_and_loses_no_other() {
+    let records = ["A", "B", "C"].map(|serial| record(serial, 0, &[]));
+    let damaged = |change: &str| {
+        let (folder, store) = store_with(&records);
+        rusqlite::Connection::open(folder.path().join("records.db")).unwrap().execute_batch(change).unwrap();
+        (folder, store)
+    };
+    for (column, value) in [
+        ("serial", "x'42'"),
+        ("started_ms", "'soon'"),
+        ("is_first", "0.5"),
+        ("record", "CAST(record AS BLOB)"),
+        ("record", "'{}'"),
+        ("frame", "'text'"),
+    ] {
+        let (_folder, mut store) =
+            damaged(&format!("UPDATE records SET {column} = {value} WHERE position = 2"));
+        let mut rest = Vec::new();
+        let error = export(&mut store, Format::Json, &mut rest).unwrap_err().to_string();
+        assert!(
+            error.contains(&format!("records.db: record {} is damaged: `{column}`", records[1].id)),
+            "{error}"
+        );
+        assert_eq!(serde_json::from_slice::<Vec<serde_json::Value>>(&rest).unwrap().len(), 2);
+    }
+    let (_folder, mut store) = damaged("UPDATE tallies SET count = 'many' WHERE kind = 'first'");
+    let error = Statistics::read(&mut store, &Filter::default()).unwrap_err().to_string();
+    assert!(error.ends_with("the table `tallies` is damaged: `count` is not an integer"), "{error}");
 }
 
 #[test]

@@ -39,6 +39,23 @@ fn a_station_whose_clock_went_back_keeps_its_own_order() {
 }
 
 #[test]
+fn a_retest_is_never_first_and_its_limits_are_the_newest_whatever_its_clock_says() {
+    let at_two = |record| Record { station: "two".into(), ..record };
+    let limited = |max, record| {
+        let limits = TestLimits { max: Some(max), ..TestLimits::default() };
+        Record { measurements: vec![Measurement::new(Quantity::ClockError, 0.0, 0.0, limits)], ..record }
+    };
+    let records = [
+        limited(2.0, record("A", 5, &["x"])),
+        at_two(record("A", 6, &["x"])),
+        at_two(Record { attempt: 2, ..record("A", 1, &[]) }),
+        limited(3.0, record("B", 1, &["x"])),
+    ];
+    let statistics = statistics(&records, &Filter::default());
+    assert_eq!((statistics.yield_percent, statistics.distributions[0].limits.max), (Some(0.0), Some(3.0)));
+}
+
+#[test]
 fn a_filter_picks_days_stations_and_plans() {
     let now = Timestamp::now().0 / HOUR_MS;
     let records = [

@@ -6,19 +6,17 @@ mod terminal;
 use std::ffi::OsString;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
-use std::time::Duration;
-use std::{env, fs, thread};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{env, fs};
 
 use segcheck_input::{InputError, Source};
-use segcheck_station::{LineUrl, Location, Plan, Scan, Server, Setup, Station, Words, copy_to_line};
+use segcheck_rig::RigFault;
+use segcheck_station::{Access, Config, LineUrl, Location, Plan, Scan, Server, Station, Words};
 
 use super::device::DeviceArgs;
-use super::records::{LINE_VARIABLE, access, serve, station_file};
-use super::{Error, Outcome, warn};
-
-/// How long a station that is about to end waits for its line.
-const LAST_COPY: Duration = Duration::from_secs(10);
+use super::records::{LINE_VARIABLE, access, announce, cannot_serve, station_file};
+use super::{Error, Outcome};
+use terminal::POLL;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -58,32 +56,49 @@ pub fn run(args: &Args) -> Outcome {
     let database = station_file(Location::parse(&args.db)?)?;
     let line = args.line.as_deref().filter(|url| !url.is_empty()).map(str::parse::<LineUrl>).transpose()?;
     let access = (args.unit.is_none() && !args.terminal).then(|| access(args.listen)).transpose()?;
-    let mut station = Station::open(setup(args, &database)?)?;
-    if let Some(line) = line.clone().filter(|_| args.unit.is_none()) {
-        station.copy_to(line);
-    }
-    let outcome = match (access, &args.unit) {
-        (Some(access), _) => return serve(args.listen, Server::station(access, station, words)),
-        (None, Some(serial)) => match station.test(serial, None, &mut |_| {}) {
-            Scan::Refused(cause) => {
-                return Err(Error::usage(format!("the serial number is refused: {cause}")));
-            }
-            scan => terminal::show(&scan, &words),
-        },
-        (None, None) => terminal::run(&mut station, &words),
-    };
-    if let Some(line) = line {
-        copy_before_ending(database, line);
-    }
-    outcome
+    let config = config(args, &database)?;
+    let stop = segcheck_linux::catch_signals(
+        "finishing the unit and closing the records; Ctrl-C again cuts that short",
+    );
+    let result = Station::open(config).map_err(Error::from).and_then(|mut station| {
+        if let Some(line) = line {
+            station.copy_to(line);
+        }
+        match (access, &args.unit) {
+            (Some(access), _) => serve(access, args.listen, &mut station, words, &stop),
+            (None, Some(serial)) => match station.test(serial, None, &mut |_| {}) {
+                Scan::Refused(cause) => Err(Error::usage(format!("the serial number is refused: {cause}"))),
+                scan => Ok(terminal::show(&scan, &words)),
+            },
+            (None, None) => terminal::run(&mut station, &words, &stop),
+        }
+    });
+    // The file is closed. No exit code may say that every unit passed, when some may not have been tested.
+    segcheck_linux::end_if_signalled();
+    result
 }
 
-fn setup(args: &Args, database: &Path) -> Result<Setup, Error> {
+fn serve(
+    access: Access,
+    listen: SocketAddr,
+    station: &mut Station,
+    words: Words,
+    stop: &AtomicBool,
+) -> Outcome {
+    let (server, scans) = Server::station(access, station, words).map_err(cannot_serve(listen))?;
+    announce(&server)?;
+    while !stop.load(Ordering::Relaxed) {
+        scans.take(station, POLL);
+    }
+    Err(RigFault::new("interrupted").into())
+}
+
+fn config(args: &Args, database: &Path) -> Result<Config, Error> {
     let device = args.device.resolve()?;
     let machine = || fs::read_to_string("/proc/sys/kernel/hostname").ok().map(|name| name.trim().to_owned());
     let user = || env::var("USER").ok();
     let known = |name: Option<String>| name.filter(|name| !name.is_empty()).unwrap_or("unknown".into());
-    Ok(Setup {
+    Ok(Config {
         name: args.name.clone().unwrap_or_else(|| known(machine())),
         operator: args.operator.clone().unwrap_or_else(|| known(user())),
         database: database.into(),
@@ -96,13 +111,4 @@ fn setup(args: &Args, database: &Path) -> Result<Setup, Error> {
 
 fn read(path: Option<&Path>) -> Result<Option<Source>, InputError> {
     path.map(|path| Source::read(path, Source::SETTINGS_LIMIT_BYTES)).transpose()
-}
-
-/// The line never changes a verdict: what is not copied now is copied the next time.
-fn copy_before_ending(database: PathBuf, line: LineUrl) {
-    let (done, result) = mpsc::channel();
-    thread::spawn(move || done.send(copy_to_line(&database, &line).map_err(|error| error.to_string())));
-    if let Err(cause) = result.recv_timeout(LAST_COPY).unwrap_or(Err("PostgreSQL is slow to answer".into())) {
-        warn(format_args!("the line does not have every record yet: {cause}"));
-    }
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
-use super::{QUICK, Running, column, command, records, run, scan_all};
+use super::{QUICK, Running, column, command, records, run, scan_all, sqlite};
 use crate::support::Folder;
 
 /// Every unit that `shown` passed has its record, and SQLite finds nothing wrong with the file.
@@ -18,9 +18,7 @@ fn assert_nothing_is_lost(folder: &Folder, shown: &str) {
         let kept = records.iter().filter(|record| record["serial"] == serial);
         assert_eq!(kept.map(|record| &record["verdict"]).collect::<Vec<_>>(), ["pass"], "{serial}");
     }
-    let mut sqlite = Command::new("sqlite3");
-    let check = sqlite.arg(folder.path("r.db")).arg("PRAGMA integrity_check").output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&check.stdout), "ok\n");
+    assert_eq!(sqlite(folder, "r.db", "PRAGMA integrity_check"), "ok\n");
 }
 
 /// `SEGCHECK_KILLS` says how many times.
@@ -62,7 +60,7 @@ fn a_station_that_is_killed_keeps_every_verdict_that_it_showed() {
 #[ignore = "needs sqlite3 and prlimit"]
 fn a_station_whose_disk_is_full_passes_no_unit_and_goes_on_when_there_is_room() {
     // The first runs out as a test ends, the second as one begins.
-    for limit_kib in [100, 128] {
+    for limit_kib in [36, 44] {
         let folder = Folder::new();
         run(&folder, &format!("{QUICK} --unit first")).exits(0);
         let mut station = Command::new("sh");

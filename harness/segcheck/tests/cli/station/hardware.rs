@@ -31,7 +31,10 @@ fn a_jig_flashes_and_judges_one_unit_after_another() {
     pi.mend();
     scan("$(x) '; --");
     pi.swap(Unit::reference("s7s").with_fault("open:2B"));
-    scan("B");
+    // C is scanned while B is in the jig.
+    scan("B\nC");
+    drop(station.0.stdin.take());
+    assert_eq!(lines.last().unwrap(), "Scanned during a test, and not tested: C");
 
     let records = records(&folder, "r.db");
     assert_eq!(column(&records, "verdict"), ["error", "pass", "fail"], "{:?}", records[1]["error"]);

@@ -8,10 +8,11 @@ mod hardware;
 mod line;
 pub mod postgres;
 pub mod server;
+mod stopping;
 mod units;
 
 use std::io::Write;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -26,6 +27,15 @@ const HOSTILE_SERIALS: [&str; 7] =
 
 /// A process that ends with its test.
 struct Running(Child);
+
+impl Running {
+    fn end_by(&mut self, signal: &str) -> ExitStatus {
+        Ran::of(Command::new("sh").args(["-c", &format!("kill -{signal} {}", self.0.id())])).exits(0);
+        // `wait` would close its input first.
+        wait_until("it has ended", || self.0.try_wait().unwrap().is_some());
+        self.0.wait().unwrap()
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -53,6 +63,10 @@ fn scan_all(command: &mut Command, scans: impl AsRef<[u8]>) -> Ran {
 fn records(folder: &Folder, database: &str) -> Vec<Value> {
     let export = run(folder, &format!("records --db {database} export --format json")).exits(0);
     serde_json::from_str(&export.stdout).unwrap()
+}
+
+fn sqlite(folder: &Folder, database: &str, sql: &str) -> String {
+    Ran::of(Command::new("sqlite3").arg(folder.path(database)).arg(sql)).exits(0).stdout
 }
 
 fn column<'a>(records: &'a [Value], key: &str) -> Vec<&'a str> {

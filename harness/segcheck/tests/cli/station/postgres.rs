@@ -17,6 +17,10 @@ pub struct Postgres(TempDir);
 
 impl Postgres {
     pub fn new() -> Self {
+        Self::with_encoding("UTF8")
+    }
+
+    pub fn with_encoding(encoding: &str) -> Self {
         let server = Self(TempDir::new().unwrap());
         let folder = server.0.path();
         // PostgreSQL refuses to run as root.
@@ -25,8 +29,8 @@ impl Postgres {
             chown(folder, id("-u"), id("-g")).unwrap();
         }
         fs::write(folder.join("password"), PASSWORD).unwrap();
-        let options = "-D data -U line --pwfile password -A scram-sha-256 -E UTF8 --no-locale --no-sync";
-        Ran::of(server.tool("initdb").args(options.split(' '))).exits(0);
+        let options = "-D data -U line --pwfile password -A scram-sha-256 --no-locale --no-sync";
+        Ran::of(server.tool("initdb").args(options.split(' ')).args(["-E", encoding])).exits(0);
         server.start();
         server
     }
@@ -40,6 +44,7 @@ impl Postgres {
         Ran::of(self.tool("pg_ctl").args(["start", "-D", "data", "-l", "log", "-o", &options])).exits(0);
     }
 
+    /// Runs a file of SQL.
     pub fn restore(&self, dump: &Path) {
         let mut psql = self.tool("psql");
         psql.args(["-U", "line", "-v", "ON_ERROR_STOP=1", "postgres", "-h"]).arg(self.0.path());

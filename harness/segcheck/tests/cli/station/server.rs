@@ -8,7 +8,7 @@ use super::{Running, wait_until};
 
 pub struct Server {
     pub address: String,
-    _process: Running,
+    pub(super) process: Running,
 }
 
 impl Server {
@@ -20,7 +20,7 @@ impl Server {
         let mut process =
             Running(command.args(["--listen", address]).stdout(Stdio::piped()).spawn().unwrap());
         let url = BufReader::new(process.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Self { address: url.trim_start_matches("http://").trim_end_matches('/').into(), _process: process }
+        Self { address: url.trim_start_matches("http://").trim_end_matches('/').into(), process }
     }
 
     /// The status and the whole answer to a `request` such as "GET /".

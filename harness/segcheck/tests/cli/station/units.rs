@@ -39,6 +39,19 @@ fn a_terminal_takes_badges_is_refused_mis_scans_and_ends_with_the_worst() {
 }
 
 #[test]
+fn a_badge_in_any_letter_case_is_never_a_unit() {
+    let folder = Folder::new();
+    scan_all(&mut command(&folder, QUICK), "OPERATOR:Ann\nA\nOperator:Bo\nB").exits(0);
+    for badge in ["operator:Cy", "OPERATOR:cY"] {
+        run(&folder, &format!("{QUICK} --unit {badge}")).refuses("it is an operator's badge");
+    }
+    assert_eq!(column(&records(&folder, "r.db"), "operator"), ["Ann", "Bo"]);
+    scan_all(&mut command(&folder, QUICK), "OPERATOR:Ann").refuses("no unit was scanned");
+    let padded = format!("A{}B", " ".repeat(2000));
+    assert!(scan_all(&mut command(&folder, QUICK), padded).exits(2).stdout.starts_with("SCAN AGAIN"));
+}
+
+#[test]
 fn three_units_that_fail_alike_ask_for_a_known_good_one() {
     let folder = Folder::new();
     let asks = |serial, fault| {
