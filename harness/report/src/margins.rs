@@ -14,14 +14,16 @@ const PAUSE_MARGIN_US: f64 = 10.0;
 /// The refresh rate is counted over a short time.
 const REFRESH_RESOLUTION_PERCENT: f64 = 5.0;
 
-// A report of 0.1.0 confirmed no limit, and claims too much. These are the most that a confirmed limit of the same
+// A report of 0.1.0 confirmed no limit, and claims too much. These cover the most that a confirmed limit of the same
 // firmware has been seen to fall short of it.
 /// For a baud window's edge: one of the receiver's samples in a character.
 const UNCONFIRMED_BAUD_POINTS: f64 = 1.2;
 /// For the gap that a high baud rate needs.
 const UNCONFIRMED_GAP_US: f64 = 100.0;
-/// For a clock at which only a rare moment fails.
-const UNCONFIRMED_CLOCK_PERCENT: f64 = 65.0;
+/// For an SPI clock.
+const UNCONFIRMED_SPI_PERCENT: f64 = 60.0;
+/// For the I2C clock of a master that mishandles stretching.
+const UNCONFIRMED_I2C_PERCENT: f64 = 65.0;
 /// For a byte rate.
 const UNCONFIRMED_RATE_PERCENT: f64 = 15.0;
 
@@ -100,8 +102,7 @@ fn figures(limits: &Limits) -> Vec<Figure> {
         let best_seen =
             if spi.burst >= 16 { spi.sometimes_max_hz.max(spi.max_hz).into() } else { f64::INFINITY };
         figures.push(
-            Figure { best_seen, ..clock }
-                .percent_if_unconfirmed(spi.inside_trials, UNCONFIRMED_CLOCK_PERCENT),
+            Figure { best_seen, ..clock }.percent_if_unconfirmed(spi.inside_trials, UNCONFIRMED_SPI_PERCENT),
         );
     }
     for i2c in &limits.i2c {
@@ -110,7 +111,7 @@ fn figures(limits: &Limits) -> Vec<Figure> {
         // A master that honours stretching has no bad moments.
         let doubt = f64::from(u8::from(i2c.mishandles_stretching));
         let clock = rate(name, i2c.max_hz.into(), hertz(i2c.max_hz), i2c.fine_step_percent, i2c.at_least);
-        figures.push(clock.percent_if_unconfirmed(i2c.inside_trials, doubt * UNCONFIRMED_CLOCK_PERCENT));
+        figures.push(clock.percent_if_unconfirmed(i2c.inside_trials, doubt * UNCONFIRMED_I2C_PERCENT));
         let works = if i2c.works_at_100_khz { "works" } else { "fails" };
         let name = format!("I2C at 100 kHz, stretching {master}");
         let standard = rate(name, u8::from(i2c.works_at_100_khz).into(), works.to_owned(), 0.0, false);
