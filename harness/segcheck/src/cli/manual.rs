@@ -3,9 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-
-use super::{Cli, Error, Exit, Outcome, print};
+use super::{Error, Exit, Outcome, print};
 
 #[derive(Debug, clap::Args)]
 pub struct CompletionsArgs {
@@ -19,16 +17,16 @@ pub struct ManualArgs {
     folder: PathBuf,
 }
 
-pub fn completions(args: &CompletionsArgs) -> Outcome {
+pub fn completions(args: &CompletionsArgs, mut segcheck: clap::Command) -> Outcome {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "segcheck", &mut script);
+    clap_complete::generate(args.shell, &mut segcheck, "segcheck", &mut script);
     print(&String::from_utf8_lossy(&script))?;
     Ok(Exit::Passed)
 }
 
-pub fn manual(ManualArgs { folder }: &ManualArgs) -> Outcome {
+pub fn manual(ManualArgs { folder }: &ManualArgs, segcheck: clap::Command) -> Outcome {
     fs::create_dir_all(folder)
-        .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+        .and_then(|()| clap_mangen::generate_to(segcheck, folder))
         .map_err(|error| Error::usage(format!("{}: cannot be written: {error}", folder.display())))?;
     Ok(Exit::Passed)
 }

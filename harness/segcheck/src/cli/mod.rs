@@ -97,8 +97,8 @@ pub fn main() -> ExitCode {
         Command::Recover(args) => recover::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Emulate(args) => emulate::run(&args),
-        Command::Completions(args) => manual::completions(&args),
-        Command::Manual(args) => manual::manual(&args),
+        Command::Completions(args) => manual::completions(&args, Cli::command()),
+        Command::Manual(args) => manual::manual(&args, Cli::command()),
         Command::Station(args) => station::run(&args),
         Command::Records(args) => records::run(&args),
     };

@@ -1,5 +1,6 @@
 //! `segcheck emulate`: an emulated display in real time, behind a pseudo-terminal.
 
+mod burst;
 #[cfg_attr(not(target_os = "linux"), path = "no_port.rs")]
 mod port;
 mod screen;
@@ -13,6 +14,7 @@ use segcheck_spec::Bus;
 
 use super::device::DeviceArgs;
 use super::{Error, Outcome};
+use burst::Burst;
 use screen::{Frame, Screen};
 
 const FRAME: Duration = Duration::from_millis(40);
@@ -28,13 +30,6 @@ pub struct Args {
     json: bool,
     #[command(flatten)]
     device: DeviceArgs,
-}
-
-/// Bytes that the program wrote together.
-struct Burst {
-    at: Instant,
-    baud: u32,
-    bytes: Vec<u8>,
 }
 
 /// The display, which follows a little behind the clock so that each burst can reach it at its own moment.
