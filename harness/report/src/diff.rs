@@ -1,6 +1,6 @@
 //! What changed from one report to another.
 
-use segcheck_spec::Level;
+use segcheck_spec::{Bus, Level, common};
 
 use crate::words::{self, count};
 use crate::{Change, Diff, Extent, Finding, FindingChange, Report, Status, margins, triggers};
@@ -96,9 +96,10 @@ impl FindingChange {
 fn growth(before: &Finding, after: &Finding) -> Option<String> {
     let commands = triggers::phrase(after.triggers.iter().filter(|t| !before.triggers.contains(t)));
     let buses: Vec<_> = after.buses.iter().copied().filter(|bus| !before.buses.contains(bus)).collect();
+    let is_dead_bus = Bus::ALL.iter().any(|&bus| common::works(bus).id == after.clause);
     if !commands.is_empty() {
         Some(format!("It is now also set off by {commands}."))
-    } else if !buses.is_empty() && (!after.triggers.is_empty() || after.clause.ends_with(".works")) {
+    } else if !buses.is_empty() && (!after.triggers.is_empty() || is_dead_bus) {
         Some(format!("It now also shows on {}.", words::buses(&buses)))
     } else {
         None

@@ -6,7 +6,7 @@ use segcheck_spec::{Bus, Level};
 
 use crate::words::count;
 use crate::{
-    Date, Diff, Finding, Judgement, Report, Status, Verdict, Waiver, WaiverOutcome, WaiverUse, Waivers,
+    Date, Diff, Finding, Judgement, Report, Status, Verdict, Waiver, WaiverStatus, WaiverUse, Waivers,
 };
 
 /// What a report is held to, beside its specification.
@@ -133,14 +133,14 @@ impl Report {
                 .filter(|(_, cover)| waiver.bus.is_none_or(|bus| !cover.excuses(bus)))
                 .min_by_key(|(finding, cover)| cover.buses_left(finding));
             let outcome = if waiver.expires.is_some_and(|last_day| last_day < gate.today) {
-                WaiverOutcome::Expired
+                WaiverStatus::Expired
             } else if let Some((_, cover)) = neediest {
                 cover.0.push(waiver);
-                WaiverOutcome::Used
+                WaiverStatus::Used
             } else if self.has_checked(&waiver.clause, waiver.bus.as_slice()) {
-                WaiverOutcome::Unmatched
+                WaiverStatus::Unmatched
             } else {
-                WaiverOutcome::Unchecked
+                WaiverStatus::Unchecked
             };
             uses.push((place, WaiverUse { waiver: waiver.clone(), outcome }));
         }
@@ -208,10 +208,10 @@ impl Report {
         for WaiverUse { waiver, outcome } in &self.judgement.waivers {
             let clause = &waiver.clause;
             match (outcome, waiver.expires) {
-                (WaiverOutcome::Expired, Some(day)) => {
+                (WaiverStatus::Expired, Some(day)) => {
                     reasons.push(format!("A waiver for {clause} expired on {day}."));
                 }
-                (WaiverOutcome::Unmatched, _) => {
+                (WaiverStatus::Unmatched, _) => {
                     reasons.push(format!("A waiver for {clause} matches no finding."));
                 }
                 _ => {}

@@ -27,13 +27,13 @@ pub struct WaiverUse {
     #[serde(flatten)]
     pub waiver: Waiver,
     /// What became of it.
-    pub outcome: WaiverOutcome,
+    pub outcome: WaiverStatus,
 }
 
 /// Whether a waiver was needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum WaiverOutcome {
+pub enum WaiverStatus {
     /// It excuses a finding.
     Used,
     /// Its last day has passed, which fails the run.

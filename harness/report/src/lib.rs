@@ -26,8 +26,8 @@ pub use data::{
 pub use extent::Extent;
 pub use folder::Folder;
 pub use judge::Gate;
-pub use judgement::{Change, Diff, FindingChange, Judgement, LimitChange, Waiver, WaiverOutcome, WaiverUse};
+pub use judgement::{Change, Diff, FindingChange, Judgement, LimitChange, Waiver, WaiverStatus, WaiverUse};
 pub use limits::{BaudWindow, BrightnessPoint, ByteRate, I2cLimit, Limits, SpiLimit, Timings, TransferLimit};
-pub use sentences::{Account, Behaviour, Hint, PowerLoss, Skip, on_one_bus};
+pub use sentences::{Account, Behaviour, Doubt, Hint, PowerLoss, Skip, on_one_bus, traffic_method};
 pub use symptom::{CurveFlaw, Seen, Symptom, Trigger};
 pub use waivers::Waivers;

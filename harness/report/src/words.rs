@@ -2,7 +2,7 @@
 
 use segcheck_spec::{Bus, Level};
 
-use crate::{Change, Finding, Report, Status, Verdict, WaiverOutcome, triggers};
+use crate::{Change, Finding, Report, Status, Verdict, WaiverStatus, triggers};
 
 /// "1 finding" or "2 findings".
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -110,27 +110,56 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
 
 /// "58 clauses passed, 2 failed, 1 skipped".
 pub(crate) fn tally(report: &Report) -> String {
-    let outcomes = ["failed", "warned", "waived", "recorded", "skipped"];
-    let number = |word| report.clauses.iter().filter(|c| outcome(report, c.level, c.status) == word).count();
-    let others = outcomes.map(|word| (number(word), word)).into_iter().filter(|&(number, _)| number > 0);
-    let passed = format!("{} passed", count(number("passed"), "clause"));
+    let number =
+        |wanted| report.clauses.iter().filter(|c| Grade::of(report, c.level, c.status) == wanted).count();
+    let others = [Grade::Failed, Grade::Warned, Grade::Waived, Grade::Recorded, Grade::Skipped];
+    let others =
+        others.map(|grade| (number(grade), grade.word())).into_iter().filter(|&(number, _)| number > 0);
+    let passed = format!("{} passed", count(number(Grade::Passed), "clause"));
     others.fold(passed, |text, (number, word)| format!("{text}, {number} {word}"))
 }
 
 /// What a status means for a clause of this level in this run.
-pub(crate) fn outcome(report: &Report, level: Level, status: Status) -> &'static str {
-    match (status, level) {
-        (Status::Skipped, _) => "skipped",
-        (Status::Waived, _) => "waived",
-        (_, Level::Info) => "recorded",
-        (Status::Pass, _) => "passed",
-        (Status::Fail, Level::Should) if !report.strict => "warned",
-        (Status::Fail, _) => "failed",
+pub(crate) fn result(report: &Report, level: Level, status: Status) -> &'static str {
+    Grade::of(report, level, status).word()
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Grade {
+    Passed,
+    Failed,
+    Warned,
+    Waived,
+    Recorded,
+    Skipped,
+}
+
+impl Grade {
+    fn of(report: &Report, level: Level, status: Status) -> Self {
+        match (status, level) {
+            (Status::Skipped, _) => Self::Skipped,
+            (Status::Waived, _) => Self::Waived,
+            (_, Level::Info) => Self::Recorded,
+            (Status::Pass, _) => Self::Passed,
+            (Status::Fail, Level::Should) if !report.strict => Self::Warned,
+            (Status::Fail, _) => Self::Failed,
+        }
+    }
+
+    const fn word(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Failed => "failed",
+            Self::Warned => "warned",
+            Self::Waived => "waived",
+            Self::Recorded => "recorded",
+            Self::Skipped => "skipped",
+        }
     }
 }
 
 /// What a finding means for the run.
-pub(crate) fn weight(report: &Report, finding: &Finding) -> &'static str {
+pub(crate) fn severity(report: &Report, finding: &Finding) -> &'static str {
     match finding.waiver {
         Some(_) => "waived",
         None if report.is_fatal(finding) => "fail",
@@ -147,7 +176,7 @@ pub(crate) fn scope(finding: &Finding) -> String {
 }
 
 /// All that is known of a finding beside its summary and pictures, as names and values.
-pub(crate) fn particulars(report: &Report, finding: &Finding) -> Vec<(&'static str, String)> {
+pub(crate) fn details(report: &Report, finding: &Finding) -> Vec<(&'static str, String)> {
     let rule = report.clause(&finding.clause).map(|clause| format!("{} ({})", clause.rule, clause.source));
     let waiver = finding.waiver.as_ref().map(|waiver| match waiver.expires {
         Some(day) => format!("{} (until {day})", waiver.reason),
@@ -156,9 +185,9 @@ pub(crate) fn particulars(report: &Report, finding: &Finding) -> Vec<(&'static s
     let triggers = Some(triggers::phrase(&finding.triggers)).filter(|phrase| !phrase.is_empty());
     let steps = Some(finding.steps.clone()).filter(|steps| !steps.is_empty());
     let command = Some(finding.command.clone()).filter(|command| !command.is_empty());
-    let particulars =
+    let details =
         [("Rule", rule), ("Steps", steps), ("Command", command), ("Triggers", triggers), ("Waived", waiver)];
-    particulars.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+    details.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
 
 impl Verdict {
@@ -182,7 +211,7 @@ impl Change {
     }
 }
 
-impl WaiverOutcome {
+impl WaiverStatus {
     pub(crate) const fn word(self) -> &'static str {
         match self {
             Self::Used => "used",

@@ -1,13 +1,12 @@
 //! The report of a recording that is judged by its traffic, with no suite to follow its calls.
 
-use segcheck_face::{Layout, Led, Leds, spell};
-use segcheck_report::{Evidence, Finding, Report, Shown, Status};
-use segcheck_rig::{Delivery, Replay, Rig, Step, format_steps};
+use segcheck_report::{Account, Doubt, Evidence, Finding, Report, Seen, Skip, Status, traffic_method};
+use segcheck_rig::{Replay, Rig, format_steps};
 use segcheck_spec::{Level, Protocol};
 
 use crate::empty_report::empty_report;
 use crate::options::Options;
-use crate::traffic::{Assessment, Conditions, Defect, Symptom, assess};
+use crate::traffic::{Cause, Conditions, assess};
 
 /// How the run that made a recording ended.
 pub enum Ending {
@@ -29,26 +28,16 @@ pub fn judge_recording(recording: &Replay, ending: Ending, protocol: &Protocol, 
         misses_dim_leds: rig.abilities.faintest_light.is_some(),
     };
     let assessment = assess(protocol, conditions, &traffic.events);
-    let finding = |defect: &Defect| {
-        let line = traffic.lines[defect.event];
-        let picture_jpeg = recording.frame_at(line).map(|frame| frame.jpeg);
-        Finding { evidence: Evidence { picture_jpeg, wires_vcd: None }, ..finding(rig.layout, defect, line) }
-    };
-    let Assessment { judged, checks, .. } = assessment;
-    let method = format!(
-        "The suite did not run. {judged} of the recording's {checks} looks and replies were judged; the rest follow \
-         traffic that the specification does not promise, or come too early. No limit is measured, and a finding's \
-         clause is the likeliest one."
-    );
+    let finding = |cause: &Cause| finding(recording, cause, traffic.lines[cause.event]);
     let mut report = Report {
         traffic_only: true,
         ended_early: false,
         shard: None,
-        caveats: [vec![method], rig.caveats.clone()].concat(),
-        cases: judged,
+        caveats: [vec![traffic_method(assessment.judged, assessment.checks)], rig.caveats.clone()].concat(),
+        cases: assessment.judged,
         eeprom_writes: assessment.stores,
         device_seconds: (traffic.duration.as_secs_f64() * 10.0).round() / 10.0,
-        findings: assessment.defects.iter().map(finding).collect(),
+        findings: assessment.causes.iter().map(finding).collect(),
         error: traffic.fault.map(|fault| fault.to_string()),
         ..empty_report(rig.clone(), protocol, options)
     };
@@ -64,18 +53,14 @@ pub fn judge_recording(recording: &Replay, ending: Ending, protocol: &Protocol, 
     };
     report.ended_early |= is_cut_off || report.error.is_some();
     let doubts = [
-        is_cut_off.then(|| "the recording ends before its run did".to_owned()),
-        assessment
-            .unreadable_event
-            .map(|event| format!("the look on line {} could not be read", traffic.lines[event])),
-        assessment.unproven_buses.first().map(|bus| {
-            format!("no recorded look shows that {bus} is obeyed; check the rig with a known good unit")
-        }),
-        assessment.unproven_baud.map(|baud| format!("no recorded look shows that {baud} baud is obeyed")),
+        is_cut_off.then_some(Doubt::CutOff),
+        assessment.unreadable_event.map(|event| Doubt::Unreadable { line: traffic.lines[event] }),
+        assessment.unproven_buses.first().copied().map(Doubt::Bus),
+        assessment.unproven_baud.map(Doubt::Baud),
     ];
     // A defect that the looks show is one whatever else is in doubt.
     if !report.findings.iter().any(|finding| finding.level == Level::Must) {
-        report.error = report.error.or(doubts.into_iter().flatten().next());
+        report.error = report.error.or(doubts.into_iter().flatten().next().map(|doubt| doubt.to_string()));
     }
     for clause in &mut report.clauses {
         let held = assessment.held.iter().filter(|((id, _), _)| *id == clause.id);
@@ -83,7 +68,7 @@ pub fn judge_recording(recording: &Replay, ending: Ending, protocol: &Protocol, 
         clause.cases_run = held.map(|(_, count)| count).sum();
         clause.cases_possible = clause.cases_run;
         (clause.status, clause.reason) = match clause.cases_run {
-            0 => (Status::Skipped, Some("no recorded look checks it alone".into())),
+            0 => (Status::Skipped, Some(Skip::NotRecorded.to_string())),
             _ => (Status::Pass, None),
         };
     }
@@ -101,16 +86,12 @@ fn keep_what_it_found(report: &mut Report, recorded: Report) {
         (recorded.ended_early, recorded.gave_up, recorded.hint);
 }
 
-fn finding(layout: Layout, defect: &Defect, line: usize) -> Finding {
-    let commands =
-        defect.commands.iter().map(|command| if command.is_empty() { "power".into() } else { hex(command) });
-    let triggers: Vec<_> = commands.chain(defect.dead_leds.iter().map(|led| led.to_string())).collect();
-    let (what, expected, observed) = describe(layout, &defect.symptom);
-    let others = match defect.count - 1 {
-        0 => String::new(),
-        others => format!(" It shows in {others} more."),
-    };
-    let clause = defect.clause;
+/// The finding for `cause`, which shows on this `line` of the recording.
+fn finding(recording: &Replay, cause: &Cause, line: usize) -> Finding {
+    let (clause, seen) = (cause.clause, Seen::Check { mismatch: cause.mismatch.clone(), halt: None });
+    let account =
+        Account::of(recording.description().layout, clause.rule, &cause.symptom, &seen, true).on_line(line);
+    let triggers: Vec<_> = cause.triggers.iter().map(ToString::to_string).collect();
     Finding {
         key: match &triggers[..] {
             [first] | [first, _] if clause.level == Level::Must => {
@@ -120,61 +101,17 @@ fn finding(layout: Layout, defect: &Defect, line: usize) -> Finding {
         },
         clause: clause.id.into(),
         level: clause.level,
-        buses: defect.buses.iter().copied().collect(),
-        summary: format!("On line {line} of the recording {what}.{others}"),
-        steps: format_steps(&defect.steps),
+        buses: cause.buses.iter().copied().collect(),
+        summary: account.summary,
+        steps: format_steps(&cause.steps),
         command: String::new(),
-        expected,
-        observed,
+        expected: account.expected,
+        observed: account.observed,
         triggers,
         waiver: None,
-        evidence: Evidence::default(),
+        evidence: Evidence {
+            picture_jpeg: recording.frame_at(line).map(|frame| frame.jpeg),
+            wires_vcd: None,
+        },
     }
-}
-
-/// A phrase, what was expected, and what was seen.
-fn describe(layout: Layout, symptom: &Symptom) -> (String, Shown, Shown) {
-    let acknowledged = |is: bool| Shown { acknowledged: Some(is), ..Shown::default() };
-    let reply = |bytes: &[u8]| Shown { read: Some(bytes.into()), ..Shown::default() };
-    let light = |light: f32| Shown { light: Some(light.into()), ..Shown::default() };
-    match *symptom {
-        Symptom::Leds { ref expected, lit, wrong } => {
-            let (shown, wanted) = (spell(layout, lit), spell(layout, expected.lit()));
-            let what = match wrong.iter().next().filter(|_| wrong.len() == 1 || shown == wanted) {
-                Some(led) => format!("{led} is wrong"),
-                None => format!("it shows \"{shown}\" for \"{wanted}\""),
-            };
-            (what, face(layout, expected.lit(), expected.unspecified_leds()), face(layout, lit, Leds::NONE))
-        }
-        Symptom::Reply { ref expected, ref read } => {
-            (format!("it reads {} for {}", hex(read), hex(expected)), reply(expected), reply(read))
-        }
-        Symptom::Undelivered(Delivery::Jammed) => {
-            ("it holds a line low".into(), acknowledged(true), acknowledged(false))
-        }
-        Symptom::Undelivered(_) => {
-            ("it does not acknowledge".into(), acknowledged(true), acknowledged(false))
-        }
-        Symptom::Acknowledged(address) => {
-            (format!("it acknowledges address {address:#04x}"), acknowledged(false), acknowledged(true))
-        }
-        Symptom::Light { expected, measured } => {
-            ("its brightness is wrong".into(), light(expected), light(measured))
-        }
-    }
-}
-
-fn face(layout: Layout, lit: Leds, open: Leds) -> Shown {
-    let mark = |led| (!open.contains(led)).then_some(lit.contains(led));
-    Shown {
-        digits: Some(layout.masks(lit)),
-        colon: mark(Led::Colon),
-        apostrophe: mark(Led::Apostrophe),
-        unspecified: Some(layout.masks(open)).filter(|masks| masks.iter().any(|&mask| mask != 0)),
-        ..Shown::default()
-    }
-}
-
-fn hex(bytes: &[u8]) -> String {
-    Step::Bytes(bytes.into()).to_string()
 }

@@ -37,8 +37,8 @@ impl Report {
     fn clause_case(&self, clause: &ClauseResult) -> TestCase {
         let findings: Vec<_> = self.findings.iter().filter(|finding| finding.clause == clause.id).collect();
         let texts = findings.iter().map(|finding| {
-            let weight = words::weight(self, finding).to_uppercase();
-            format!("{weight} ({})\n{}", words::scope(finding), self.finding_text(finding))
+            let severity = words::severity(self, finding).to_uppercase();
+            format!("{severity} ({})\n{}", words::scope(finding), self.finding_text(finding))
         });
         let text = texts.collect::<Vec<_>>().join("\n");
         let fatal = findings.iter().find(|finding| self.is_fatal(finding));

@@ -31,16 +31,16 @@ impl Report {
     }
 
     fn finding_markdown(&self, finding: &Finding) -> String {
-        let weight = words::weight(self, finding).to_uppercase();
+        let severity = words::severity(self, finding).to_uppercase();
         let mut blocks = vec![
-            format!("### {weight} {} ({})", escape(&finding.clause), words::scope(finding)),
+            format!("### {severity} {} ({})", escape(&finding.clause), words::scope(finding)),
             escape(&finding.summary),
         ];
         let drawing = finding.drawing(self.rig.layout);
         if !drawing.is_empty() {
             blocks.push(format!("```text\n{drawing}```"));
         }
-        blocks.push(named_bullets(words::particulars(self, finding)));
+        blocks.push(named_bullets(words::details(self, finding)));
         blocks.join("\n\n")
     }
 }

@@ -21,7 +21,7 @@ impl Report {
             one_line(&words::verdict(self)),
         );
         let clauses = self.clauses.iter().map(|clause| {
-            let outcome = words::outcome(self, clause.level, clause.status);
+            let outcome = words::result(self, clause.level, clause.status);
             format!("  {outcome:9} {:7} {}\n", clause.level, one_line(&clause.id))
         });
         let mut blocks = vec![heading, format!("Clauses\n{}", clauses.collect::<String>())];

@@ -35,16 +35,15 @@ impl Report {
 
     fn finding_block(&self, finding: &Finding) -> String {
         let style = if self.is_fatal(finding) { BAD } else { DOUBTFUL };
-        let weight = styled(style, &words::weight(self, finding).to_uppercase());
-        let heading = format!("{weight} {} ({})", styled(BOLD, &finding.clause), words::scope(finding));
+        let severity = styled(style, &words::severity(self, finding).to_uppercase());
+        let heading = format!("{severity} {} ({})", styled(BOLD, &finding.clause), words::scope(finding));
         format!("{heading}\n{}", indent(&self.finding_text(finding)))
     }
 
     /// A finding in plain text, without its heading.
     pub fn finding_text(&self, finding: &Finding) -> String {
-        let particulars = words::particulars(self, finding).into_iter();
-        let lines: String =
-            particulars.map(|(name, value)| format!("{name:9}{}\n", one_line(&value))).collect();
+        let details = words::details(self, finding).into_iter();
+        let lines: String = details.map(|(name, value)| format!("{name:9}{}\n", one_line(&value))).collect();
         format!("{}\n{}{lines}", one_line(&finding.summary), indent(&finding.drawing(self.rig.layout)))
     }
 

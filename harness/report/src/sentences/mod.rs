@@ -3,6 +3,8 @@
 mod finding;
 mod leds;
 mod notes;
+mod recording;
 
 pub use finding::{Account, on_one_bus};
 pub use notes::{Behaviour, Hint, PowerLoss, Skip};
+pub use recording::{Doubt, traffic_method};

@@ -23,6 +23,7 @@ pub enum Skip {
     OtherShard,
     NotInProfile,
     NotReached,
+    NotRecorded,
     OtherDefect,
 }
 
@@ -44,6 +45,7 @@ impl fmt::Display for Skip {
             Self::OtherShard => "it is in another shard",
             Self::NotInProfile => "it is not in the bench profile",
             Self::NotReached => "no case of this profile reaches it on this rig",
+            Self::NotRecorded => "no recorded look checks it alone",
             Self::OtherDefect => "its cases fail through a defect that is reported under another clause",
         })
     }

@@ -1,4 +1,4 @@
-use segcheck_report::{Gate, Report, Shard, Status, Verdict, WaiverOutcome};
+use segcheck_report::{Gate, Report, Shard, Status, Verdict, WaiverStatus};
 use segcheck_spec::Bus;
 
 use crate::sample::{defective, gate, judged, waiver, waivers, with_findings};
@@ -10,7 +10,7 @@ fn status(report: &Report, clause: &str) -> Status {
     report.clause(clause).unwrap().status
 }
 
-fn outcomes(report: &Report) -> Vec<WaiverOutcome> {
+fn outcomes(report: &Report) -> Vec<WaiverStatus> {
     report.judgement.waivers.iter().map(|used| used.outcome).collect()
 }
 
@@ -99,7 +99,7 @@ fn a_waiver_for_one_bus_excuses_no_other() {
 fn a_waiver_holds_through_its_last_day_and_then_fails_the_run() {
     assert_eq!(judged(with_findings(&[0]), &waiver(CURSOR, "expires = 2030-06-15")).verdict, Verdict::Pass);
     let warned = judged(with_findings(&[3]), &waiver("glyph.usual-shape", "expires = '2030-06-14'"));
-    assert_eq!((warned.verdict, outcomes(&warned)), (Verdict::Fail, vec![WaiverOutcome::Expired]));
+    assert_eq!((warned.verdict, outcomes(&warned)), (Verdict::Fail, vec![WaiverStatus::Expired]));
     assert_eq!(warned.findings[0].waiver, None);
 }
 
@@ -108,11 +108,11 @@ fn a_waiver_that_matches_nothing_fails_the_merged_run_and_not_the_shard() {
     let shard =
         Some(Shard { index: 1, count: 2, sequences: 12, ledger: serde_json::Value::Null, baseline: None });
     let mut report = judged(Report { shard, ..with_findings(&[]) }, &waiver(CURSOR, ""));
-    assert_eq!((report.verdict, outcomes(&report)), (Verdict::Pass, vec![WaiverOutcome::Unchecked]));
+    assert_eq!((report.verdict, outcomes(&report)), (Verdict::Pass, vec![WaiverStatus::Unchecked]));
 
     report.shard = None;
     report.judge(&Gate { waivers: report.judgement.waivers(), ..gate("") });
-    assert_eq!((report.verdict, outcomes(&report)), (Verdict::Fail, vec![WaiverOutcome::Unmatched]));
+    assert_eq!((report.verdict, outcomes(&report)), (Verdict::Fail, vec![WaiverStatus::Unmatched]));
 }
 
 #[test]

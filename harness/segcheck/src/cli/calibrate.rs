@@ -8,7 +8,7 @@ use segcheck_vision::reader::Camera;
 
 use super::device::DeviceArgs;
 use super::doctor::lamp_test;
-use super::{Error, Exit, Outcome, print};
+use super::{CommandResult, Error, Exit, print};
 use crate::device::{Device, RigSetup};
 
 #[derive(Debug, clap::Args)]
@@ -20,7 +20,7 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let device = args.device.resolve()?;
     let out = args.out.clone();
     let Calibrated { calibration, file, picture } = match &device.rig {

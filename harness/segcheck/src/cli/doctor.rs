@@ -6,7 +6,7 @@ use segcheck_rig::{Player, Rig, RigFault, Step};
 use segcheck_spec::Bus;
 
 use super::device::DeviceArgs;
-use super::{Exit, Outcome, print};
+use super::{CommandResult, Exit, print};
 use crate::device::{Device, RigSetup};
 
 #[derive(Debug, clap::Args)]
@@ -15,7 +15,7 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let device = args.device.resolve()?;
     let checks = match &device.rig {
         RigSetup::Linux(setup) => setup.examine().checks().to_vec(),

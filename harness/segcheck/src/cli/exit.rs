@@ -62,7 +62,7 @@ impl From<UsageError> for Error {
 }
 
 /// What a command returns.
-pub type Outcome = Result<Exit, Error>;
+pub type CommandResult = Result<Exit, Error>;
 
 /// Prints a line of results, without its colours unless a terminal wants them. A reader that has gone away
 /// changes nothing: the exit code still carries the verdict.

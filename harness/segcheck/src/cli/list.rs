@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::device::DeviceArgs;
 use super::run::known_prefix;
-use super::{Exit, Outcome, print};
+use super::{CommandResult, Exit, print};
 use crate::device::{BOARDS, RIGS};
 
 #[derive(Debug, clap::Args)]
@@ -22,7 +22,7 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let protocol = args.device.resolve()?.protocol;
     let prefix = known_prefix(args.only.as_deref().unwrap_or_default(), protocol.spec.clauses)?;
     let clauses = protocol.spec.clauses.iter().filter(|clause| clause.id.starts_with(&prefix));

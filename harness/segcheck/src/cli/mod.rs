@@ -25,7 +25,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use exit::{Error, Exit, Outcome, print, warn};
+use exit::{CommandResult, Error, Exit, print, warn};
 
 /// Proves whether a serial seven-segment display obeys its specification
 #[derive(Parser)]
@@ -85,7 +85,7 @@ pub fn main() -> ExitCode {
             return ExitCode::from(Exit::BadInput as u8);
         }
     };
-    let outcome = match cli.command {
+    let result = match cli.command {
         Command::Run(args) => run::run(&args),
         Command::Send(args) => send::run(&args),
         Command::Read(args) => read::run(&args),
@@ -102,7 +102,7 @@ pub fn main() -> ExitCode {
         Command::Station(args) => station::run(&args),
         Command::Records(args) => records::run(&args),
     };
-    let exit = outcome.unwrap_or_else(|error| {
+    let exit = result.unwrap_or_else(|error| {
         warn(&error);
         error.exit()
     });

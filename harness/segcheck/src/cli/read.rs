@@ -9,7 +9,7 @@ use segcheck_vision::{Geometry, NotFound, Point, open_picture, overlay, read_pho
 use serde::Serialize;
 
 use super::send::LookJson;
-use super::{Error, Exit, Outcome, print, warn};
+use super::{CommandResult, Error, Exit, print, warn};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Exit codes: 0 read, 2 bad usage or input, 3 unsure.")]
@@ -54,7 +54,7 @@ struct ReadingJson<'a> {
     unsure: bool,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     if args.overlay.as_ref().is_some_and(|file| is_same_file(file, &args.image)) {
         return Err(Error::usage("--overlay would overwrite the picture that is read"));
     }

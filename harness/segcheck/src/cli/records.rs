@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use segcheck_station::{Access, Format, Location, Server, Store, StoreError, copy_to_line, export};
 
-use super::{Error, Exit, Outcome, print, warn};
+use super::{CommandResult, Error, Exit, print, warn};
 
 const TOKEN_VARIABLE: &str = "SEGCHECK_TOKEN";
 pub const LINE_VARIABLE: &str = "SEGCHECK_LINE";
@@ -50,7 +50,7 @@ impl From<StoreError> for Error {
     }
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let location = Location::parse(&args.db)?;
     match &args.action {
         Action::Export { format } => match export(&mut Store::open(&location)?, *format, io::stdout().lock())

@@ -4,7 +4,7 @@ use segcheck_driver::Driver;
 use segcheck_rig::RigFault;
 
 use super::device::DeviceArgs;
-use super::{Exit, Outcome, care, print};
+use super::{CommandResult, Exit, care, print};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -12,7 +12,7 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let device = args.device.resolve()?;
     // Restoring the display is what an interrupt asks for, so the first one changes nothing.
     care::interrupt(&device);

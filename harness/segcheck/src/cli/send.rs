@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::device::DeviceArgs;
-use super::{Error, Exit, Outcome, care, print, warn};
+use super::{CommandResult, Error, Exit, care, print, warn};
 use crate::device::{Device, UsageError};
 
 #[derive(Debug, clap::Args)]
@@ -40,7 +40,7 @@ impl LookJson {
     }
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let steps = parse_steps(&args.steps.join(" ")).map_err(|error| UsageError(error.to_string()))?;
     let device = args.device.resolve()?;
     check_buses(&steps, &device)?;
@@ -52,7 +52,7 @@ pub fn run(args: &Args) -> Outcome {
     outcome
 }
 
-fn play(steps: &[Step], watched: &mut care::Watched, device: &Device, json: bool) -> Outcome {
+fn play(steps: &[Step], watched: &mut care::Watched, device: &Device, json: bool) -> CommandResult {
     let mut player = Player::new(&device.protocol, device.board.deadlines);
     let mut failed = false;
     let mut last_words = None;

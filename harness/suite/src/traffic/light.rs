@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use segcheck_driver::Mismatch;
 use segcheck_face::Leds;
 use segcheck_spec::{Spec, common};
 
-use super::mismatch::{Mismatch, Symptom};
+use super::deviation::Deviation;
 
 /// Light below this share of another's is dimmer. The suite's share is nearer to 1, since it can measure again.
-const DIMMER: f32 = 0.85;
+const CLEARLY_DIMMER: f32 = 0.85;
 
 /// A rig that resolves no finer than this cannot compare levels.
 pub(super) const COARSEST_RESOLUTION: f32 = 0.1;
@@ -19,11 +20,11 @@ pub(super) struct Sample {
     pub level: u8,
     pub light: f32,
     /// Where it was taken. One that was taken before the deadline has none, and serves only to compare with.
-    pub place: Option<Mismatch>,
+    pub place: Option<Deviation>,
 }
 
 /// Each sample that differs from the usual light of its level, or is out of order with another level's.
-pub(super) fn mismatches(spec: &Spec, samples: &[Sample]) -> Vec<Mismatch> {
+pub(super) fn deviations(spec: &Spec, samples: &[Sample]) -> Vec<Deviation> {
     let mut lights = BTreeMap::<_, BTreeMap<u8, Vec<f32>>>::new();
     let key = |pattern: Leds| pattern.iter().map(|led| led.index()).collect::<Vec<_>>();
     for sample in samples {
@@ -35,22 +36,29 @@ pub(super) fn mismatches(spec: &Spec, samples: &[Sample]) -> Vec<Mismatch> {
         let place = sample.place.as_ref()?;
         let usual =
             lights[&key(sample.pattern)].iter().map(|(&level, lights)| (level, lights[lights.len() / 2]));
-        let (measured, is_dimmer) = (sample.light, |light: f32, other: f32| light < other * DIMMER);
-        let differing = usual.clone().find(|&(level, usual)| {
-            level == sample.level && (is_dimmer(measured, usual) || is_dimmer(usual, measured))
-        });
+        let measured = sample.light;
+        let differing =
+            usual.clone().find(|&(level, usual)| level == sample.level && differs(measured, usual));
         let out_of_order =
             usual.clone().find(|&(level, usual)| level < sample.level && is_dimmer(measured, usual));
         let is_flat = |&(level, usual): &(u8, f32)| {
             level == 0
                 && usize::from(sample.level) == brightest
                 && brightest > 0
-                && measured * DIMMER.sqrt() <= usual
+                && measured * CLEARLY_DIMMER.sqrt() <= usual
         };
         let ((_, expected), clause) = (differing.map(|other| (other, None)))
             .or(out_of_order.map(|other| (other, spec.own(common::BRIGHTNESS_ORDER))))
             .or(usual.clone().find(is_flat).map(|other| (other, spec.own(common::BRIGHTNESS_RANGE))))?;
-        Some(Mismatch { symptom: Symptom::Light { expected, measured }, clause, ..place.clone() })
+        Some(Deviation { mismatch: Mismatch::Light { expected, measured }, clause, ..place.clone() })
     };
     samples.iter().filter_map(judge).collect()
+}
+
+pub(super) fn differs(light: f32, other: f32) -> bool {
+    is_dimmer(light, other) || is_dimmer(other, light)
+}
+
+fn is_dimmer(light: f32, other: f32) -> bool {
+    light < other * CLEARLY_DIMMER
 }

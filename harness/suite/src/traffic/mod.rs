@@ -3,22 +3,22 @@
 //!
 //! A display is blamed only for traffic that its specification promises, from a state that is known:
 //!
-//! - `pace` says which transfers, power cuts and looks are promised.
-//! - `knowledge` follows the model. After any other traffic it trusts nothing until a look has borne it out.
-//! - `judge` compares, and gives each `mismatch`. `light` and `rates` do the same for brightness and baud rates.
-//! - `cause` sorts the mismatches into defects, and `steps` says how to see one again.
+//! - `timeline` says which transfers, power cuts and looks are promised.
+//! - `belief` follows the model. After any other traffic it trusts nothing until a look has borne it out.
+//! - `judge` compares, and gives each `deviation`. `light` and `rates` do the same for brightness and baud rates.
+//! - `cause` sorts the deviations by clause, and `steps` says how to see one again.
 
+mod belief;
 mod cause;
+mod deviation;
 mod judge;
-mod knowledge;
 mod light;
-mod mismatch;
-mod pace;
+mod questions;
 mod rates;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
-pub use cause::Defect;
+pub use cause::Cause;
 pub use judge::{Assessment, Conditions, assess};
-pub use mismatch::Symptom;

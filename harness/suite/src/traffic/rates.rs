@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use segcheck_spec::{Spec, common};
 
-use super::mismatch::Mismatch;
-use super::pace::FASTEST_PROMISED_BAUD;
+use super::deviation::Deviation;
+use super::timeline::FASTEST_PROMISED_BAUD;
 
 /// Some sender this near to the selected rate must be understood.
 const WIDEST_OFFSET_PERCENT: i64 = 6;
@@ -16,7 +16,7 @@ struct Senders {
     understood: BTreeSet<i64>,
     missed: BTreeSet<i64>,
     /// The first miss of a sender at exactly the selected rate.
-    exact_miss: Option<Mismatch>,
+    exact_miss: Option<Deviation>,
     is_exact_understood: bool,
 }
 
@@ -26,7 +26,7 @@ pub(super) struct Rates(BTreeMap<u32, Senders>);
 
 impl Rates {
     /// Notes that a sender at the rate `sender` was understood, or else how it was not.
-    pub(super) fn note(&mut self, selected: u32, sender: u32, miss: Option<Mismatch>) {
+    pub(super) fn note(&mut self, selected: u32, sender: u32, miss: Option<Deviation>) {
         let offset_percent = ((f64::from(sender) / f64::from(selected) - 1.0) * 100.0).round() as i64;
         if offset_percent.abs() > WIDEST_OFFSET_PERCENT {
             return;
@@ -40,7 +40,7 @@ impl Rates {
     }
 
     /// The rates that no sender reaches, and those that only a sender which is off does.
-    pub(super) fn mismatches(&self, spec: &Spec) -> Vec<Mismatch> {
+    pub(super) fn deviations(&self, spec: &Spec) -> Vec<Deviation> {
         let judge = |(&baud, senders): (&u32, &Senders)| {
             let miss = senders.exact_miss.clone().filter(|_| !senders.is_exact_understood)?;
             let clause = match senders.understood.is_empty() {
@@ -49,7 +49,7 @@ impl Rates {
                 false if baud <= FASTEST_PROMISED_BAUD => common::BAUD_NOMINAL,
                 false => common::BAUD_NOMINAL_HIGH,
             };
-            Some(Mismatch { clause: Some(spec.own(clause)?), ..miss })
+            Some(Deviation { clause: Some(spec.own(clause)?), ..miss })
         };
         // With none understood at any rate, the bus is dead, which is one defect.
         let is_alive = self.0.values().any(|senders| !senders.understood.is_empty());

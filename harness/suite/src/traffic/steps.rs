@@ -1,29 +1,29 @@
-//! The traffic before a mismatch, as steps for `segcheck send`.
+//! The traffic before a deviation, as steps for `segcheck send`.
 
 use std::time::Duration;
 
 use segcheck_rig::{Action, Deadlines, Delivery, Event, Link, Player, Step};
 use segcheck_spec::{Bus, Protocol, Settings};
 
-use super::mismatch::Mismatch;
+use super::deviation::Deviation;
 
 pub(super) fn steps(
     protocol: &Protocol,
     deadlines: Deadlines,
     events: &[Event],
-    mismatch: &Mismatch,
+    deviation: &Deviation,
 ) -> Vec<Step> {
-    let first = mismatch.history.first();
+    let first = deviation.history.first();
     let mut steps = first.map(|sent| set_up(protocol, deadlines, sent.settings)).unwrap_or_default();
     let mut gap = Duration::from_micros(Player::DEFAULT_GAP_US.into());
     let mut idle_from = None;
     for (index, event) in events
         .iter()
         .enumerate()
-        .take(mismatch.event + 1)
-        .skip(first.map_or(mismatch.event, |sent| sent.event))
+        .take(deviation.event + 1)
+        .skip(first.map_or(deviation.event, |sent| sent.event))
     {
-        let is_last = index == mismatch.event;
+        let is_last = index == deviation.event;
         // The time that the steps themselves will wait before this one.
         let (mut waited, mut own) = (gap, Vec::new());
         match &event.action {

@@ -74,7 +74,7 @@ impl Tape {
     }
 
     fn clauses(&self) -> Vec<&'static str> {
-        self.assess(true).defects.iter().map(|defect| defect.clause.id).collect()
+        self.assess(true).causes.iter().map(|cause| cause.clause.id).collect()
     }
 
     fn is_blamed(&self) -> bool {
@@ -86,12 +86,12 @@ impl Tape {
 fn a_wrong_look_is_blamed_on_the_command_that_no_right_look_follows() {
     let tape = Tape::new().prove(UART).send(UART, b"\x7612").look(&[ONE, TWO]);
     let assessment = tape.send(UART, b"\x761\x79\x042").look(&[TWO]).assess(true);
-    let [defect] = &assessment.defects[..] else { panic!("{assessment:?}") };
+    let [cause] = &assessment.causes[..] else { panic!("{assessment:?}") };
     assert_eq!(
-        (defect.clause.id, defect.commands.first().unwrap()),
-        ("cursor.out-of-range-ignored", &vec![0x79, 4])
+        (cause.clause.id, cause.triggers.first().unwrap().to_string().as_str()),
+        ("cursor.out-of-range-ignored", "79 04")
     );
-    assert!(format_steps(&defect.steps).ends_with("76 31 79 04 32 look"));
+    assert!(format_steps(&cause.steps).ends_with("76 31 79 04 32 look"));
     assert_eq!((assessment.judged, assessment.checks), (3, 3));
 }
 
@@ -135,6 +135,33 @@ fn a_bus_that_has_been_seen_to_start_early_is_held_to_it() {
 }
 
 #[test]
+fn early_bytes_leave_the_address_known_only_on_i2c() {
+    let is_blamed = |link| {
+        let round = |tape: Tape| {
+            let tape = tape.prove(i2c(0x71)).then(Action::PowerCycle).wait(2000).prove(i2c(0x71));
+            let tape = tape.then(Action::PowerCycle).send(link, b"1").then(Action::PowerCycle).wait(2000);
+            tape.transfer(i2c(0x71), b"1", 1000, Delivery::AddressRefused)
+                .send(SPI, &[2])
+                .send(SPI, b"\x80\x71")
+                .wait(500)
+        };
+        round(round(Tape::new())).is_blamed()
+    };
+    assert_eq!([i2c(0x71), UART].map(is_blamed), [true, false]);
+}
+
+#[test]
+fn a_change_of_light_shows_that_a_display_obeys_though_its_pattern_stays() {
+    let step = |tape: Tape, (level, light)| {
+        let light = Light { levels: [light; Led::COUNT], resolution: 0.02 };
+        tape.send(SPI, &[0x7a, level]).wait(100).prove(SPI).then(Action::Measure(Box::new(light)))
+    };
+    let lost = Tape::new().prove(SPI).then(Action::Disturbance);
+    let curve = [(0, 0.1), (64, 0.3), (128, 0.5), (192, 0.7), (208, 0.3)];
+    assert_eq!(curve.into_iter().fold(lost, step).clauses(), ["brightness.order"]);
+}
+
+#[test]
 fn one_whole_update_on_spi_needs_no_gaps() {
     let burst = |bytes| Tape::new().transfer(SPI, bytes, 0, Delivery::Sent).look(&[]).is_blamed();
     assert!(burst(b"\x761234\x77\x01"));
@@ -165,11 +192,11 @@ fn a_bus_of_a_used_unit_is_dead_only_if_it_ignores_a_rate_that_it_was_given() {
     let set_rate = |tape: Tape| tape.send(SPI, &[2]).send(SPI, b"\x7f\x02").wait(100);
     let round = |tape: Tape| set_rate(tape).send(UART, b"\x761").look(&[]).prove(SPI);
     let once = round(Tape::new());
-    assert_eq!(once.assess(false).defects[0].clause.id, "uart.works");
-    assert!(once.send(UART, b"\x7612").look(&[ONE, TWO]).assess(false).defects.is_empty());
+    assert_eq!(once.assess(false).causes[0].clause.id, "uart.works");
+    assert!(once.send(UART, b"\x7612").look(&[ONE, TWO]).assess(false).causes.is_empty());
 
     let untold = Tape::new().prove(SPI).send(UART, b"\x761").look(&[]).prove(SPI).assess(false);
-    assert!(untold.defects.is_empty() && untold.unproven_buses == [Bus::Uart].into());
+    assert!(untold.causes.is_empty() && untold.unproven_buses == [Bus::Uart].into());
 }
 
 #[test]
@@ -182,7 +209,7 @@ fn a_high_rate_is_wrong_only_if_no_sender_near_it_is_understood() {
         let assessment = offsets_percent
             .fold(Tape::new().prove(UART).send(SPI, b"\x7f\x08").wait(100), try_at)
             .assess(true);
-        (assessment.defects.first().map(|defect| defect.clause.id), assessment.unproven_baud)
+        (assessment.causes.first().map(|cause| cause.clause.id), assessment.unproven_baud)
     };
     assert_eq!(assess(-6..=6, Some(0)), (None, None));
     assert_eq!(assess(-6..=6, Some(-3)), (Some("baud.nominal-high"), None));

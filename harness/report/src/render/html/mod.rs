@@ -67,10 +67,10 @@ impl Report {
         let (layout, evidence) = (self.rig.layout, &finding.evidence);
         json!({
             "clause": finding.clause,
-            "weight": words::weight(self, finding),
+            "severity": words::severity(self, finding),
             "scope": words::scope(finding),
             "summary": finding.summary,
-            "particulars": words::particulars(self, finding),
+            "details": words::details(self, finding),
             "sides": [
                 ["Expected", face::face(layout, &finding.expected, &finding.observed), finding.expected.remarks()],
                 ["Seen", face::face(layout, &finding.observed, &finding.expected), finding.observed.remarks()],
@@ -82,7 +82,7 @@ impl Report {
     }
 
     fn clause_row(&self, clause: &ClauseResult, buses: &[Bus]) -> Value {
-        let outcome = |status| words::outcome(self, clause.level, status);
+        let outcome = |status| words::result(self, clause.level, status);
         json!({
             "clause": clause,
             "outcome": outcome(clause.status),

@@ -13,7 +13,7 @@ use segcheck_rig::{Link, Rig, RigFault};
 use segcheck_spec::Bus;
 
 use super::device::DeviceArgs;
-use super::{Error, Outcome};
+use super::{CommandResult, Error};
 use burst::Burst;
 use screen::{Frame, Screen};
 
@@ -43,7 +43,7 @@ struct Live {
     bytes: u64,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let device = args.device.choice().reading_pins_by_default().resolve()?;
     if !device.rig.is_emulated() {
         return Err(Error::usage(format!("the rig {} is hardware; give --rig emulator", device.rig.name())));

@@ -15,7 +15,7 @@ use segcheck_station::{Access, Config, LineUrl, Location, Plan, Scan, Server, St
 
 use super::device::DeviceArgs;
 use super::records::{LINE_VARIABLE, access, announce, cannot_serve, station_file};
-use super::{Error, Outcome};
+use super::{CommandResult, Error};
 use terminal::POLL;
 
 #[derive(clap::Args)]
@@ -51,7 +51,7 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-pub fn run(args: &Args) -> Outcome {
+pub fn run(args: &Args) -> CommandResult {
     let words = Words::new(read(args.words.as_deref())?.as_ref())?;
     let database = station_file(Location::parse(&args.db)?)?;
     let line = args.line.as_deref().filter(|url| !url.is_empty()).map(str::parse::<LineUrl>).transpose()?;
@@ -84,7 +84,7 @@ fn serve(
     station: &mut Station,
     words: Words,
     stop: &AtomicBool,
-) -> Outcome {
+) -> CommandResult {
     let (server, scans) = Server::station(access, station, words).map_err(cannot_serve(listen))?;
     announce(&server)?;
     while !stop.load(Ordering::Relaxed) {

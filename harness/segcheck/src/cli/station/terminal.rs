@@ -9,7 +9,7 @@ use clap::builder::styling::AnsiColor;
 use segcheck_rig::RigFault;
 use segcheck_station::{Grade, Scan, Station, TestResult, Verdict, Words, is_badge};
 
-use crate::cli::{Error, Exit, Outcome, print, warn};
+use crate::cli::{CommandResult, Error, Exit, print, warn};
 
 /// How soon a station that waits for a scan notices a signal.
 pub const POLL: Duration = Duration::from_millis(50);
@@ -18,7 +18,7 @@ const LONGEST_SCAN_BYTES: u64 = 1024;
 const MOST_WAITING_SCANS: usize = 4096;
 
 /// Acts on each line of standard input, and ends with the worst result.
-pub fn run(station: &mut Station, words: &Words, stop: &AtomicBool) -> Outcome {
+pub fn run(station: &mut Station, words: &Words, stop: &AtomicBool) -> CommandResult {
     let (scans, is_live) = (scans(), io::stdin().is_terminal());
     let prompt = || is_live.then(|| print(&format!("\n{}", words.get("scan"))));
     let (mut worst, mut last_test) = (None, None::<(String, Instant)>);

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use segcheck_driver::Pace;
 use segcheck_face::Leds;
 use segcheck_rig::{Deadlines, Event, Link, Stretching};
 use segcheck_spec::{Bus, Command, Protocol, common};
 
-/// The least idle time between bytes.
-const GAP: Duration = Duration::from_millis(1);
-/// The least idle time after a command that stores a setting.
-const PAUSE: Duration = Duration::from_millis(50);
+/// The pace that every display must keep up with.
+const PACE: Pace = Pace::functional(Deadlines { ready_ms: 0, show_ms: 0, store_ms: 0 });
+const GAP: Duration = Duration::from_micros(PACE.gap_us as u64);
+const PAUSE: Duration = Duration::from_millis(PACE.pause_ms as u64);
 /// Clocks and the times of a recording are rounded.
 const ROUNDING: Duration = Duration::from_micros(10);
 const LONGEST_I2C_TRANSFER_BYTES: usize = 16;
@@ -21,7 +22,7 @@ pub(super) const FASTEST_PROMISED_BAUD: u32 = 57600;
 const CHANGES_THAT_PROVE_ORDER: usize = 24;
 
 /// When things last happened.
-pub(super) struct Pace {
+pub(super) struct Timeline {
     deadlines: Deadlines,
     powered_at: Duration,
     /// The buses that it has been seen to obey since, however soon.
@@ -37,7 +38,7 @@ pub(super) struct Pace {
     safe_change: Duration,
 }
 
-impl Pace {
+impl Timeline {
     pub(super) fn new(deadlines: Deadlines) -> Self {
         Self {
             deadlines,
@@ -52,11 +53,14 @@ impl Pace {
         }
     }
 
-    /// Whether the display has had time to start, and to deal with the last transfer.
-    pub(super) fn is_ready_for(&self, event: &Event, bus: Bus) -> bool {
-        (self.must_have_started(event) || self.started.contains(&bus))
-            && has_waited(self.sent_at, GAP, event)
-            && has_waited(self.stored_at, PAUSE, event)
+    /// Whether the display must be listening on `bus`.
+    pub(super) fn has_started(&self, event: &Event, bus: Bus) -> bool {
+        self.must_have_started(event) || self.started.contains(&bus)
+    }
+
+    /// Whether it has had time to deal with the last transfer.
+    pub(super) fn has_paused(&self, event: &Event) -> bool {
+        has_waited(self.sent_at, GAP, event) && has_waited(self.stored_at, PAUSE, event)
     }
 
     /// Whether every change must show by now.

@@ -20,7 +20,7 @@ pub(super) enum Trust {
     Confirmed,
 }
 
-pub(super) struct Knowledge<'a> {
+pub(super) struct Belief<'a> {
     protocol: &'a Protocol,
     pub state: State,
     trust: Trust,
@@ -34,15 +34,19 @@ pub(super) struct Knowledge<'a> {
     if_deaf: BTreeMap<Bus, State>,
     /// Whether the stored baud rate, address and brightness may differ from the model's.
     is_stored_unknown: [bool; 3],
+    /// Trust was lost, but to nothing that could have changed the address.
+    keeps_address: bool,
+    /// It has been given power since trust was lost.
+    has_just_started: bool,
     /// The last baud rate that it was told to take, and every address. It may not have heard.
     pub selected_baud: Option<u32>,
     selected_addresses: BTreeSet<u8>,
 }
 
-impl<'a> Knowledge<'a> {
+impl<'a> Belief<'a> {
     /// A unit that has just been programmed, or else one in any state.
     pub(super) fn new(protocol: &'a Protocol, is_new: bool) -> Self {
-        let mut knowledge = Self {
+        let mut belief = Self {
             protocol,
             state: protocol.spec.factory_state(),
             trust: Trust::Confirmed,
@@ -51,13 +55,15 @@ impl<'a> Knowledge<'a> {
             assumed: Settings::default(),
             if_deaf: BTreeMap::new(),
             is_stored_unknown: [false; 3],
+            keeps_address: false,
+            has_just_started: false,
             selected_baud: protocol.spec.defaults.baud,
             selected_addresses: protocol.spec.defaults.address.into_iter().collect(),
         };
         if !is_new {
-            knowledge.lose();
+            belief.lose();
         }
-        knowledge
+        belief
     }
 
     pub(super) fn shows(&self) -> Expectation {
@@ -87,7 +93,24 @@ impl<'a> Knowledge<'a> {
         (self.trust, self.is_blanked, self.is_stored_unknown) = (Trust::None, false, [true; 3]);
         self.recent.clear();
         self.if_deaf.clear();
+        (self.keeps_address, self.has_just_started) = (false, false);
         self.forget_settings([true; 3]);
+    }
+
+    /// Commands may have been dropped, and none garbled.
+    pub(super) fn lose_all_but_address(&mut self) {
+        let is_sure = self.if_deaf.is_empty() && (self.trust == Trust::Confirmed || self.keeps_address);
+        let address = self.state.settings.address.filter(|_| is_sure && !self.is_stored_unknown[1]);
+        self.lose();
+        if address.is_some() {
+            (self.state.settings.address, self.is_stored_unknown[1], self.keeps_address) =
+                (address, false, true);
+        }
+    }
+
+    /// Whether it has been given power since trust was lost, with an address that was never in doubt.
+    pub(super) fn has_just_started(&self) -> bool {
+        self.has_just_started && self.keeps_address
     }
 
     /// The specification's filler has ended any half-sent command.
@@ -113,23 +136,31 @@ impl<'a> Knowledge<'a> {
         if matches!(link, Link::I2c { address, .. } if self.selected_addresses.contains(&address)) {
             return;
         }
-        self.if_deaf.entry(link.bus()).or_insert(self.state.clone());
+        let mut state = self.state.clone();
+        if !self.is_blanked {
+            state.face = Expectation::unspecified(self.protocol.spec.layout);
+        }
+        self.if_deaf.entry(link.bus()).or_insert(state);
     }
 
-    /// Takes as proven each assumed setting without which more than `least` of the LEDs in `lit` would be dark.
+    /// Takes as proven each assumed setting without which more than `least` LEDs of the reading `lit` are unexplained.
     pub(super) fn prove_assumptions(&mut self, lit: Leds, least: usize) {
-        self.if_deaf.retain(|_, state| (lit - self.protocol.model.shows(state).lit()).len() <= least);
+        self.if_deaf.retain(|_, state| {
+            let otherwise = self.protocol.model.shows(state);
+            ((lit & otherwise.unspecified_leds()) | otherwise.wrong_leds(lit, Leds::NONE)).len() <= least
+        });
     }
 
     pub(super) fn hear(&mut self, bus: Bus, command: &Command) -> Response {
         let model = &self.protocol.model;
         let blamed = model.blame(&self.state, command, Aspect::Digits, When::AtOnce);
+        let address_before = self.state.settings.address;
         let response = model.apply(&mut self.state, command);
         for (_, state) in self.if_deaf.iter_mut().filter(|&(&deaf, _)| deaf != bus) {
             model.apply(state, command);
         }
         if response.stores {
-            self.note_settings(command);
+            self.note_settings(command, address_before);
         }
         let blankings = &self.protocol.spec.blankings;
         if self.recent.len() >= blankings.iter().map(Vec::len).max().unwrap_or(1) {
@@ -151,19 +182,22 @@ impl<'a> Knowledge<'a> {
     pub(super) fn power_cycle(&mut self) {
         // Settings that were sent to a display which was never seen to obey may not have arrived.
         if self.trust != Trust::Confirmed || !self.if_deaf.is_empty() {
-            self.lose();
+            self.lose_all_but_address();
         }
         self.protocol.model.power_cycle(&mut self.state);
         let unknown = std::mem::take(&mut self.is_stored_unknown);
         self.forget_settings(unknown);
         self.recent.clear();
-        self.is_blanked = true;
+        (self.is_blanked, self.has_just_started) = (true, true);
         self.resynchronise();
     }
 
-    fn note_settings(&mut self, command: &[u8]) {
+    fn note_settings(&mut self, command: &[u8], address_before: Option<u8>) {
         let set = sets(self.protocol, command);
-        let is_set = [set.baud.is_some(), set.address.is_some(), set.brightness.is_some()];
+        // The address that it has already is no change, whether or not the command arrives.
+        let is_moved = set.address.is_some() && !(self.keeps_address && set.address == address_before);
+        let is_set = [set.baud.is_some(), is_moved, set.brightness.is_some()];
+        self.keeps_address &= !is_moved;
         self.selected_baud = set.baud.or(self.selected_baud);
         self.selected_addresses.extend(set.address);
         if self.trust == Trust::None {
