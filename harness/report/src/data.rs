@@ -6,7 +6,7 @@ use segcheck_rig::{Deadlines, Description};
 use segcheck_spec::{Bus, Level};
 use serde::{Deserialize, Serialize};
 
-use crate::{Judgement, Limits, Waiver};
+use crate::{Inside, Judgement, Limits, SourcePlace, Waiver};
 
 /// The outcome of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -148,6 +148,9 @@ pub struct Report {
     pub observations: Vec<Observation>,
     /// How far the buses can be pushed.
     pub limits: Limits,
+    /// The stack and the coverage, if the rig saw inside the chip.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inside: Option<Inside>,
 }
 
 impl Report {
@@ -225,6 +228,9 @@ pub struct Finding {
     /// Each command that was seen to set it off, in hex. It does not depend on the seed, and is empty for a
     /// defect that only a sequence shows.
     pub triggers: Vec<String>,
+    /// Where in the firmware to look, the likeliest place first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub source: Vec<SourcePlace>,
     /// The waiver that excuses it, or the last of those that do so together. [`Report::judge`] sets it.
     pub waiver: Option<Waiver>,
     /// Pictures and traces, which are written as files of their own.

@@ -13,6 +13,7 @@ use crate::{Finding, Report};
 const LIMIT_BYTES: u64 = 64 << 20;
 
 const EVIDENCE: &str = "evidence";
+const COVERAGE: &str = "coverage.lcov";
 pub(crate) const PICTURE: &str = "jpg";
 pub(crate) const WIRES: &str = "vcd";
 
@@ -48,7 +49,8 @@ impl Folder {
 
     /// Removes the files of a report. One that cannot be removed does not keep the others there.
     pub fn clear(path: &Path) -> Result<(), InputError> {
-        let removed: Vec<_> = FILES.iter().rev().map(|(name, _)| remove(&path.join(name))).collect();
+        let names = FILES.iter().rev().map(|&(name, _)| name).chain([COVERAGE]);
+        let removed: Vec<_> = names.map(|name| remove(&path.join(name))).collect();
         let evidence = path.join(EVIDENCE);
         let old_files = fs::read_dir(&evidence).into_iter().flatten().flatten().map(|entry| entry.path());
         old_files.filter(|file| is_evidence(file)).try_for_each(|file| remove(&file))?;
@@ -72,6 +74,9 @@ impl Folder {
                 fs::create_dir_all(&folder).map_err(|error| InputError::new(folder.display(), error))?;
                 write_whole(&self.0.join(evidence_name(place, finding, extension)), bytes)?;
             }
+        }
+        if let Some(lcov) = report.inside.as_ref().and_then(|inside| inside.lcov.as_ref()) {
+            write_whole(&self.0.join(COVERAGE), lcov.as_bytes())?;
         }
         FILES.iter().try_for_each(|(name, render)| write_whole(&self.0.join(name), render(report).as_bytes()))
     }
@@ -106,6 +111,10 @@ impl Report {
             let (picture, wires) = (load(PICTURE)?, load(WIRES)?);
             finding.evidence.picture_jpeg = picture;
             finding.evidence.wires_vcd = wires.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        }
+        let file = json_path(path).with_file_name(COVERAGE);
+        if let Some(inside) = report.inside.as_mut().filter(|_| file.exists()) {
+            inside.lcov = Some(String::from_utf8_lossy(&read_bytes(&file, LIMIT_BYTES)?).into_owned());
         }
         Ok(report)
     }

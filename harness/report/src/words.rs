@@ -101,6 +101,7 @@ pub(crate) fn facts(report: &Report) -> Vec<(&'static str, String)> {
         ("Deadlines", deadlines(report)),
         ("Made by", format!("segcheck {}", report.segcheck_version)),
     ]);
+    facts.extend(inside(report));
     let conditions = report.conditions();
     facts.extend((!conditions.is_empty()).then(|| ("Options", conditions.join(" "))));
     facts.extend(report.command.clone().map(|command| ("Command", command)));
@@ -175,6 +176,25 @@ pub(crate) fn scope(finding: &Finding) -> String {
     }
 }
 
+/// What was seen inside the chip, as names and values.
+pub(crate) fn inside(report: &Report) -> Vec<(&'static str, String)> {
+    let Some(inside) = &report.inside else { return Vec::new() };
+    let stack = format!(
+        "{} of {} bytes at its deepest, and {} with the deepest interrupt on top",
+        inside.stack_bytes, inside.stack_room_bytes, inside.worst_stack_bytes
+    );
+    let lines = (inside.lines > 0)
+        .then(|| format!("{} of {} ran; see coverage.lcov", inside.lines_run, inside.lines));
+    let names: Vec<_> =
+        inside.functions_never_run.iter().filter_map(|place| place.function.as_deref()).collect();
+    let facts = [
+        ("Stack", Some(stack)),
+        ("Lines", lines),
+        ("Never ran", (!names.is_empty()).then(|| names.join(", "))),
+    ];
+    facts.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
 /// All that is known of a finding beside its summary and pictures, as names and values.
 pub(crate) fn details(report: &Report, finding: &Finding) -> Vec<(&'static str, String)> {
     let rule = report.clause(&finding.clause).map(|clause| format!("{} ({})", clause.rule, clause.source));
@@ -185,8 +205,17 @@ pub(crate) fn details(report: &Report, finding: &Finding) -> Vec<(&'static str, 
     let triggers = Some(triggers::phrase(&finding.triggers)).filter(|phrase| !phrase.is_empty());
     let steps = Some(finding.steps.clone()).filter(|steps| !steps.is_empty());
     let command = Some(finding.command.clone()).filter(|command| !command.is_empty());
-    let details =
-        [("Rule", rule), ("Steps", steps), ("Command", command), ("Triggers", triggers), ("Waived", waiver)];
+    const MOST_PLACES: usize = 3;
+    let places: Vec<_> = finding.source.iter().take(MOST_PLACES).map(ToString::to_string).collect();
+    let source = (!places.is_empty()).then(|| places.join("; "));
+    let details = [
+        ("Rule", rule),
+        ("Source", source),
+        ("Steps", steps),
+        ("Command", command),
+        ("Triggers", triggers),
+        ("Waived", waiver),
+    ];
     details.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
 

@@ -63,11 +63,12 @@ impl Clause {
     }
 }
 
-/// Lists a protocol's `CLAUSES` in the order of reports, and gives each a constant unless its name is `_`.
+/// Lists a protocol's `CLAUSES` in the order of reports, with the hazards last, and
+/// gives each a constant unless its name is `_`.
 macro_rules! clauses {
     ($($name:tt = $clause:expr;)*) => {
         $(pub(super) const $name: $crate::Clause = $clause;)*
-        pub(crate) const CLAUSES: &[$crate::Clause] = &[$($clause),*];
+        pub(crate) const CLAUSES: &[$crate::Clause] = &$crate::hazards::with_hazards![$($clause),*];
     };
 }
 pub(crate) use clauses;

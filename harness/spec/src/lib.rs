@@ -10,6 +10,7 @@ pub mod common;
 mod encoding;
 mod expectation;
 mod glyphs;
+pub mod hazards;
 mod i2c_7seg;
 mod model;
 mod parameters;

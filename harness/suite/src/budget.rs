@@ -33,6 +33,16 @@ pub(crate) struct Budget {
     pub diagnoses_of_a_kind: usize,
     /// How many ops may be played to shorten one failure.
     pub shrink_ops: usize,
+    /// What looking inside the chip may cost, if it is done at all.
+    pub watch: Option<WatchBudget>,
+}
+
+pub(crate) struct WatchBudget {
+    /// The instructions for which an idle display is watched, and those for which its EEPROM writes are counted.
+    pub watched_instructions: u64,
+    pub fast_instructions: u64,
+    /// The least and the most time that the second may come to.
+    pub idle_s: [u32; 2],
 }
 
 const FULL: Budget = Budget {
@@ -53,6 +63,12 @@ const FULL: Budget = Budget {
     sequence_rounds: 3,
     diagnoses_of_a_kind: 4,
     shrink_ops: 12_000,
+    // The least sees a write that comes once a minute twice.
+    watch: Some(WatchBudget {
+        watched_instructions: 25_000_000,
+        fast_instructions: 200_000_000,
+        idle_s: [125, 590],
+    }),
 };
 
 const BENCH: Budget = Budget {
@@ -72,6 +88,7 @@ const BENCH: Budget = Budget {
     sequence_rounds: 1,
     diagnoses_of_a_kind: 1,
     shrink_ops: 150,
+    watch: None,
 };
 
 impl Budget {

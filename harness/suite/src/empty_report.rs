@@ -56,6 +56,7 @@ pub(crate) fn empty_report(rig: Description, protocol: &Protocol, options: &Opti
         findings: Vec::new(),
         observations: Vec::new(),
         limits: Limits::default(),
+        inside: None,
         judgement: Judgement::default(),
     }
 }

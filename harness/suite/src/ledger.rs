@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use segcheck_report::{Skip, Trigger};
+use segcheck_report::{Finding, Skip, Trigger};
 use segcheck_spec::{Bus, Clause, Spec};
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +25,9 @@ pub(crate) struct Ledger {
     pub failed_cases: u64,
     pub tallies: BTreeMap<String, Tally>,
     pub failures: Vec<Failure>,
+    /// These explain nothing and nothing explains them, so they are findings already.
+    #[serde(default)]
+    pub hazards: Vec<Finding>,
     /// What merging needs to know of the protocol: each byte that starts a command other than a character,
     pub command_codes: BTreeSet<Trigger>,
     /// and the clauses that share one command, in the order in which each speaks for the rest.
@@ -85,6 +88,7 @@ impl Ledger {
             ours.held_on.extend(theirs.held_on);
             ours.skipped = ours.skipped.take().or(theirs.skipped);
         }
+        self.hazards.extend(other.hazards);
         self.failures.extend(other.failures);
         self.failures.sort_by_key(|failure| failure.order);
         self.failures.dedup_by_key(|failure| failure.order);

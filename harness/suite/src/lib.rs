@@ -11,6 +11,7 @@ mod diagnosis;
 mod empty_report;
 mod failure;
 mod findings;
+mod inside;
 mod ledger;
 mod limits;
 mod merge;

@@ -41,6 +41,7 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
         ledger.add(part);
         results.add_measurements(report.limits.clone(), report.observations.clone());
         whole.caveats.extend(report.caveats.clone());
+        whole.inside = whole.inside.take().or(report.inside.clone());
         whole.ended_early |= report.ended_early;
         whole.hint = whole.hint.take().or(report.hint.clone());
         whole.gave_up = whole.gave_up.take().or(report.gave_up.clone());
@@ -56,6 +57,11 @@ pub fn merge(mut shards: Vec<(String, Report)>) -> Result<Report, String> {
     whole.device_seconds = (whole.device_seconds * 10.0).round() / 10.0;
     (whole.shard, whole.limits, whole.observations) = (None, results.limits, results.observations);
     conclude(&mut whole, &ledger);
+    for finding in &mut whole.findings {
+        let mut located = shards.iter().flat_map(|(_, report)| &report.findings);
+        let same = located.find(|other| (&other.key, &other.steps) == (&finding.key, &finding.steps));
+        same.into_iter().for_each(|same| finding.source = same.source.clone());
+    }
     Ok(whole)
 }
 

@@ -1,6 +1,6 @@
 //! What a part of a run has found out.
 
-use segcheck_report::{Hint, Limits, Observation};
+use segcheck_report::{Hint, Inside, Limits, Observation};
 
 use crate::ledger::Ledger;
 
@@ -11,6 +11,7 @@ pub(crate) struct Results {
     pub observations: Vec<Observation>,
     pub caveats: Vec<Hint>,
     pub hint: Option<Hint>,
+    pub inside: Option<Inside>,
 }
 
 impl Results {

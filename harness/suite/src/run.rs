@@ -15,6 +15,7 @@ use crate::diagnosis::command_codes;
 use crate::empty_report::empty_report;
 use crate::failure::Failure;
 use crate::findings::conclude;
+use crate::inside::{check_hazards, locate};
 use crate::limits::{self, Sweep};
 use crate::observations::observe;
 use crate::options::Options;
@@ -28,6 +29,7 @@ enum Job<'a> {
     Cases(Vec<Case<'a>>),
     Sequence(u32),
     Observations,
+    Hazards,
     Sweep(Sweep),
 }
 
@@ -86,7 +88,7 @@ impl Run<'_> {
         let sequences = (0..options.sequence_count()).filter(|_| options.cases && options.only.is_none());
         let jobs = (generator.other_cases().into_iter().map(Job::Cases))
             .chain(sequences.map(Job::Sequence))
-            .chain([Job::Observations])
+            .chain([Job::Observations, Job::Hazards])
             .chain(sweeps.into_iter().map(Job::Sweep));
         let is_ours = |number: u32| options.shard.is_none_or(|(index, count)| number % count == index - 1);
         self.stage(
@@ -119,6 +121,7 @@ impl Run<'_> {
         for (results, ended) in tester.map::<_, _, Vec<_>>(&jobs, work) {
             self.groups += 1;
             self.results.ledger.add_group(tester.spec(), self.groups, results.ledger);
+            self.results.inside = self.results.inside.take().or(results.inside);
             self.results.add_measurements(results.limits, results.observations);
             culprits = culprits.and_then(|so_far| Ok([so_far, ended?].concat()));
         }
@@ -136,7 +139,7 @@ impl Run<'_> {
 
     fn report(self, tester: &Tester, ended: Result<(), Stop>) -> Report {
         let (options, spec) = (self.options, tester.spec());
-        let Results { mut ledger, limits, observations, caveats, hint } = self.results;
+        let Results { mut ledger, limits, observations, caveats, hint, inside } = self.results;
         let codes = command_codes(&tester.known.protocol).into_iter();
         ledger.command_codes = codes.map(|code| Trigger::Command(vec![code])).collect();
         ledger.clause_parts = spec.clause_parts.iter().map(|(part, _)| part.id.into()).collect();
@@ -169,6 +172,7 @@ impl Run<'_> {
             device_seconds: (device_time.as_secs_f64() * 10.0).round() / 10.0,
             observations,
             limits,
+            inside,
             ..empty_report(rig, &tester.known.protocol, options)
         };
         for (result, clause) in report.clauses.iter_mut().zip(spec.clauses) {
@@ -177,6 +181,7 @@ impl Run<'_> {
         }
         report.shard.iter_mut().for_each(|shard| shard.ledger = serde_json::json!(ledger));
         conclude(&mut report, &ledger);
+        locate(tester, &mut report.findings);
         report
     }
 }
@@ -222,6 +227,7 @@ impl Job<'_> {
                 return Ok(runner.culprits);
             }
             Self::Sequence(number) => run_sequence(tester, options.seed, *number, &mut results.ledger)?,
+            Self::Hazards => check_hazards(tester, options, results)?,
             Self::Observations => observe(tester, options, results)?,
             Self::Sweep(sweep) => sweep.run(tester, options, &mut results.limits)?,
         }

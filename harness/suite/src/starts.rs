@@ -35,6 +35,8 @@ impl Start {
 pub(crate) struct Starts {
     pub rig: Description,
     driver: Mutex<Driver>,
+    /// A copy from before its first instruction, where it can be forked.
+    first_power_up: Result<Mutex<Driver>, RigFault>,
     interrupt: Arc<AtomicBool>,
     eeprom_writes: AtomicU64,
     device_us: AtomicU64,
@@ -43,7 +45,14 @@ pub(crate) struct Starts {
 impl Starts {
     pub(crate) fn new(driver: Driver, interrupt: Arc<AtomicBool>) -> Self {
         let (rig, (eeprom_writes, device_us)) = (driver.rig.description().clone(), Default::default());
-        Self { rig, driver: driver.into(), interrupt, eeprom_writes, device_us }
+        Self {
+            rig,
+            first_power_up: driver.fork().map(Mutex::new),
+            driver: driver.into(),
+            interrupt,
+            eeprom_writes,
+            device_us,
+        }
     }
 
     pub(crate) fn into_driver(self) -> Driver {
@@ -53,6 +62,17 @@ impl Starts {
     /// The commands that wrote EEPROM, and the time that passed for the display.
     pub(crate) fn spent(&self) -> (u64, Duration) {
         (self.eeprom_writes.load(Relaxed), Duration::from_micros(self.device_us.load(Relaxed)))
+    }
+
+    pub(crate) fn check_interrupt(&self) -> Result<(), Stop> {
+        if self.interrupt.load(Relaxed) { Err(Stop::Interrupted) } else { Ok(()) }
+    }
+
+    /// A copy of the display at the moment that it first had power.
+    pub(crate) fn at_first_power_up(&self, known: &Arc<Knowledge>) -> Result<Driver, RigFault> {
+        let mut driver = lock(self.first_power_up.as_ref().map_err(RigFault::clone)?).fork()?;
+        driver.go_by(known.clone());
+        Ok(driver)
     }
 
     /// Does `work` on the display itself, in whatever state it is. Starts that are already made do not see it.
@@ -67,9 +87,7 @@ impl Starts {
         start: Option<&Start>,
         work: impl FnOnce(&mut Driver) -> Result<T, RigFault>,
     ) -> Result<T, Stop> {
-        if self.interrupt.load(Relaxed) {
-            return Err(Stop::Interrupted);
-        }
+        self.check_interrupt()?;
         if !self.rig.abilities.fork {
             let (settings, paint) =
                 start.map_or((known.spec().defaults, &[][..]), |start| (start.settings, &start.paint));

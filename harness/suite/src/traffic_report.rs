@@ -108,6 +108,7 @@ fn finding(recording: &Replay, cause: &Cause, line: usize) -> Finding {
         expected: account.expected,
         observed: account.observed,
         triggers,
+        source: Vec::new(),
         waiver: None,
         evidence: Evidence {
             picture_jpeg: recording.frame_at(line).map(|frame| frame.jpeg),

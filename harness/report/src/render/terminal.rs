@@ -22,6 +22,8 @@ impl Report {
         blocks.extend(self.findings.iter().map(|finding| self.finding_block(finding)));
         blocks.extend(tables::limits(self).iter().map(table_block));
         blocks.extend(list_block("Not measured", self.limits.not_measured.iter().cloned()));
+        let inside = words::inside(self).into_iter().map(|(name, value)| format!("{name}: {value}"));
+        blocks.extend(list_block("Inside the chip", inside));
         let observations = self.observations.iter().map(|seen| format!("{}: {}", seen.clause, seen.summary));
         blocks.extend(list_block("Recorded, not judged", observations));
         blocks.extend(list_block("Caveats of the rig", self.caveats.iter().cloned()));

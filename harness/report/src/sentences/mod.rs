@@ -1,10 +1,12 @@
 //! The sentences for what the suite finds. It hands over data, and nothing reads these back.
 
 mod finding;
+mod hazard;
 mod leds;
 mod notes;
 mod recording;
 
 pub use finding::{Account, on_one_bus};
+pub use hazard::{Use, Wear, hazard_summary};
 pub use notes::{Behaviour, Hint, PowerLoss, Skip};
 pub use recording::{Doubt, traffic_method};

@@ -16,6 +16,8 @@ pub enum Skip {
     RigLacksPower,
     RigLacksI2cClock,
     RigLacksDisturbance,
+    RigLacksProbe,
+    NoSymbols,
     RigResolves(f32),
     RunEnded,
     BusIsDead(Bus),
@@ -36,6 +38,8 @@ impl fmt::Display for Skip {
             Self::RigLacksPower => "the rig cannot cycle power",
             Self::RigLacksI2cClock => "the rig cannot change the I2C clock",
             Self::RigLacksDisturbance => "the rig cannot make this disturbance",
+            Self::RigLacksProbe => "the rig cannot see inside the chip",
+            Self::NoSymbols => "the firmware file names no variables; give the ELF file",
             Self::RigResolves(share) => {
                 return write!(f, "the rig resolves {:.0}% of light, and this needs 10%", share * 100.0);
             }

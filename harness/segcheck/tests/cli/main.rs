@@ -8,6 +8,7 @@ mod false_passes;
 mod gate;
 #[cfg(target_os = "linux")]
 mod hardware;
+mod hazards;
 mod limits;
 mod manual;
 mod protocols;

@@ -12,3 +12,4 @@ pub(crate) use diagnoser::Diagnoser;
 pub(crate) use examine::evident_aspect;
 pub(crate) use framing::command_codes;
 pub(crate) use reproduce::FailingOps;
+pub(crate) use shrink::shrink;

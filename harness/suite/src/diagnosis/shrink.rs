@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 /// Removes ever smaller runs of `items` while `still_fails` agrees. Each call of it spends the length of its
 /// candidate from `budget`, so a long list that cannot be cut does not take for ever.
-pub(super) fn shrink<T: Clone, E>(
+pub(crate) fn shrink<T: Clone, E>(
     mut items: Vec<T>,
     mut budget: usize,
     mut still_fails: impl FnMut(&[T]) -> Result<bool, E>,

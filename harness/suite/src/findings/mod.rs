@@ -25,6 +25,7 @@ const MOST_BELIEVABLE_FINDINGS: usize = 6;
 pub(crate) fn conclude(report: &mut Report, ledger: &Ledger) {
     let mut findings = findings(report, ledger);
     merge_bad_buses(&mut findings, report);
+    findings.extend(ledger.hazards.iter().cloned());
     findings.sort_by_key(|finding| finding.level);
     let musts = findings.iter().filter(|finding| finding.level == Level::Must).count();
     if musts > MOST_BELIEVABLE_FINDINGS && ledger.failed_cases * 3 > ledger.cases {
@@ -88,6 +89,7 @@ fn findings(report: &Report, ledger: &Ledger) -> Vec<Finding> {
                 observed,
                 triggers: spelled(&[defect, spoken_for].concat()),
                 evidence: steps.evidence.clone(),
+                source: Vec::new(),
                 waiver: None,
                 command: String::new(),
             });
@@ -158,6 +160,9 @@ fn settle(clause: &mut ClauseResult, ledger: &Ledger, findings: &[Finding]) {
     clause.cases_run = tally.run;
     clause.cases_possible = clause.cases_possible.max(tally.run);
     clause.buses = tally.held_on.iter().map(|&bus| (bus, Status::Pass)).collect();
+    if own.iter().any(|finding| finding.buses.is_empty()) {
+        clause.buses.clear();
+    }
     clause.buses.extend(own.iter().flat_map(|finding| &finding.buses).map(|&bus| (bus, Status::Fail)));
     (clause.status, clause.reason) = if !own.is_empty() {
         (Status::Fail, None)

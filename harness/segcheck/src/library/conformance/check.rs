@@ -2,7 +2,7 @@
 
 use libtest_mimic::{Completion, Failed, Trial};
 use segcheck_report::{ClauseResult, Finding, Report, Status, Verdict};
-use segcheck_spec::{Bus, Clause, Level, Protocol, common};
+use segcheck_spec::{Bus, Clause, Level, Protocol, common, hazards};
 
 /// The common clauses that the suite checks once, on whichever bus works.
 const ON_ANY_BUS: [&str; 8] = [
@@ -26,7 +26,9 @@ impl Check {
     pub(super) fn all(protocol: &Protocol) -> Vec<Self> {
         let of_clause = |clause: &'static Clause| {
             let can_fail = clause.level != Level::Info && !protocol.spec.inapplicable.contains_key(clause.id);
-            let is_on_any_bus = ON_ANY_BUS.contains(&clause.id) || protocol.spec.on_any_bus.contains(&clause);
+            let is_on_any_bus = ON_ANY_BUS.contains(&clause.id)
+                || hazards::ALL.contains(clause)
+                || protocol.spec.on_any_bus.contains(&clause);
             let buses = protocol.spec.buses.iter().copied().map(Some);
             let buses: Vec<_> = match Bus::ALL.into_iter().find(|bus| bus.id() == area(clause)) {
                 Some(own) => vec![Some(own)],

@@ -1,0 +1,14 @@
+//! What needs a rig that sees inside the chip: the `hazard` clauses, coverage, and the source of each finding.
+//!
+//! All of it is done on copies of the display, beside the cases and unseen by them.
+
+mod copy;
+mod found;
+mod hazards;
+mod locate;
+mod rank;
+mod wear;
+mod workload;
+
+pub(crate) use hazards::check_hazards;
+pub(crate) use locate::locate;
