@@ -67,6 +67,8 @@ impl TryFrom<String> for Trigger {
 pub enum Symptom {
     /// `command` leaves `aspect` wrong. It is empty if a power cycle alone does.
     LeavesWrong { command: Command, aspect: Aspect, when: When },
+    /// `command` leaves `aspect` wrong only if an interrupt strikes at the wrong moment.
+    Race { command: Command, aspect: Aspect },
     /// The data `byte` of `command` is taken for a command.
     DataTakenForCommand { command: Command, byte: Option<u8> },
     /// This command shows what is only tolerated.

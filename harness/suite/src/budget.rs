@@ -43,6 +43,9 @@ pub(crate) struct WatchBudget {
     pub fast_instructions: u64,
     /// The least and the most time that the second may come to.
     pub idle_s: [u32; 2],
+    /// The watched trials of each search.
+    pub magic_trials: usize,
+    pub race_trials: usize,
 }
 
 const FULL: Budget = Budget {
@@ -68,6 +71,8 @@ const FULL: Budget = Budget {
         watched_instructions: 25_000_000,
         fast_instructions: 200_000_000,
         idle_s: [125, 590],
+        magic_trials: 1000,
+        race_trials: 1000,
     }),
 };
 

@@ -19,6 +19,7 @@ mod observations;
 mod options;
 mod results;
 mod run;
+mod search;
 mod starts;
 mod survey;
 mod tester;

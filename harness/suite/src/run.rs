@@ -20,6 +20,7 @@ use crate::limits::{self, Sweep};
 use crate::observations::observe;
 use crate::options::Options;
 use crate::results::Results;
+use crate::search::{search_magic_bytes, search_races};
 use crate::starts::{Start, Starts};
 use crate::survey::survey;
 use crate::tester::Tester;
@@ -30,6 +31,8 @@ enum Job<'a> {
     Sequence(u32),
     Observations,
     Hazards,
+    MagicBytes,
+    Races,
     Sweep(Sweep),
 }
 
@@ -88,6 +91,9 @@ impl Run<'_> {
         let sequences = (0..options.sequence_count()).filter(|_| options.cases && options.only.is_none());
         let jobs = (generator.other_cases().into_iter().map(Job::Cases))
             .chain(sequences.map(Job::Sequence))
+            .chain(
+                [Job::MagicBytes, Job::Races].into_iter().filter(|_| options.cases && options.only.is_none()),
+            )
             .chain([Job::Observations, Job::Hazards])
             .chain(sweeps.into_iter().map(Job::Sweep));
         let is_ours = |number: u32| options.shard.is_none_or(|(index, count)| number % count == index - 1);
@@ -228,6 +234,8 @@ impl Job<'_> {
             }
             Self::Sequence(number) => run_sequence(tester, options.seed, *number, &mut results.ledger)?,
             Self::Hazards => check_hazards(tester, options, results)?,
+            Self::MagicBytes => search_magic_bytes(tester, options, results)?,
+            Self::Races => search_races(tester, results)?,
             Self::Observations => observe(tester, options, results)?,
             Self::Sweep(sweep) => sweep.run(tester, options, &mut results.limits)?,
         }

@@ -8,7 +8,7 @@ use segcheck_report::Evidence;
 use segcheck_rig::{Abilities, Link, RigFault, Step};
 use segcheck_spec::Spec;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, WatchBudget};
 use crate::failure::Reproduction;
 use crate::starts::{Start, Starts};
 
@@ -35,6 +35,16 @@ impl<'a> Tester<'a> {
 
     pub(crate) fn abilities(&self) -> &'a Abilities {
         &self.starts.rig.abilities
+    }
+
+    /// Whether the rig has copies of the display to look inside.
+    pub(crate) fn sees_inside(&self) -> bool {
+        self.abilities().probe && self.abilities().fork
+    }
+
+    /// What looking inside may cost, if this rig and this profile allow it.
+    pub(crate) fn watch_budget(&self) -> Option<&'static WatchBudget> {
+        self.budget.watch.as_ref().filter(|_| self.sees_inside())
     }
 
     pub(crate) fn real_rate(&self, link: Link) -> Option<f64> {

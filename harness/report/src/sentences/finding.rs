@@ -65,6 +65,9 @@ fn lead(layout: Layout, rule: &str, symptom: &Symptom) -> String {
             }
             (_, When::AtOnce) => format!("After {} {}", hex(command), wrong(*aspect)),
         },
+        Symptom::Race { command, aspect } => {
+            format!("If an interrupt strikes just as {} is acted on, {}", hex(command), wrong(*aspect))
+        }
         Symptom::DataTakenForCommand { command, .. } => {
             format!("The data of {} is taken for a command", hex(command))
         }

@@ -24,7 +24,7 @@ pub(crate) struct Case<'a> {
 }
 
 impl<'a> Case<'a> {
-    pub(super) fn new(start: &'a Start, subject: Vec<Op>) -> Self {
+    pub(crate) fn new(start: &'a Start, subject: Vec<Op>) -> Self {
         Self { start, subject, measures: false, cycles_power: false, is_patient: false, clause: None }
     }
 

@@ -6,7 +6,7 @@ use segcheck_rig::{RigFault, Step};
 
 use crate::tester::Tester;
 
-pub(super) struct DisplayCopy(pub Driver);
+pub(crate) struct DisplayCopy(pub Driver);
 
 impl DisplayCopy {
     /// The display as `segcheck send` finds it, not watched yet.
@@ -58,6 +58,6 @@ impl DisplayCopy {
     }
 }
 
-pub(super) const fn wait(ms: u32) -> Op {
+pub(crate) const fn wait(ms: u32) -> Op {
     Op::Raw(Step::WaitMs(ms))
 }

@@ -31,9 +31,8 @@ struct Search<'a> {
 
 pub(crate) fn check_hazards(tester: &Tester, options: &Options, results: &mut Results) -> Result<(), Stop> {
     let wanted: Vec<_> = hazards::ALL.iter().copied().filter(|clause| options.wants(clause.id)).collect();
-    let can_see = tester.abilities().probe && tester.abilities().fork;
-    let Some(budget) = tester.budget.watch.as_ref().filter(|_| can_see && !wanted.is_empty()) else {
-        let reason = if can_see { Skip::NotInProfile } else { Skip::RigLacksProbe };
+    let Some(budget) = tester.watch_budget().filter(|_| !wanted.is_empty()) else {
+        let reason = if tester.sees_inside() { Skip::NotInProfile } else { Skip::RigLacksProbe };
         wanted.iter().for_each(|clause| results.ledger.skipped(clause, reason));
         return Ok(());
     };

@@ -24,7 +24,7 @@ const BARELY_CLEARED: f64 = 0.5;
 
 /// Nothing here changes a verdict, so a fault only leaves a finding without its places.
 pub(crate) fn locate(tester: &Tester, findings: &mut [Finding]) {
-    if !(tester.abilities().probe && tester.abilities().fork) {
+    if !tester.sees_inside() {
         return;
     }
     let count = findings.len().min(MOST_FINDINGS);

@@ -10,5 +10,7 @@ mod rank;
 mod wear;
 mod workload;
 
+pub(crate) use copy::{DisplayCopy, wait};
 pub(crate) use hazards::check_hazards;
 pub(crate) use locate::locate;
+pub(crate) use workload::loses_address;

@@ -80,7 +80,7 @@ pub(super) fn stores(known: &Knowledge, family: &Family) -> bool {
 }
 
 /// Whether the display must be restarted before it can be reached again.
-pub(super) fn loses_address(known: &Knowledge, command: &Command) -> bool {
+pub(crate) fn loses_address(known: &Knowledge, command: &Command) -> bool {
     let after = known.script().send(known.primary(), std::slice::from_ref(command)).state;
     after.settings.address.is_none() && known.spec().defaults.address.is_some()
 }
@@ -98,7 +98,7 @@ pub(super) fn painted(known: &Knowledge, bus: Bus) -> Script<'_> {
 
 /// A character after each command shows what that has left behind.
 fn each<'a>(script: Script<'a>, bus: Bus, commands: &[Command]) -> Script<'a> {
-    commands.chunks(1).fold(script, |script, command| script.send(bus, command).write(bus, &[8]))
+    commands.chunks(1).fold(script, |script, command| script.send(bus, command).write(bus, &[0]))
 }
 
 fn values(known: &Knowledge, family: &Family) -> Vec<Command> {
