@@ -23,16 +23,13 @@ pub struct SourcePlace {
 }
 
 impl SourcePlace {
-    /// The innermost place of the instruction at `address` that is the firmware's own, unless all are a library's.
-    pub fn of(address: u32, listing: &Listing) -> Option<Self> {
-        match listing.at(address) {
-            [] if listing.places.is_empty() => Some(Self::new(address, &Place::default())),
-            places => places.iter().find(|place| !place.is_library()).map(|place| Self::new(address, place)),
-        }
+    /// The places of the instruction at `address`, innermost first. If the listing is empty, it is the address.
+    pub fn all(address: u32, listing: &Listing) -> impl Iterator<Item = Self> {
+        let bare = listing.places.is_empty().then(|| Self::new(address, &Place::default()));
+        listing.at(address).iter().map(move |place| Self::new(address, place)).chain(bare)
     }
 
-    /// The instruction at `address`, which is at `place`.
-    pub fn new(address: u32, place: &Place) -> Self {
+    fn new(address: u32, place: &Place) -> Self {
         Self {
             file: place.line.as_ref().and_then(|(path, _)| path.rsplit('/').next()).map(String::from),
             line: place.line.as_ref().map(|&(_, line)| line),
@@ -78,12 +75,12 @@ type Functions<'a> = BTreeMap<&'a str, (u32, &'a Place, u64)>;
 type Lines<'a> = BTreeMap<&'a str, BTreeMap<u32, u64>>;
 
 impl Inside {
-    /// The figures of a run that covered `coverage`.
+    /// The figures of a run that covered `coverage`, for the code in `listing`.
     pub fn new(stack: StackUse, coverage: &Coverage, listing: &Listing) -> Self {
         let (mut functions, mut lines) = (Functions::new(), Lines::new());
         for (&address, places) in &listing.places {
             let count = coverage.instructions.get(&address).copied().unwrap_or_default();
-            for place in places.iter().filter(|place| !place.is_library()) {
+            for place in places {
                 if let Some(name) = &place.function {
                     // Of a function that is inlined more than once, only a later copy may have run.
                     let (_, _, runs) = functions.entry(name).or_insert((address, place, 0));

@@ -30,6 +30,8 @@ pub use inside::{Inside, SourcePlace};
 pub use judge::Gate;
 pub use judgement::{Change, Diff, FindingChange, Judgement, LimitChange, Waiver, WaiverStatus, WaiverUse};
 pub use limits::{BaudWindow, BrightnessPoint, ByteRate, I2cLimit, Limits, SpiLimit, Timings, TransferLimit};
-pub use sentences::{Account, Behaviour, Doubt, Hint, PowerLoss, Skip, Use, Wear, hazard_summary, on_one_bus, traffic_method};
+pub use sentences::{
+    Account, Behaviour, Doubt, Hint, PowerLoss, Skip, Use, Wear, hazard_summary, on_one_bus, traffic_method,
+};
 pub use symptom::{CurveFlaw, Seen, Symptom, Trigger};
 pub use waivers::Waivers;

@@ -6,7 +6,6 @@ use segcheck_rig::Step;
 use segcheck_rig::watch::{Hazard, Listing, Memory, ResetCause, StackUse};
 use segcheck_spec::Command;
 
-use crate::inside::SourcePlace;
 use crate::words::count;
 
 /// The write and erase cycles that the datasheets of all the emulated chips promise for a cell.
@@ -21,7 +20,7 @@ pub fn hazard_summary(hazard: &Hazard, stack: StackUse, listing: &Listing) -> St
                 Memory::Register(name) => format!("the register {name}"),
                 Memory::Address(address) => format!("the RAM at {address:#06x}"),
                 Memory::Local(frame) => {
-                    match SourcePlace::of(*frame, listing).and_then(|place| place.function) {
+                    match listing.at(*frame).first().and_then(|place| place.function.as_ref()) {
                         Some(function) => format!("a local variable of {function}"),
                         None => "a local variable".into(),
                     }
@@ -107,7 +106,9 @@ impl Wear {
         let lives = EEPROM_CYCLES / (self.writes as f64 * self.share);
         let commands = |sent: usize| {
             let most = lives * sent as f64;
-            format!("{} such commands, which is {} at ten a second", round(most), span(most / 10.0))
+            let number =
+                if most < 1e6 { round(most).to_string() } else { format!("{} million", round(most / 1e6)) };
+            format!("{number} such commands, which is {} at ten a second", span(most / 10.0))
         };
         let writes = count(self.writes as usize, "time");
         let (lead, life) = match &self.during {

@@ -101,3 +101,27 @@ fn genhtml_accepts_the_coverage_and_the_report_names_what_never_ran() {
     folder.run("run --readback pins --only cursor.wraps --out out").exits(0);
     assert!(!folder.path("out/coverage.lcov").exists(), "the coverage of another firmware was left");
 }
+
+#[rstest]
+#[case("magic-word-in-a-long", "62 30 30 74", "write_character")]
+#[case("race-on-a-timer-register", "wait-ns=", "display_set_brightness")]
+#[ignore = "needs avr-gcc"]
+fn a_search_finds_what_no_case_sends_and_its_steps_show_it(
+    #[case] name: &str,
+    #[case] steps: &str,
+    #[case] function: &str,
+) {
+    let folder = with_variant(name);
+    folder.run(&format!("{RUN} --sequences 0")).exits(1);
+    let findings = findings(&folder, "out");
+    let [finding] = &findings[..] else { panic!("{findings:#?}") };
+    assert!(finding["steps"].as_str().unwrap().contains(steps), "{finding:#}");
+    assert!(first_functions(finding).contains(&function), "{finding:#}");
+    let last_line = |firmware: &str| {
+        let line = format!("send --json --readback pins {firmware} {}", finding["steps"].as_str().unwrap());
+        folder.run(&line).exits(0).json_lines().pop().unwrap()
+    };
+    let (seen, right) = (last_line("--firmware f.elf"), last_line(""));
+    let light = |line: &Value| line["light"].as_f64().unwrap_or_default();
+    assert!(seen["digits"] != right["digits"] || light(&seen) < light(&right) / 2.0, "{seen} {right}");
+}

@@ -8,6 +8,8 @@ use crate::support::{Folder, assert_limits, broken_musts};
 
 fn skipped(report: &Value) -> Vec<(&str, &str)> {
     let clauses = report["clauses"].as_array().unwrap().iter().filter(|clause| clause["status"] != "pass");
+    // A HEX file names no variables.
+    let clauses = clauses.filter(|clause| clause["id"] != "hazard.out-of-bounds");
     clauses.map(|clause| (clause["id"].as_str().unwrap(), clause["reason"].as_str().unwrap())).collect()
 }
 

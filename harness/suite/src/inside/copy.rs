@@ -39,8 +39,17 @@ impl DisplayCopy {
         self.0.rig.probe().map(|probe| probe.counts())
     }
 
+    /// The places in the firmware's own source. Where that has lines, code without them came from a library.
     pub fn listing(&mut self) -> Result<Listing, RigFault> {
-        self.0.rig.probe().map(|probe| probe.listing().clone())
+        let mut listing = self.0.rig.probe()?.listing().clone();
+        listing.places.values_mut().for_each(|places| places.retain(|place| !place.is_library()));
+        let has_lines = listing.places.values().flatten().any(|place| place.line.is_some());
+        listing
+            .places
+            .values_mut()
+            .for_each(|places| places.retain(|place| place.line.is_some() || !has_lines));
+        listing.places.retain(|_, places| !places.is_empty());
+        Ok(listing)
     }
 
     /// Plays `ops` as far as they go, and gives their steps. An input that no case sends may lead the firmware

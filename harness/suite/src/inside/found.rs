@@ -26,7 +26,9 @@ pub(super) fn identity(hazard: &Hazard, listing: &Listing) -> (Clause, Option<St
             hazards::UNWRITTEN_MEMORY,
             match memory {
                 Memory::Variable(name) | Memory::Register(name) => Some(name),
-                Memory::Local(frame) => SourcePlace::of(frame, listing).and_then(|place| place.function),
+                Memory::Local(frame) => {
+                    listing.at(frame).first().and_then(|place| place.function.as_deref().map(String::from))
+                }
                 Memory::Address(_) => None,
             },
         ),
@@ -66,17 +68,8 @@ impl Found {
             }
             _ => false,
         });
-        let places = |address: u32| {
-            let own = listing.at(address).iter().filter(|place| !place.is_library());
-            own.map(move |place| SourcePlace::new(address, place))
-        };
-        let mut source: Vec<_> = self.backtrace.iter().copied().flat_map(places).take(MOST_PLACES).collect();
-        if source.is_empty() {
-            let any = |&address: &u32| {
-                SourcePlace::new(address, &listing.at(address).first().cloned().unwrap_or_default())
-            };
-            source.extend(self.backtrace.iter().take(MOST_PLACES).map(any));
-        }
+        let places = self.backtrace.iter().flat_map(|&address| SourcePlace::all(address, listing));
+        let source = places.take(MOST_PLACES).collect();
         Finding {
             key: self
                 .subject

@@ -6,10 +6,10 @@ use segcheck_driver::Stop;
 use segcheck_report::{Finding, SourcePlace, Trigger};
 use segcheck_rig::watch::{Activity, Peripheral};
 use segcheck_rig::{Player, Step, parse_steps};
-use segcheck_spec::{Bus, Command};
+use segcheck_spec::{Bus, Command, Family, hazards};
 
 use super::copy::{DisplayCopy, wait};
-use super::rank::{Evidence, rank};
+use super::rank::{Clues, rank};
 use super::workload::{loses_address, stores};
 use crate::tester::Tester;
 
@@ -17,10 +17,12 @@ const MOST_FINDINGS: usize = 10;
 const MOST_PLACES: usize = 5;
 /// Of longer steps only the end is watched.
 const MOST_WATCHED_MS: u64 = 8000;
-/// How far it clears code that it runs without the failure's own commands, at rest, or as the display boots.
-/// For one family of commands that passes, it is 1.
-const SURELY_CLEARED: f64 = 4.0;
-const BARELY_CLEARED: f64 = 0.5;
+/// How far it clears code that it runs in each kind of passing run. For a family of commands that pass, it is 1.
+const RUNS_AT_BOOT: f64 = 12.0;
+const RUNS_AT_BOOT_OF_FAILURE: f64 = 2.0;
+const RUNS_WITHOUT_TRIGGER: f64 = 4.0;
+/// The trigger's own family runs the faulty line as well, if it is a value in a table that is wrong.
+const RUNS_FOR_KIN: f64 = 0.5;
 
 /// Nothing here changes a verdict, so a fault only leaves a finding without its places.
 pub(crate) fn locate(tester: &Tester, findings: &mut [Finding]) {
@@ -41,8 +43,8 @@ pub(crate) fn locate(tester: &Tester, findings: &mut [Finding]) {
 
 fn places(tester: &Tester, finding: &Finding) -> Result<Vec<SourcePlace>, Stop> {
     let (known, steps) = (&*tester.known, parse_steps(&finding.steps).unwrap_or_default());
-    // A hazard has been caught at its own instruction. Only wear may have its cause elsewhere.
-    if !finding.source.is_empty() && finding.triggers.is_empty() {
+    // A hazard has been caught at its own instruction. Only wear and resets may have their cause elsewhere.
+    if !finding.source.is_empty() && finding.triggers.is_empty() && finding.clause != hazards::RESET.id {
         return Ok(Vec::new());
     }
     let triggers: BTreeSet<Command> = (finding.triggers.iter())
@@ -54,7 +56,7 @@ fn places(tester: &Tester, finding: &Finding) -> Result<Vec<SourcePlace>, Stop> 
     let failing = replay(tester, &booted, &steps)?;
     let restarts = steps.iter().any(|step| matches!(step, Step::Power | Step::Restart));
     let struck = failing.races.iter().filter(|race| race.was_struck).map(|race| race.address);
-    let mut evidence = Evidence {
+    let mut clues = Clues {
         caught: failing
             .hazards
             .iter()
@@ -66,22 +68,25 @@ fn places(tester: &Tester, finding: &Finding) -> Result<Vec<SourcePlace>, Stop> 
         peripherals: peripherals(tester, finding, restarts),
         passing: Vec::new(),
     };
-    evidence.failing.add(&boot.coverage);
-    evidence.passing.push((if restarts { BARELY_CLEARED } else { SURELY_CLEARED }, boot.coverage));
-    evidence.passing.push((SURELY_CLEARED, booted.try_out(&[wait(200)], known.quick)?.0.coverage));
+    clues.failing.add(&boot.coverage);
+    clues.passing.push((if restarts { RUNS_AT_BOOT_OF_FAILURE } else { RUNS_AT_BOOT }, boot.coverage));
+    clues.passing.push((RUNS_WITHOUT_TRIGGER, booted.try_out(&[wait(200)], known.quick)?.0.coverage));
 
-    // The same steps without the commands that set it off.
+    // The same steps without the kind of command that sets it off.
+    let is_kin = |family: &&Family| family.commands.iter().any(|command| triggers.contains(command));
+    let kin = known.spec().families.iter().filter(is_kin).flat_map(|family| &family.commands);
+    let kin: BTreeSet<_> = kin.chain(&triggers).collect();
     let without = |step: &Step| match step {
         Step::Bytes(bytes) => {
             let commands = known.protocol.commands(bytes).into_iter();
-            Step::Bytes(commands.filter(|command| !triggers.contains(command)).flatten().collect())
+            Step::Bytes(commands.filter(|command| !kin.contains(command)).flatten().collect())
         }
         other => other.clone(),
     };
     let mut neighbour: Vec<_> = steps.iter().map(without).collect();
     if neighbour != steps {
         neighbour.retain(|step| *step != Step::Bytes(Vec::new()) && *step != Step::Power);
-        evidence.passing.push((SURELY_CLEARED, replay(tester, &booted, &neighbour)?.coverage));
+        clues.passing.push((RUNS_WITHOUT_TRIGGER, replay(tester, &booted, &neighbour)?.coverage));
     }
     // Each family's commands that have not failed, on each bus that is not itself in doubt.
     let is_in_doubt = |bus: &Bus| triggers.is_empty() && finding.buses == [*bus] && known.buses.len() > 1;
@@ -92,14 +97,12 @@ fn places(tester: &Tester, finding: &Finding) -> Result<Vec<SourcePlace>, Stop> 
         let sound: Vec<_> = sound.filter(|command| !loses_address(known, command)).take(2).cloned().collect();
         let script = buses.iter().fold(known.script(), |script, &bus| script.send(bus, &sound));
         let ops = script.op(wait(if stores(known, family) { known.quick.waits.store_ms } else { 20 }));
-        // Its own family runs the faulty line as well, if it is a value in a table that is wrong.
-        let is_kin = family.commands.iter().any(|command| triggers.contains(command));
         if !sound.is_empty() {
             let coverage = booted.try_out(&ops, known.quick)?.0.coverage;
-            evidence.passing.push((if is_kin { BARELY_CLEARED } else { 1.0 }, coverage));
+            clues.passing.push((if is_kin(&family) { RUNS_FOR_KIN } else { 1.0 }, coverage));
         }
     }
-    Ok(rank(&evidence, &booted.listing()?))
+    Ok(rank(&clues, &booted.listing()?))
 }
 
 /// What the chip does as `steps` are played, with a wait in place of each look.
@@ -137,12 +140,7 @@ fn replay(tester: &Tester, booted: &DisplayCopy, steps: &[Step]) -> Result<Activ
 
 /// The peripherals that the finding's clause, or its one bus, is about.
 fn peripherals(tester: &Tester, finding: &Finding, restarts: bool) -> Vec<Peripheral> {
-    let lone_bus = match finding.buses[..] {
-        [bus] if tester.spec().buses.len() > 1 => Some(bus.id()),
-        _ => None,
-    };
-    let words = finding.clause.split(['.', '-']).chain(lone_bus).chain(restarts.then_some("stored"));
-    let about = words.filter_map(|word| match word {
+    let about = |word: &str| match word {
         "uart" | "baud" => Some(Peripheral::Uart),
         "spi" => Some(Peripheral::Spi),
         "i2c" | "address" => Some(Peripheral::I2c),
@@ -150,6 +148,12 @@ fn peripherals(tester: &Tester, finding: &Finding, restarts: bool) -> Vec<Periph
         "brightness" if !restarts => Some(Peripheral::Timer),
         "led" => Some(Peripheral::Port),
         _ => None,
-    });
-    about.collect()
+    };
+    let words = finding.clause.split(['.', '-']).chain(restarts.then_some("stored"));
+    match (Vec::from_iter(words.filter_map(about)), &finding.buses[..]) {
+        (named, [bus]) if named.is_empty() && tester.spec().buses.len() > 1 => {
+            Vec::from_iter(about(bus.id()))
+        }
+        (named, _) => named,
+    }
 }

@@ -21,8 +21,8 @@ const SETTLE_MS: u32 = 3000;
 const SLICE_MS: u32 = 1000;
 /// Enough to tell one cell from a ring of them.
 const MOST_WATCHED_SLICES: usize = 4;
-/// The commands of a round. Characters get enough to wrap a count of 256.
-const CHARACTERS: usize = 300;
+/// The commands of a round. Characters also get enough to wrap a count of 256.
+const CHARACTERS: [usize; 2] = [4, 300];
 const OTHER_COMMANDS: usize = 8;
 const REPEATS: usize = 2;
 
@@ -35,9 +35,11 @@ pub(super) fn check(tester: &Tester, idle_s: u32, listing: &Listing) -> Result<V
         known.spec().families.iter().partition(|family| !stores(known, family));
     let cycle =
         |commands: &[Command], count| commands.iter().cycle().take(count).cloned().collect::<Vec<_>>();
-    let text =
-        known.spec().characters(&Vec::from_iter(known.characters.iter().copied().cycle().take(CHARACTERS)));
-    let traffic = [text].into_iter().chain(plain.iter().map(|family| cycle(&family.edges, OTHER_COMMANDS)));
+    let text = |count| {
+        known.spec().characters(&Vec::from_iter(known.characters.iter().copied().cycle().take(count)))
+    };
+    let others = plain.iter().map(|family| cycle(&family.edges, OTHER_COMMANDS));
+    let traffic = CHARACTERS.map(text).into_iter().chain(others);
     found.extend(under(tester, &settled, hazards::WEAR_BY_TRAFFIC, traffic, Use::Traffic)?);
     // A command with no data, such as a factory reset, is no setting that a host would keep sending.
     let settings = storing.iter().filter_map(|family| family.edges.first());
@@ -106,10 +108,15 @@ fn under(
         let round = |bus: Bus| [send(bus, &commands), vec![wait(SETTLE_MS)]].concat();
         for &bus in &known.buses {
             let mut copy = settled.fork()?;
-            // The first round may store something new.
-            copy.play(&round(bus), pace);
+            if clause == hazards::WEAR_BY_REPEAT {
+                // The first time, the setting is new.
+                copy.play(&round(bus), pace);
+            }
             let primed = copy.fork()?;
-            let Some(count) = excess_writes(&mut copy, &round(bus), tester)? else { continue };
+            let Some(count) = excess_writes(&mut copy, &round(bus), tester)? else {
+                // A firmware parses every bus alike, so the others are tried only to list them.
+                if bus == known.primary() { break } else { continue }
+            };
             if found.is_none() {
                 let twice: Vec<Op> = [round(bus), round(bus)].concat();
                 let (activity, _) = primed.try_out(&twice, pace)?;

@@ -19,6 +19,8 @@ use crate::tester::Tester;
 const ROW_BYTES: usize = 8;
 /// How far after a comparison its branch may lie.
 const BRANCH_REACH_BYTES: u32 = 8;
+/// How far apart the comparisons of one word may lie: a constant is loaded between them.
+const WORD_STEP_BYTES: u32 = 4;
 /// The share of the budget's trials that may be judged, which costs looks.
 const TRIALS_PER_CASE: usize = 25;
 
@@ -76,6 +78,7 @@ pub(crate) fn search_magic_bytes(
                 if is_urgent { queue.push_front(next) } else { queue.push_back(next) }
             }
         }
+        words(activity.comparisons.iter().filter(is_new)).for_each(|word| queue.push_front(word));
         progress.extend(news);
         kept.push(row);
     }
@@ -119,6 +122,18 @@ impl Row {
             .map(|(at, byte)| with(at, byte.wrapping_add(wanted.wrapping_sub(seen))));
         shown.filter_map(|(at, _)| Some(with(at, drawn?.0))).chain(shifted).collect()
     }
+}
+
+/// Comparisons that follow each other with no branch between test a whole word at once, in either byte order.
+fn words<'a>(comparisons: impl Iterator<Item = &'a Comparison>) -> impl Iterator<Item = Row> {
+    let constants = Vec::from_iter(BTreeSet::from_iter(
+        comparisons.map(|comparison| (comparison.address, comparison.wanted)),
+    ));
+    let runs = constants.chunk_by(|one, next| (1..=WORD_STEP_BYTES).contains(&(next.0 - one.0)));
+    let words = runs.filter(|run| (2..=ROW_BYTES).contains(&run.len()));
+    let words: Vec<Vec<u8>> = words.map(|run| run.iter().map(|&(_, wanted)| wanted).collect()).collect();
+    let both_ways = words.into_iter().flat_map(|word| [word.iter().rev().copied().collect(), word]);
+    both_ways.map(|bytes: Vec<u8>| Row { changes: bytes.len(), end: bytes.len(), bytes })
 }
 
 fn signs(activity: &Activity) -> impl Iterator<Item = Progress> {

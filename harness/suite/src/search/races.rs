@@ -42,19 +42,20 @@ pub(crate) fn search_races(tester: &Tester, results: &mut Results) -> Result<(),
         let is_known = known.broken.contains(*command) || known.out_of_reach.contains(*command);
         !is_known && !loses_address(known, command)
     };
-    // The family that first ran into each race, until the race has its finding.
+    // The family that first ran into each race.
     let mut owners = BTreeMap::new();
     for (index, family) in known.spec().families.iter().enumerate() {
         for (turn, command) in family.edges.iter().filter(is_fair).take(COMMANDS).enumerate() {
             for race in search.races(command, 0)? {
                 // What every command runs is searched once. A setting's own race may harm only some values.
-                let is_own = *owners.entry(race.address).or_insert(Some(index)) == Some(index);
+                let is_own = *owners.entry(race.address).or_insert(index) == index;
                 if !is_own || (turn > 0 && !known.protocol.response(command).stores) {
                     continue;
                 }
                 if let Some(failure) = search.strike(command, &race)? {
-                    owners.insert(race.address, None);
+                    // Other commands may run copies of the same unguarded code, and it is one defect.
                     results.ledger.fail(failure);
+                    return Ok(());
                 }
             }
         }

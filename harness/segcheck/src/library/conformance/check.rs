@@ -25,7 +25,10 @@ pub(super) enum Check {
 impl Check {
     pub(super) fn all(protocol: &Protocol) -> Vec<Self> {
         let of_clause = |clause: &'static Clause| {
-            let can_fail = clause.level != Level::Info && !protocol.spec.inapplicable.contains_key(clause.id);
+            // Only the run can tell whether the firmware's file names its variables. `verdict` holds it to that clause.
+            let can_fail = clause.level != Level::Info
+                && *clause != hazards::OUT_OF_BOUNDS
+                && !protocol.spec.inapplicable.contains_key(clause.id);
             let is_on_any_bus = ON_ANY_BUS.contains(&clause.id)
                 || hazards::ALL.contains(clause)
                 || protocol.spec.on_any_bus.contains(&clause);
