@@ -24,7 +24,7 @@ pub(super) fn read(entries: &[u8], strings: &[u8], table: &mut Table) {
         let name = || CStr::from_bytes_until_nul(text).unwrap_or_default().to_string_lossy();
         let value = u64::from(u32::from_le_bytes([v0, v1, v2, v3]));
         match kind {
-            SOURCE if name().is_empty() || name().ends_with(['/', '\\']) => folder = name().into(),
+            SOURCE if name().ends_with(['/', '\\']) => folder = name().into(),
             SOURCE | INCLUDED_SOURCE => file = path_in(&folder, &name()).into(),
             // The linker leaves a function that it has dropped at address 0.
             FUNCTION if !name().is_empty() => (function, open_line) = ((value != 0).then_some(value), None),
