@@ -131,6 +131,14 @@ impl Knowledge {
         self.spec().brightness_levels.len().checked_sub(1).map(|rank| rank as u8)
     }
 
+    /// One whole update, which differs with `turn`: a clear, a character on each digit, and the points.
+    pub fn update(&self, turn: usize) -> Vec<Command> {
+        let (spec, digits) = (self.spec(), usize::from(self.spec().layout.digits));
+        let values: Vec<_> = self.characters.iter().copied().cycle().skip(turn).take(digits).collect();
+        let points = Leds::NONE.with_digit(turn % digits, 0x80);
+        [spec.blankings[0].clone(), spec.characters(&values), spec.draw(points)].concat()
+    }
+
     /// The commands for each setting of `wanted` that is not as `now`. The address comes first, since
     /// it may need a restart, which the brightness may not survive.
     pub fn setting_commands(&self, now: Settings, wanted: Settings) -> Vec<Command> {

@@ -25,6 +25,8 @@ pub enum Op {
     ReadLight,
     /// A step that the model does not see: a change of pace, or something unspecified.
     Raw(Step),
+    /// One transfer that the model does not see, and that the display may refuse.
+    Unchecked(Bus, Vec<u8>),
     /// Tells the model of a command that raw steps have sent.
     Assume(Command),
 }
@@ -41,7 +43,7 @@ impl Op {
     /// The bus that this sends on.
     pub fn bus(&self) -> Option<Bus> {
         match self {
-            Self::Send(bus, _) | Self::Burst(bus, _) => Some(*bus),
+            Self::Send(bus, _) | Self::Burst(bus, _) | Self::Unchecked(bus, _) => Some(*bus),
             Self::CheckNoAck(_) => Some(Bus::I2c),
             _ => None,
         }
@@ -54,7 +56,7 @@ impl Op {
 
     /// Does to the model's `state` what playing this does.
     pub(crate) fn apply(&self, protocol: &Protocol, state: &mut State) {
-        if self.needs_restart(state) || *self == Self::Power {
+        if self.needs_restart(state) || matches!(self, Self::Power | Self::Raw(Step::Restart)) {
             protocol.model.power_cycle(state);
         }
         let commands = match self {

@@ -2,6 +2,7 @@
 
 use std::ops::DerefMut;
 
+use segcheck_face::{Leds, MAX_DIGITS};
 use segcheck_rig::{Deadlines, Delivery, Observation, Player, Reading, Rig, RigFault, Step};
 use segcheck_spec::{Bus, Command, Response};
 
@@ -18,7 +19,7 @@ impl<R: DerefMut<Target: Rig>> Driver<R> {
     pub fn play(&mut self, ops: &[Op], pace: Pace) -> Result<Trial, RigFault> {
         let earlier = self.tracker.state.settings;
         let played = Playback::new(self, pace).play(ops);
-        let is_unchecked = |op: &Op| matches!(op, Op::ReadLeds | Op::Raw(Step::Bytes(_)));
+        let is_unchecked = |op: &Op| matches!(op, Op::ReadLeds | Op::Unchecked(..) | Op::Raw(Step::Bytes(_)));
         self.is_in_doubt |= !played.as_ref().is_ok_and(Trial::passed) || ops.iter().any(is_unchecked);
         if self.tracker.state.settings != earlier {
             self.earlier = earlier;
@@ -84,6 +85,7 @@ impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
     }
 
     fn play(mut self, ops: &[Op]) -> Result<Trial, RigFault> {
+        let resets_before = self.resets();
         for (index, op) in ops.iter().enumerate() {
             let continues = matches!((op, ops.get(index + 1)), (Op::Send(bus, sent), Some(Op::Send(next, command)))
                 if bus == next && self.has_room(*bus, sent.len() + command.len()));
@@ -97,7 +99,12 @@ impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
                 }
             }
         }
+        self.trial.resets = self.resets() - resets_before;
         Ok(self.trial)
+    }
+
+    fn resets(&mut self) -> u32 {
+        self.driver.rig.probe().map_or(0, |probe| probe.counts().resets())
     }
 
     fn has_room(&self, bus: Bus, bytes: usize) -> bool {
@@ -131,6 +138,10 @@ impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
                 self.trial.lights.push(light);
             }
             Op::Raw(step) => self.raw(step)?,
+            Op::Unchecked(bus, bytes) => {
+                self.choose(*bus)?;
+                self.step(Step::Bytes(bytes.clone()))?;
+            }
             Op::Assume(command) => drop(self.apply(command)),
         }
         Ok(())
@@ -330,7 +341,15 @@ impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
             unreachable!("a measurement gives light")
         };
         let levels = || leds.iter().map(|led| light.levels[led.index()]);
+        let of_digit = |position| leds & Leds::NONE.with_digit(position, 0x7f);
+        // Only whole digits can be compared.
+        let shape = (0..MAX_DIGITS).map(|position| of_digit(position).len()).max().unwrap_or_default();
+        let digit_light =
+            |leds: Leds| leds.iter().map(|led| light.levels[led.index()]).sum::<f32>() / shape as f32;
         Ok(MeanLight {
+            digits: std::array::from_fn(|position| {
+                Some(of_digit(position)).filter(|leds| shape > 0 && leds.len() == shape).map(digit_light)
+            }),
             mean: levels().sum::<f32>() / leds.len().max(1) as f32,
             least: levels().reduce(f32::min).unwrap_or_default(),
             resolution: light.resolution,

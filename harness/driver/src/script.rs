@@ -94,6 +94,12 @@ impl Script<'_> {
         send(bus, commands).into_iter().fold(self, Self::op)
     }
 
+    /// Sends commands in one transfer, with no gaps between their bytes.
+    pub fn gapless(self, bus: Bus, commands: Vec<Command>) -> Self {
+        let usual = Step::GapUs(self.known.patient.gap_us);
+        self.raw([Step::GapUs(0)]).op(Op::Burst(bus, commands)).raw([usual])
+    }
+
     /// Writes the characters with these values, from the cursor on.
     pub fn write(self, bus: Bus, values: &[u8]) -> Self {
         let commands = self.known.spec().characters(values);
@@ -210,6 +216,12 @@ impl Script<'_> {
     pub fn inspect_all(self, earlier: Settings) -> Self {
         let bus = self.known.primary();
         self.inspect(earlier).check_light(bus)
+    }
+
+    /// Checks every setting of a blank display, with one look and one measurement.
+    pub fn check_briefly(self) -> Self {
+        let bus = self.known.steadiest();
+        self.markers().check().check_light(bus)
     }
 
     /// Shows two characters in turn on every digit, and reads each.

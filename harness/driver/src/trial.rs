@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use segcheck_face::Leds;
+use segcheck_face::{Leds, MAX_DIGITS};
 use segcheck_rig::{Delivery, Step};
 use segcheck_spec::Clause;
 use serde::{Deserialize, Serialize};
@@ -66,6 +66,8 @@ impl Mismatch {
 pub struct MeanLight {
     /// Their mean.
     pub mean: f32,
+    /// The mean of the segments of each digit that has as many lit as any.
+    pub digits: [Option<f32>; MAX_DIGITS],
     /// That of the dimmest.
     pub least: f32,
     /// The smallest relative difference that the rig can tell.
@@ -91,6 +93,8 @@ pub struct Trial {
     pub longest_stretch: Option<Duration>,
     /// Why the firmware stopped, if it did and the rig knows.
     pub halt: Option<String>,
+    /// How often the chip reset itself, if the rig can tell.
+    pub resets: u32,
 }
 
 impl Trial {

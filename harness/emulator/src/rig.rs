@@ -198,6 +198,11 @@ impl Probe for EmulatedRig {
         self.if_emulated(hz)
     }
 
+    fn first_change_ms(&mut self, ms: u32) -> Result<Option<u32>, RigFault> {
+        let change_ms = readback::first_change_ms(&mut self.display, ms);
+        self.if_emulated(change_ms)
+    }
+
     fn record_wires(&mut self) {
         self.display.start_trace();
     }

@@ -1,11 +1,12 @@
 //! What `report.json` holds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use segcheck_rig::{Deadlines, Description};
 use segcheck_spec::{Bus, Level};
 use serde::{Deserialize, Serialize};
 
+use crate::symptom_kind::SymptomKind;
 use crate::{Inside, Judgement, Limits, SourcePlace, Waiver};
 
 /// The outcome of a run.
@@ -40,6 +41,8 @@ pub enum Status {
 pub enum Profile {
     /// All of them.
     Full,
+    /// Those, with far more tries and a far longer uptime, for a nightly run.
+    Deep,
     /// A sample that fits the time and EEPROM budgets of real hardware.
     Bench,
 }
@@ -49,6 +52,7 @@ impl Profile {
     pub const fn usual_sequences(self) -> u32 {
         match self {
             Self::Full => 12,
+            Self::Deep => 48,
             Self::Bench => 3,
         }
     }
@@ -57,6 +61,7 @@ impl Profile {
     pub const fn id(self) -> &'static str {
         match self {
             Self::Full => "full",
+            Self::Deep => "deep",
             Self::Bench => "bench",
         }
     }
@@ -231,6 +236,9 @@ pub struct Finding {
     /// Where in the firmware to look, the likeliest place first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub source: Vec<SourcePlace>,
+    /// The ways in which it was seen to show. A report of 0.1.0 does not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symptoms: Option<BTreeSet<SymptomKind>>,
     /// The waiver that excuses it, or the last of those that do so together. [`Report::judge`] sets it.
     pub waiver: Option<Waiver>,
     /// Pictures and traces, which are written as files of their own.

@@ -3,7 +3,7 @@
 use segcheck_spec::{Bus, Level, common};
 
 use crate::words::{self, count};
-use crate::{Change, Diff, Extent, Finding, FindingChange, Report, Status, margins, triggers};
+use crate::{Change, Diff, Extent, Finding, FindingChange, Report, Status, SymptomKind, margins, triggers};
 
 impl Report {
     /// Whether this report says anything of a device that follows `spec`. The error is a phrase about the report.
@@ -97,7 +97,16 @@ fn growth(before: &Finding, after: &Finding) -> Option<String> {
     let commands = triggers::phrase(after.triggers.iter().filter(|t| !before.triggers.contains(t)));
     let buses: Vec<_> = after.buses.iter().copied().filter(|bus| !before.buses.contains(bus)).collect();
     let is_dead_bus = Bus::ALL.iter().any(|&bus| common::works(bus).id == after.clause);
-    if !commands.is_empty() {
+    // A report that names no symptoms has had the same ones only if its steps ended the same way.
+    let is_same_end = (&before.steps, &before.observed) == (&after.steps, &after.observed);
+    let is_new = |kind: &&SymptomKind| {
+        before.symptoms.as_ref().map_or(kind.is_grave() && !is_same_end, |known| !known.contains(kind))
+    };
+    let symptoms: Vec<_> =
+        after.symptoms.iter().flatten().filter(is_new).map(SymptomKind::to_string).collect();
+    if !symptoms.is_empty() {
+        Some(format!("It has a new symptom: {}.", symptoms.join(", ")))
+    } else if !commands.is_empty() {
         Some(format!("It is now also set off by {commands}."))
     } else if !buses.is_empty() && (!after.triggers.is_empty() || is_dead_bus) {
         Some(format!("It now also shows on {}.", words::buses(&buses)))

@@ -38,6 +38,8 @@ impl Extent {
             only.map(|prefix| format!("only {prefix}")),
             shard.map(|(index, count)| format!("shard {index} of {count}")),
             is_sample.then(|| "a sample of the cases".to_owned()),
+            (self.profile == Profile::Full && other.profile == Profile::Deep)
+                .then(|| "not the deep profile".to_owned()),
             sequences.map(|count| format!("{count} of {wanted} random sequences")),
             (!unwired.is_empty()).then(|| format!("no {}", buses(&unwired))),
         ];

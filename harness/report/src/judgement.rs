@@ -4,6 +4,8 @@ use chrono::NaiveDate as Date;
 use segcheck_spec::{Bus, Level};
 use serde::{Deserialize, Serialize};
 
+use crate::symptom_kind::SymptomKind;
+
 /// What a verdict rests on.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -55,6 +57,9 @@ pub struct Waiver {
     pub steps: Option<String>,
     /// The only commands that may set the finding off, as ranges such as `79 04-ff`.
     pub triggers: Option<Vec<String>>,
+    /// The only ways in which the finding may show.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symptoms: Option<Vec<SymptomKind>>,
     /// Why the defect is accepted.
     pub reason: String,
     /// The last day on which the waiver holds.

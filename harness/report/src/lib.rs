@@ -16,6 +16,7 @@ mod options;
 mod render;
 mod sentences;
 mod symptom;
+mod symptom_kind;
 mod triggers;
 mod waivers;
 mod words;
@@ -31,7 +32,9 @@ pub use judge::Gate;
 pub use judgement::{Change, Diff, FindingChange, Judgement, LimitChange, Waiver, WaiverStatus, WaiverUse};
 pub use limits::{BaudWindow, BrightnessPoint, ByteRate, I2cLimit, Limits, SpiLimit, Timings, TransferLimit};
 pub use sentences::{
-    Account, Behaviour, Doubt, Hint, PowerLoss, Skip, Use, Wear, hazard_summary, on_one_bus, traffic_method,
+    Account, Behaviour, Doubt, Hint, PowerLoss, Skip, Upset, Use, Wear, hazard_summary, on_one_bus,
+    traffic_method,
 };
-pub use symptom::{CurveFlaw, Seen, Symptom, Trigger};
+pub use symptom::{Abuse, Aftermath, CurveFlaw, Seen, Stress, Symptom, Trigger};
+pub use symptom_kind::SymptomKind;
 pub use waivers::Waivers;

@@ -5,11 +5,12 @@ use std::str::FromStr;
 
 use segcheck_driver::Mismatch;
 use segcheck_face::{Layout, Led, Leds, MAX_DIGITS};
-use segcheck_rig::{Step, parse_steps};
+use segcheck_rig::{Link, Step, parse_steps};
 use segcheck_spec::{Aspect, Bus, Command, When};
 use serde::{Deserialize, Serialize};
 
 use crate::data::Shown;
+use crate::symptom_kind::SymptomKind;
 
 /// One thing that is enough to set a defect off. It is written as `79 04`, `power` or `digit 2, segment B`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -95,9 +96,87 @@ pub enum Symptom {
     FaultyLeds { seen: Vec<Leds>, stuck: Leds, faulty: Leds },
     /// The light of the brightness command `higher` is wrong beside that of `lower`.
     WrongLight { lower: Command, higher: Command, flaw: CurveFlaw },
+    /// The digit at `dimmest` gives less light than that at `brightest`, both counted from 0.
+    DimDigit { dimmest: u8, brightest: u8 },
+    /// Commands that work when they are tried politely fail under this.
+    Stress(Stress),
     /// A shard of version 0.1.0 has only a label, which is equal for failures that look alike.
     #[serde(untagged)]
     Labelled(String),
+}
+
+impl Symptom {
+    /// What a waiver or a baseline must know of it, as it was `seen`.
+    pub fn kinds(&self, seen: Option<&Seen>) -> Vec<SymptomKind> {
+        let (mut kinds, none) = (Vec::new(), Aftermath::default());
+        if let Self::LeavesWrong { aspect, .. } | Self::ChangesWhileIdle(aspect) = self {
+            kinds.push(match aspect {
+                Aspect::Digits | Aspect::Marks | Aspect::Cursor | Aspect::NextByte => SymptomKind::Leds,
+                Aspect::Brightness => SymptomKind::Brightness,
+                Aspect::Baud => SymptomKind::BaudRate,
+                Aspect::Address => SymptomKind::Address,
+                Aspect::Reply => SymptomKind::Reply,
+                Aspect::Unresponsive => SymptomKind::Unresponsive,
+            });
+        }
+        let aftermath = if let Some(Seen::Check { aftermath, .. }) = seen { aftermath } else { &none };
+        // The clauses of these say themselves that a bus is dead.
+        let is_news = !matches!(self, Self::Dead | Self::BusIgnored(_));
+        kinds.extend((is_news && !aftermath.dead_buses.is_empty()).then_some(SymptomKind::DeadBus));
+        kinds.extend((is_news && aftermath.halt.is_some()).then_some(SymptomKind::Hang));
+        kinds.extend((aftermath.resets > 0).then_some(SymptomKind::Reset));
+        kinds
+    }
+}
+
+/// Repetition, time or abuse.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "each variant's line names its fields")]
+pub enum Stress {
+    /// Update `number` on `bus` was the first that was not shown.
+    Update { bus: Bus, number: u32 },
+    /// A sweep lost bytes of a short burst at a promised clock.
+    Sweep,
+    /// `bus` stays dead after `abuse`.
+    Abuse { bus: Bus, abuse: Abuse },
+    /// At this uptime the display goes wrong, or a setting is not stored.
+    Uptime { uptime_ms: u32, under_traffic: bool, is_storing: bool },
+    /// Characters that follow `command` keep it from being stored.
+    Traffic { command: Command },
+    /// Save `number` is lost, or loses another setting.
+    Save { number: u32 },
+    /// Power that is cut `after_ms` after `command` loses another setting.
+    PowerCut { command: Command, after_ms: u32 },
+}
+
+/// What a careless master does to a bus.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "each has its words in `sentences`")]
+pub enum Abuse {
+    Flood,
+    FloodWhileStoring,
+    LongTransfer,
+    CutCommand,
+    CutByte,
+    WrongBaud(u32),
+    Break,
+    Noise,
+    Read,
+    NoStop,
+    Repeated,
+}
+
+/// What a failure leaves of the display.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Aftermath {
+    /// Why the firmware had stopped, if the rig knows.
+    pub halt: Option<String>,
+    /// How often the chip reset itself, if the rig knows.
+    pub resets: u32,
+    /// The buses that obey at no rate or address.
+    pub dead_buses: Vec<Bus>,
+    /// Where a bus obeys that does not where it should.
+    pub moved_to: Vec<Link>,
 }
 
 /// What is wrong with the light of a higher brightness level.
@@ -116,8 +195,8 @@ pub enum CurveFlaw {
 #[serde(untagged)]
 #[expect(missing_docs, reason = "each variant's line names its fields")]
 pub enum Seen {
-    /// The check that failed, and why the firmware had stopped, if the rig knows.
-    Check { mismatch: Mismatch, halt: Option<String> },
+    /// The check that failed, and what that left.
+    Check { mismatch: Mismatch, aftermath: Aftermath },
     /// A shard of version 0.1.0 has it in the words and figures of a finding.
     Worded { summary: String, expected: Shown, observed: Shown },
 }

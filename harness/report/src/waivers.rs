@@ -9,7 +9,7 @@ use segcheck_spec::{Bus, Clause, Level};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
-use crate::{Date, Finding, Judgement, Waiver, triggers};
+use crate::{Date, Finding, Judgement, SymptomKind, Waiver, triggers};
 
 const FORMAT: u32 = 1;
 
@@ -23,7 +23,11 @@ impl Waiver {
             finding.triggers.is_empty() == allowed.is_empty()
                 && finding.triggers.iter().all(|trigger| allowed.contains(trigger))
         };
+        let allows = |kind: &SymptomKind| {
+            self.symptoms.as_ref().map_or(!kind.is_grave(), |named| named.contains(kind))
+        };
         self.clause == finding.clause
+            && finding.symptoms.iter().flatten().all(allows)
             && self.bus.is_none_or(|bus| finding.buses.contains(&bus))
             && self.steps.as_ref().is_none_or(|steps| parse_steps(steps) == parse_steps(&finding.steps))
             && self.triggers.as_ref().is_none_or(allows_triggers)
@@ -44,6 +48,8 @@ impl Finding {
         if !self.triggers.is_empty() {
             lines.push(format!("triggers = {}", Value::from(triggers::abridge(&self.triggers))));
         }
+        let symptoms: Vec<_> = self.symptoms.iter().flatten().map(SymptomKind::to_string).collect();
+        lines.extend((!symptoms.is_empty()).then(|| format!("symptoms = {}", Value::from(symptoms))));
         lines.push("reason = \"\"".to_owned());
         lines.join("\n")
     }
@@ -91,6 +97,7 @@ struct Entry {
     bus: Option<Spanned<String>>,
     steps: Option<Spanned<String>>,
     triggers: Option<Vec<Spanned<String>>>,
+    symptoms: Option<Vec<Spanned<String>>>,
     reason: Spanned<String>,
     expires: Option<Spanned<Value>>,
 }
@@ -107,6 +114,10 @@ impl Entry {
             bus: self.bus.map(|name| at(&name, |name| bus(name))).transpose()?,
             steps: self.steps.map(|text| at(&text, |text| steps(text))).transpose()?,
             triggers: self.triggers.map(all_triggers).transpose()?,
+            symptoms: self
+                .symptoms
+                .map(|list| list.iter().map(|name| at(name, |name| symptom(name))).collect())
+                .transpose()?,
             reason: at(&self.reason, |text| reason(text))?,
             expires: self.expires.map(|value| at(&value, date)).transpose()?,
         })
@@ -150,6 +161,13 @@ fn trigger(text: &str) -> Result<String, String> {
         )
     })?;
     Ok(triggers::abridge(&commands).concat())
+}
+
+fn symptom(name: &str) -> Result<SymptomKind, String> {
+    let kind = SymptomKind::NAMES.into_iter().find(|(_, own)| own.eq_ignore_ascii_case(name.trim()));
+    let names = SymptomKind::NAMES.map(|(_, name)| name).join(", ");
+    kind.map(|(kind, _)| kind)
+        .ok_or_else(|| format!("unknown symptom `{}`; there are {names}", name.escape_debug()))
 }
 
 fn reason(text: &str) -> Result<String, String> {

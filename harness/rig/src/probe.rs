@@ -18,6 +18,9 @@ pub trait Probe {
     /// Lets `time` pass and gives how often the LEDs were refreshed, if any of them pulsed.
     fn refresh_hz(&mut self, time: Duration) -> Result<Option<f64>, RigFault>;
 
+    /// Lets `ms` pass, watching without a break, and gives how long the same LEDs stayed lit if they changed.
+    fn first_change_ms(&mut self, ms: u32) -> Result<Option<u32>, RigFault>;
+
     /// Starts to record the wires.
     fn record_wires(&mut self);
 

@@ -7,7 +7,6 @@ use segcheck_spec::Bus;
 
 use crate::{Disturbance, Stretching};
 
-const LONGEST_WAIT_MS: u32 = 600_000;
 const MOST_STEPS: usize = 100_000;
 
 /// One thing done to a display.
@@ -45,6 +44,11 @@ pub enum Step {
     Measure,
     /// A disturbance on a wire.
     Disturb(Disturbance),
+}
+
+impl Step {
+    /// The longest pause that one step may be.
+    pub const LONGEST_WAIT_MS: u32 = 600_000;
 }
 
 /// A word that is no step.
@@ -98,7 +102,7 @@ fn parse_word(word: &str) -> Result<Step, String> {
         ("i2c", _) => Step::Address(number(0..=0x7f)? as u8),
         ("i2c-hz", _) => Step::I2cHz(number(1000..=5_000_000)?),
         ("gap", _) => Step::GapUs(number(0..=10_000_000)?),
-        ("wait", _) => Step::WaitMs(number(0..=LONGEST_WAIT_MS)?),
+        ("wait", _) => Step::WaitMs(number(0..=Step::LONGEST_WAIT_MS)?),
         ("wait-ns", _) => Step::WaitNs(number(0..=1_000_000_000)?),
         ("read", _) => Step::Read(number(1..=255)? as u8),
         ("break", _) => Step::Disturb(Disturbance::Break(number(1..=10_000)?)),

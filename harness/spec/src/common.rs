@@ -8,6 +8,9 @@ use crate::{Bus, Clause};
 /// The source of a figure that no vendor's document gives.
 const OURS: &str = "segcheck's default; the documents give no figure";
 
+/// The clock of [`I2C_FAST_MODE`].
+pub const I2C_FAST_MODE_HZ: u32 = 400_000;
+
 pub const EACH_LED: Clause =
     must("segments.each-led", "", "Each LED lights when it is told to, and only then.");
 pub const SHOWS_IN_TIME: Clause = must("glyph.shows-in-time", OURS, "A change shows within the deadline.");
@@ -40,6 +43,54 @@ pub const SPI_FULL_SPEED: Clause =
 pub const I2C_FAST_MODE: Clause = must("i2c.fast-mode", "", "Characters and commands are obeyed at 400 kHz.");
 pub const I2C_OWN_ADDRESS: Clause =
     must("i2c.own-address-only", "", "No address but the display's own is acknowledged.");
+pub const UART_EVERY_UPDATE: Clause = must(
+    "uart.every-update",
+    OURS,
+    "No update at the promised pace is lost on UART, at whatever moment it comes.",
+);
+pub const SPI_EVERY_UPDATE: Clause = must(
+    "spi.every-update",
+    OURS,
+    "No update at the promised pace is lost on SPI, at whatever moment it comes.",
+);
+pub const I2C_EVERY_UPDATE: Clause = must(
+    "i2c.every-update",
+    OURS,
+    "No update at the promised pace is lost on I2C, at whatever moment it comes.",
+);
+pub const UART_RECOVERS: Clause = must(
+    "uart.recovers",
+    OURS,
+    "After a flood, a wrong rate, a break or a cut command, UART is obeyed again with no power cycle.",
+);
+pub const SPI_RECOVERS: Clause =
+    must("spi.recovers", OURS, "After a flood or a cut transfer, SPI is obeyed again with no power cycle.");
+pub const I2C_RECOVERS: Clause = must(
+    "i2c.recovers",
+    OURS,
+    "After a flood, a cut transfer or a read that nothing asked for, I2C is obeyed again with no power cycle.",
+);
+pub const UPTIME_OBEYS: Clause = must(
+    "uptime.obeys",
+    OURS,
+    "Every bus is obeyed within the deadline at any uptime, idle or under traffic.",
+);
+pub const UPTIME_STORES: Clause =
+    must("uptime.stores", OURS, "A setting is stored within the deadline at any uptime.");
+pub const STORES_UNDER_TRAFFIC: Clause = must(
+    "storage.under-traffic",
+    OURS,
+    "A setting is stored within the deadline while characters keep coming.",
+);
+pub const MANY_SAVES: Clause =
+    must("storage.many-saves", OURS, "A setting is stored however many were stored before it.");
+pub const POWER_LOSS: Clause = should(
+    "storage.power-loss",
+    OURS,
+    "Power that is lost while one setting is stored leaves the others as they were.",
+);
+pub const EVEN_DIGITS: Clause =
+    should("segments.even", OURS, "No digit is dimmer than another that shows the same.");
 pub const UNSPECIFIED_BYTES: Clause =
     info("framing.unspecified-bytes", "What bytes with no documented meaning do.");
 pub const SPLIT_COMMAND: Clause = info(
@@ -71,6 +122,24 @@ pub const fn works(bus: Bus) -> Clause {
         Bus::Uart => UART_WORKS,
         Bus::Spi => SPI_WORKS,
         Bus::I2c => I2C_WORKS,
+    }
+}
+
+/// The clause that `bus` loses no update at the functional pace.
+pub const fn every_update(bus: Bus) -> Clause {
+    match bus {
+        Bus::Uart => UART_EVERY_UPDATE,
+        Bus::Spi => SPI_EVERY_UPDATE,
+        Bus::I2c => I2C_EVERY_UPDATE,
+    }
+}
+
+/// The clause that `bus` is obeyed again after abuse.
+pub const fn recovers(bus: Bus) -> Clause {
+    match bus {
+        Bus::Uart => UART_RECOVERS,
+        Bus::Spi => SPI_RECOVERS,
+        Bus::I2c => I2C_RECOVERS,
     }
 }
 

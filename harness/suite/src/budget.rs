@@ -2,6 +2,8 @@
 
 use segcheck_report::Profile;
 
+use crate::edge_search::Effort;
+
 pub(crate) struct Budget {
     /// No trial starts after this many commands that write EEPROM.
     pub eeprom_writes: u64,
@@ -33,6 +35,23 @@ pub(crate) struct Budget {
     pub diagnoses_of_a_kind: usize,
     /// How many ops may be played to shorten one failure.
     pub shrink_ops: usize,
+    /// How many updates each bus must show at its promised speed, and how many different ones there are.
+    pub updates: u32,
+    pub kinds_of_update: usize,
+    /// How long a display is left on.
+    pub uptime_ms: u32,
+    /// How often each setting is stored.
+    pub saves: u32,
+    /// The trials of a baud window.
+    pub baud_windows: Effort,
+    /// The bytes that are sent at each clock inside a limit, and at the limit.
+    pub clock_bytes: [u32; 2],
+    /// How many steps a clock limit stays below clocks that fail only now and then.
+    pub clock_guard_steps: usize,
+    /// The trials of a sustained byte rate, the length of each, and the step between rates.
+    pub streams: Effort,
+    pub stream_bytes: u32,
+    pub stream_step_percent: f64,
     /// What looking inside the chip may cost, if it is done at all.
     pub watch: Option<WatchBudget>,
 }
@@ -47,6 +66,34 @@ pub(crate) struct WatchBudget {
     pub magic_trials: usize,
     pub race_trials: usize,
 }
+
+/// A step beyond an edge, a byte fails at about one phase of the receiver's samples in 13. So edges are sharp, and
+/// need no guard. But a firmware may skip a garbled command with its data, which only the last burst before a look
+/// shows, so there are many looks.
+const BAUD_WINDOWS: Effort = Effort {
+    scan_stride: 10,
+    inside_stride: 3,
+    scan_trials: 1,
+    inside_trials: 5,
+    limit_trials: 160,
+    trials_per_look: 4,
+    tries: 4,
+    guard_steps: 0,
+};
+const BENCH_BAUD_WINDOWS: Effort =
+    Effort { inside_stride: 5, inside_trials: 4, limit_trials: 40, scan_trials: 4, tries: 2, ..BAUD_WINDOWS };
+/// A stream that loses many bytes still ends on the right digit now and then, so each has a look of its own.
+const STREAMS: Effort = Effort {
+    scan_stride: 16,
+    inside_stride: 16,
+    scan_trials: 1,
+    inside_trials: 2,
+    limit_trials: 16,
+    trials_per_look: 1,
+    tries: 1,
+    guard_steps: 1,
+};
+const BENCH_STREAMS: Effort = Effort { scan_stride: 6, inside_stride: 6, limit_trials: 8, ..STREAMS };
 
 const FULL: Budget = Budget {
     eeprom_writes: u64::MAX,
@@ -74,6 +121,34 @@ const FULL: Budget = Budget {
         magic_trials: 1000,
         race_trials: 1000,
     }),
+    updates: 3000,
+    kinds_of_update: 8,
+    uptime_ms: 300_000,
+    // Past the wrap of an 8-bit count.
+    saves: 270,
+    baud_windows: BAUD_WINDOWS,
+    clock_bytes: [256, 8192],
+    clock_guard_steps: 2,
+    streams: STREAMS,
+    stream_bytes: 1000,
+    stream_step_percent: 10.0,
+};
+
+const DEEP: Budget = Budget {
+    sequence_commands: [3000, 15_000],
+    updates: 100_000,
+    // Past the 72 minutes of a 32-bit count of microseconds.
+    uptime_ms: 4_500_000,
+    // Past a ring of cells that fills a whole EEPROM.
+    saves: 2100,
+    watch: Some(WatchBudget {
+        watched_instructions: 500_000_000,
+        fast_instructions: 2_000_000_000,
+        idle_s: [590, 590],
+        magic_trials: 20_000,
+        race_trials: 20_000,
+    }),
+    ..FULL
 };
 
 const BENCH: Budget = Budget {
@@ -94,12 +169,23 @@ const BENCH: Budget = Budget {
     diagnoses_of_a_kind: 1,
     shrink_ops: 150,
     watch: None,
+    updates: 12,
+    kinds_of_update: 2,
+    uptime_ms: 0,
+    saves: 0,
+    baud_windows: BENCH_BAUD_WINDOWS,
+    clock_bytes: [128, 2048],
+    clock_guard_steps: 4,
+    streams: BENCH_STREAMS,
+    stream_bytes: 200,
+    stream_step_percent: 50.0,
 };
 
 impl Budget {
     pub(crate) const fn of(profile: Profile) -> &'static Self {
         match profile {
             Profile::Full => &FULL,
+            Profile::Deep => &DEEP,
             Profile::Bench => &BENCH,
         }
     }

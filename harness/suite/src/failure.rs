@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use segcheck_driver::{Mismatch, Op, Trial};
 use segcheck_face::{Leds, MAX_DIGITS};
-use segcheck_report::{Evidence, Seen, Symptom, Trigger};
+use segcheck_report::{Aftermath, Evidence, Seen, Symptom, SymptomKind, Trigger};
 use segcheck_rig::Step;
 use segcheck_spec::{Aspect, Bus, Clause};
 use serde::{Deserialize, Serialize};
@@ -94,6 +94,16 @@ impl Failure {
         }
     }
 
+    /// What a waiver or a baseline must know of it.
+    pub(crate) fn kinds(&self) -> Vec<SymptomKind> {
+        self.symptom.kinds(self.reproduction.as_ref().map(|steps| &steps.seen))
+    }
+
+    /// Whether it took repetition, time or abuse.
+    pub(crate) fn is_of_stress(&self) -> bool {
+        matches!(self.symptom, Symptom::Stress(_))
+    }
+
     /// Its steps, if no single command gives it.
     pub(crate) fn sequence(&self) -> Option<&Reproduction> {
         self.reproduction.as_ref().filter(|_| self.trigger.is_none() && self.is_diagnosed)
@@ -118,13 +128,24 @@ impl Reproduction {
         let power = trial.steps.contains(&Step::Power).then_some(Trigger::Power);
         let commands =
             ops.iter().filter_map(Op::command).cloned().map(Trigger::Command).chain(power).collect();
-        let seen = Seen::Check { mismatch, halt: trial.halt };
+        let seen = Seen::Check {
+            mismatch,
+            aftermath: Aftermath { halt: trial.halt, resets: trial.resets, ..Aftermath::default() },
+        };
         Self { steps: trial.steps, seen, is_repeatable: true, commands, evidence }
     }
 
     /// The same for what was seen once, and did not come back.
     pub(crate) fn seen_once(ops: &[Op], trial: Trial, mismatch: Mismatch) -> Self {
         Self { is_repeatable: false, ..Self::new(ops, trial, Evidence::default(), mismatch) }
+    }
+
+    /// The same, with the buses that it leaves dead or elsewhere.
+    pub(crate) fn leaving(mut self, Aftermath { dead_buses, moved_to, .. }: Aftermath) -> Self {
+        if let Seen::Check { aftermath, .. } = &mut self.seen {
+            (aftermath.dead_buses, aftermath.moved_to) = (dead_buses, moved_to);
+        }
+        self
     }
 
     pub(crate) fn is_long(&self) -> bool {

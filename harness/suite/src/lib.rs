@@ -8,7 +8,9 @@
 mod budget;
 mod cases;
 mod diagnosis;
+mod edge_search;
 mod empty_report;
+mod endurance;
 mod failure;
 mod findings;
 mod inside;
@@ -25,6 +27,7 @@ mod survey;
 mod tester;
 pub mod traffic;
 mod traffic_report;
+mod unspecified;
 
 pub use empty_report::not_run;
 pub use merge::merge;

@@ -2,14 +2,17 @@
 
 use segcheck_driver::{DIMMER, Knowledge, Op, Script, Stop, Trial};
 use segcheck_face::Leds;
-use segcheck_report::{Behaviour, Observation, PowerLoss, Skip};
-use segcheck_rig::{Disturbance, Step, format_steps};
+use segcheck_report::{Behaviour, PowerLoss, Skip};
+use segcheck_rig::{Disturbance, Step};
 use segcheck_spec::{Bus, Clause, Settings, common};
 
 use crate::options::Options;
 use crate::results::Results;
 use crate::starts::Start;
 use crate::tester::Tester;
+
+/// Firmware that goes back to its default rate on a break at start-up takes some seconds to make sure of it.
+const LONG_BREAK_MS: u32 = 9000;
 
 struct Observer<'a> {
     tester: &'a Tester<'a>,
@@ -58,9 +61,7 @@ impl<'a> Observer<'a> {
     }
 
     fn record(&mut self, bus: Bus, behaviour: Behaviour, trial: &Trial) {
-        self.results.ledger.case(&self.clause, &[bus], None);
-        let (summary, steps) = (behaviour.summary(self.known.spec().layout), format_steps(&trial.steps));
-        self.results.observations.push(Observation { clause: self.clause.id.into(), summary, steps });
+        self.results.observe(self.known.spec(), &self.clause, bus, behaviour, trial);
     }
 
     /// Plays `ops`, and records what `conclude` makes of their trial.
@@ -181,7 +182,7 @@ impl<'a> Observer<'a> {
 
     fn disturbed_start(&mut self) -> Result<(), Stop> {
         let (known, waits) = (self.known, self.known.patient.waits);
-        for disturbance in [Disturbance::Break(waits.ready_ms + 1000), Disturbance::Noise(waits.ready_ms)] {
+        for disturbance in [Disturbance::Break(LONG_BREAK_MS), Disturbance::Noise(waits.ready_ms)] {
             let stored = known.script().settings(Settings { baud: Some(19200), ..Settings::default() });
             let steps = [
                 Step::WaitMs(waits.store_ms),

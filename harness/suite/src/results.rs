@@ -1,6 +1,9 @@
 //! What a part of a run has found out.
 
-use segcheck_report::{Hint, Inside, Limits, Observation};
+use segcheck_driver::Trial;
+use segcheck_report::{Behaviour, Hint, Inside, Limits, Observation};
+use segcheck_rig::format_steps;
+use segcheck_spec::{Bus, Clause, Spec};
 
 use crate::ledger::Ledger;
 
@@ -15,6 +18,20 @@ pub(crate) struct Results {
 }
 
 impl Results {
+    /// Notes a case of `clause` that is only recorded, or that held in a way worth telling.
+    pub(crate) fn observe(
+        &mut self,
+        spec: &Spec,
+        clause: &Clause,
+        bus: Bus,
+        behaviour: Behaviour,
+        trial: &Trial,
+    ) {
+        self.ledger.case(clause, &[bus], None);
+        let (summary, steps) = (behaviour.summary(spec.layout), format_steps(&trial.steps));
+        self.observations.push(Observation { clause: clause.id.into(), summary, steps });
+    }
+
     /// Adds the figures of another part, in an order that does not depend on who measured what.
     pub(crate) fn add_measurements(&mut self, theirs: Limits, observations: Vec<Observation>) {
         let ours = &mut self.limits;

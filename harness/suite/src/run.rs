@@ -7,12 +7,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use segcheck_driver::{Driver, Stop};
 use segcheck_report::{Profile, Report, Skip, Trigger};
 use segcheck_rig::{Rig, RigFault};
-use segcheck_spec::{Aspect, Bus, Clause, Command, Level, Protocol, common};
+use segcheck_spec::{Aspect, Bus, Clause, Command, Level, Protocol, Settings, common};
 
 use crate::budget::Budget;
-use crate::cases::{Case, Generator, Runner, run_sequence};
+use crate::cases::{Case, Generator, Runner, check_evenness, run_sequence};
 use crate::diagnosis::command_codes;
 use crate::empty_report::empty_report;
+use crate::endurance::{Check, checks};
 use crate::failure::Failure;
 use crate::findings::conclude;
 use crate::inside::{check_hazards, locate};
@@ -24,15 +25,19 @@ use crate::search::{search_magic_bytes, search_races};
 use crate::starts::{Start, Starts};
 use crate::survey::survey;
 use crate::tester::Tester;
+use crate::unspecified::sweep_unspecified;
 
 /// A part of a run that depends on no other part of its stage.
 enum Job<'a> {
     Cases(Vec<Case<'a>>),
     Sequence(u32),
+    Endurance(Check, &'a Start),
+    Evenness(Settings),
     Observations,
     Hazards,
     MagicBytes,
     Races,
+    UnspecifiedBytes(&'a Start),
     Sweep(Sweep),
 }
 
@@ -89,12 +94,20 @@ impl Run<'_> {
         self.count_possible(tester, &Generator { budget: Budget::of(Profile::Full), ..generator });
         let sweeps = limits::sweeps(tester, options, &mut self.results.limits.not_measured);
         let sequences = (0..options.sequence_count()).filter(|_| options.cases && options.only.is_none());
+        let (checks, background) = (checks(tester, options, &mut self.results.ledger), &backgrounds[0]);
+        let is_wanted = |clause: Clause| tester.spec().own(clause).is_some() && options.wants(clause.id);
+        let sweeps_bytes = is_wanted(common::UNSPECIFIED_BYTES)
+            && tester.abilities().fork
+            && tester.budget.may_risk_the_unit;
         let jobs = (generator.other_cases().into_iter().map(Job::Cases))
             .chain(sequences.map(Job::Sequence))
             .chain(
                 [Job::MagicBytes, Job::Races].into_iter().filter(|_| options.cases && options.only.is_none()),
             )
             .chain([Job::Observations, Job::Hazards])
+            .chain(checks.into_iter().map(|check| Job::Endurance(check, background)))
+            .chain(is_wanted(common::EVEN_DIGITS).then_some(Job::Evenness(background.settings)))
+            .chain(sweeps_bytes.then_some(Job::UnspecifiedBytes(background)))
             .chain(sweeps.into_iter().map(Job::Sweep));
         let is_ours = |number: u32| options.shard.is_none_or(|(index, count)| number % count == index - 1);
         self.stage(
@@ -236,8 +249,11 @@ impl Job<'_> {
             Self::Hazards => check_hazards(tester, options, results)?,
             Self::MagicBytes => search_magic_bytes(tester, options, results)?,
             Self::Races => search_races(tester, results)?,
+            Self::Endurance(check, background) => check.run(tester, background, options.seed, results)?,
+            Self::Evenness(settings) => check_evenness(tester, *settings, &mut results.ledger)?,
+            Self::UnspecifiedBytes(background) => sweep_unspecified(tester, background, results)?,
             Self::Observations => observe(tester, options, results)?,
-            Self::Sweep(sweep) => sweep.run(tester, options, &mut results.limits)?,
+            Self::Sweep(sweep) => sweep.run(tester, results)?,
         }
         Ok(Vec::new())
     }

@@ -133,6 +133,16 @@ impl<'a> Tester<'a> {
         Ok(None)
     }
 
+    /// Steps that show how `ops` fail, if they do.
+    pub(crate) fn show_failure(&self, ops: &[Op]) -> Result<Option<Reproduction>, Stop> {
+        self.show(ops, |trial| trial.mismatch().cloned())
+    }
+
+    /// Plays `ops`, which begin with a blanking, as `segcheck send` would.
+    pub(crate) fn fresh_trial(&self, ops: &[Op]) -> Result<Trial, Stop> {
+        self.starts.at(&self.known, None, |driver| driver.play(ops, self.known.patient))
+    }
+
     /// Blanks a new display on the bus of the first op and plays `ops`, recording the wires and the last frame.
     /// From the very state that `segcheck send` starts in, even a defect that hangs on timing shows again. The
     /// index of a failure counts from the first of `ops`.

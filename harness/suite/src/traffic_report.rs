@@ -88,7 +88,8 @@ fn keep_what_it_found(report: &mut Report, recorded: Report) {
 
 /// The finding for `cause`, which shows on this `line` of the recording.
 fn finding(recording: &Replay, cause: &Cause, line: usize) -> Finding {
-    let (clause, seen) = (cause.clause, Seen::Check { mismatch: cause.mismatch.clone(), halt: None });
+    let (clause, seen) =
+        (cause.clause, Seen::Check { mismatch: cause.mismatch.clone(), aftermath: Default::default() });
     let account =
         Account::of(recording.description().layout, clause.rule, &cause.symptom, &seen, true).on_line(line);
     let triggers: Vec<_> = cause.triggers.iter().map(ToString::to_string).collect();
@@ -110,6 +111,7 @@ fn finding(recording: &Replay, cause: &Cause, line: usize) -> Finding {
         triggers,
         source: Vec::new(),
         waiver: None,
+        symptoms: None,
         evidence: Evidence {
             picture_jpeg: recording.frame_at(line).map(|frame| frame.jpeg),
             wires_vcd: None,

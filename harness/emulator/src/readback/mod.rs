@@ -8,6 +8,7 @@ use segcheck_rig::{Light, Reading, RigFault};
 
 use crate::simulation::Simulation;
 pub(crate) use camera::{CalibratedCamera, SharedCalibration};
+pub(crate) use pins::first_change_ms;
 pub(crate) use refresh::refresh_hz;
 
 /// What reads the LEDs. Reading takes the unit's time.

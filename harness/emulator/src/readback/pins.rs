@@ -28,6 +28,14 @@ pub(super) fn look(display: &mut Simulation) -> Reading {
     Reading { lit: windows[0] - changing, changing }
 }
 
+/// Lets `ms` pass, and gives when the first window began that shows other LEDs than the one before it.
+pub(crate) fn first_change_ms(display: &mut Simulation, ms: u32) -> Option<u32> {
+    let window_ms = (SHORT_WINDOW_NS / 1_000_000) as u32;
+    let seen: Vec<_> = (0..ms / window_ms).map(|_| lit_during(display, SHORT_WINDOW_NS)).collect();
+    display.pulses(u64::from(ms % window_ms) * 1_000_000, |_| {});
+    seen.windows(2).position(|pair| pair[0] != pair[1]).map(|index| (index as u32 + 1) * window_ms)
+}
+
 /// Weighs time with a Hann window, so that it does not matter where in a refresh the measurement ends.
 pub(super) fn measure(display: &mut Simulation) -> Light {
     let levels = mean_light(display, MEASURE_NS, |part| part - (TAU * part).sin() / TAU);

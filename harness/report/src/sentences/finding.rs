@@ -2,12 +2,13 @@
 
 use segcheck_driver::Mismatch;
 use segcheck_face::{Layout, Led, Leds, spell};
-use segcheck_rig::{Delivery, Step};
+use segcheck_rig::{Delivery, Link, Step};
 use segcheck_spec::{Aspect, Bus, When};
 
 use super::leds::faulty_leds;
 use crate::data::Shown;
-use crate::symptom::{CurveFlaw, Seen, Symptom};
+use crate::symptom::{Abuse, Aftermath, CurveFlaw, Seen, Stress, Symptom};
+use crate::words::buses;
 
 /// More wrong LEDs than this are not named one by one.
 const MOST_NAMED_LEDS: usize = 3;
@@ -25,22 +26,25 @@ pub struct Account {
 impl Account {
     /// `symptom`, which breaks `rule`, as it was `seen` on a display with `layout`.
     pub fn of(layout: Layout, rule: &str, symptom: &Symptom, seen: &Seen, is_repeatable: bool) -> Self {
-        let (mismatch, halt) = match seen.clone() {
-            Seen::Check { mismatch, halt } => (mismatch, halt),
+        let (mismatch, aftermath) = match seen.clone() {
+            Seen::Check { mismatch, aftermath } => (mismatch, aftermath),
             Seen::Worded { summary, expected, observed } => return Self { summary, expected, observed },
         };
         let lead = lead(layout, rule.trim_end_matches('.'), symptom);
         let lead = if is_repeatable { lead } else { format!("{lead}, though not every time") };
-        let halt = halt.map(|cause| format!(" The emulator says: {cause}")).unwrap_or_default();
+        let left = left_behind(symptom, aftermath);
         let summary = match (symptom, &mismatch) {
             (Symptom::FaultyLeds { .. }, _) => format!("{lead}."),
-            (Symptom::WrongLight { .. }, Mismatch::Light { expected, measured }) => {
+            (
+                Symptom::WrongLight { .. } | Symptom::DimDigit { .. },
+                Mismatch::Light { expected, measured },
+            ) => {
                 format!(
                     "{lead}: it gives {:.0}% of its light.",
                     100.0 * measured / expected.max(f32::MIN_POSITIVE)
                 )
             }
-            _ => format!("{lead}: {}.{halt}", describe(layout, &mismatch)),
+            _ => format!("{lead}: {}.{left}", describe(layout, &mismatch)),
         };
         let (expected, observed) = figures(layout, mismatch);
         Self { summary, expected, observed }
@@ -91,6 +95,10 @@ fn lead(layout: Layout, rule: &str, symptom: &Symptom) -> String {
             format!("{deadline_ms} ms after power-up {bus} is not obeyed")
         }
         Symptom::FaultyLeds { seen, stuck, faulty } => faulty_leds(layout, seen, *stuck, *faulty),
+        Symptom::DimDigit { dimmest, brightest } => {
+            format!("Digit {} is dimmer than digit {}", dimmest + 1, brightest + 1)
+        }
+        Symptom::Stress(stress) => under(stress),
         Symptom::WrongLight { lower, higher, flaw } => {
             let relation = match flaw {
                 CurveFlaw::Flat => "is not brighter than",
@@ -100,6 +108,61 @@ fn lead(layout: Layout, rule: &str, symptom: &Symptom) -> String {
             format!("{} {relation} {}", hex(higher), hex(lower))
         }
     }
+}
+
+fn under(stress: &Stress) -> String {
+    match *stress {
+        Stress::Update { bus, number } => {
+            format!("An update on {bus} at the promised speed is lost at some moments, first in try {number}")
+        }
+        Stress::Sweep => {
+            "A burst no longer than an update is lost at some moments, at a promised clock".into()
+        }
+        Stress::Abuse { bus, abuse } => {
+            let abuse = match abuse {
+                Abuse::Flood => "a flood of characters",
+                Abuse::FloodWhileStoring => "a flood of characters straight after two settings",
+                Abuse::LongTransfer => "a long transfer",
+                Abuse::CutCommand => "a command that is cut short",
+                Abuse::CutByte => "a byte that is cut short",
+                Abuse::WrongBaud(baud) => &format!("bytes at {baud} baud"),
+                Abuse::Break => "a break",
+                Abuse::Noise => "noise",
+                Abuse::Read => "a read that nothing asked for",
+                Abuse::NoStop => "a transfer with no stop",
+                Abuse::Repeated => "several floods and cut transfers",
+            };
+            format!("After {abuse} {bus} is not obeyed again")
+        }
+        Stress::Uptime { uptime_ms, under_traffic, is_storing } => {
+            let what = if is_storing { "a setting is not stored" } else { "the display goes wrong" };
+            let load = if under_traffic { "under traffic" } else { "idle" };
+            format!("{:.1} s after power-up, {load}, {what}", f64::from(uptime_ms) / 1000.0)
+        }
+        Stress::Traffic { ref command } => {
+            format!("While characters keep coming {} is not stored", hex(command))
+        }
+        Stress::Save { number } => format!("After save number {number} and a power cycle a setting is wrong"),
+        Stress::PowerCut { ref command, after_ms } => {
+            format!("Power that is lost {after_ms} ms after {} spoils another setting", hex(command))
+        }
+    }
+}
+
+/// Each sentence has a space before it.
+fn left_behind(symptom: &Symptom, Aftermath { halt, resets, dead_buses, moved_to }: Aftermath) -> String {
+    let moved = moved_to.into_iter().filter_map(|link| match link {
+        Link::Uart { baud } => Some(format!(" It listens at {baud} baud.")),
+        Link::I2c { address, .. } => Some(format!(" It answers at address {address:#04x}.")),
+        Link::Spi { .. } => None,
+    });
+    let is_news = !dead_buses.is_empty() && !matches!(symptom, Symptom::Dead | Symptom::BusIgnored(_));
+    let others = [
+        is_news.then(|| format!(" After that nothing is obeyed on {}.", buses(&dead_buses))),
+        (resets > 0).then(|| " The chip has reset itself.".into()),
+        halt.map(|cause| format!(" The emulator says: {cause}")),
+    ];
+    moved.chain(others.into_iter().flatten()).collect()
 }
 
 fn wrong(aspect: Aspect) -> &'static str {

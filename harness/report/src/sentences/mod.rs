@@ -8,5 +8,5 @@ mod recording;
 
 pub use finding::{Account, on_one_bus};
 pub use hazard::{Use, Wear, hazard_summary};
-pub use notes::{Behaviour, Hint, PowerLoss, Skip};
+pub use notes::{Behaviour, Hint, PowerLoss, Skip, Upset};
 pub use recording::{Doubt, traffic_method};

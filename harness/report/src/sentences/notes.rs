@@ -18,10 +18,12 @@ pub enum Skip {
     RigLacksDisturbance,
     RigLacksProbe,
     NoSymbols,
+    RigLacksCopies,
     RigResolves(f32),
     RunEnded,
     BusIsDead(Bus),
     NoLight,
+    NothingStored,
     OtherShard,
     NotInProfile,
     NotReached,
@@ -43,6 +45,8 @@ impl fmt::Display for Skip {
             Self::RigResolves(share) => {
                 return write!(f, "the rig resolves {:.0}% of light, and this needs 10%", share * 100.0);
             }
+            Self::RigLacksCopies => "the rig cannot copy a display, as an emulator can",
+            Self::NothingStored => "no setting was seen to be stored and checked",
             Self::RunEnded => "the run ended before it",
             Self::BusIsDead(bus) => return write!(f, "{bus} does not work"),
             Self::NoLight => "the light of the brightness levels could not be measured",
@@ -91,6 +95,14 @@ pub enum PowerLoss {
     Brightness,
 }
 
+/// What a byte that no document explains does to a display.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Upset {
+    Hang,
+    Reset,
+    Setting,
+}
+
 /// What a display does where nothing is promised. `shown` is `None` if a transfer was refused.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Behaviour {
@@ -104,6 +116,9 @@ pub enum Behaviour {
     CutByte { works: bool },
     NoStop { works: bool },
     AfterNoStop { works: bool },
+    Upsets { upset: Upset, bytes: Vec<u8> },
+    NoUpset { bytes: usize },
+    NoLoss { bus: Bus, updates: u32 },
 }
 
 impl Behaviour {
@@ -149,8 +164,31 @@ impl Behaviour {
             }
             Self::DisturbedStart { disturbance, works } => format!(
                 "After {} on RX during start-up, the stored baud rate {}.",
-                either(matches!(disturbance, Disturbance::Break(_)), "a break", "noise"),
+                match disturbance {
+                    Disturbance::Break(ms) => format!("a break of {ms} ms"),
+                    Disturbance::Noise(ms) => format!("{ms} ms of noise"),
+                    other => Step::Disturb(other).to_string(),
+                },
                 either(works, "still works", "does not work")
+            ),
+            Self::Upsets { upset, ref bytes } => {
+                let effect = match upset {
+                    Upset::Hang => "the display hangs: no bus is obeyed",
+                    Upset::Reset => "the chip resets itself",
+                    Upset::Setting => "a setting has changed, or a bus is not obeyed",
+                };
+                let bytes: Vec<_> = bytes.iter().map(|&byte| Step::Bytes(vec![byte]).to_string()).collect();
+                format!("After the unspecified byte {} {effect}.", crate::triggers::phrase(&bytes))
+            }
+            Self::NoUpset { bytes } => {
+                format!(
+                    "None of the {bytes} unspecified bytes hangs the display, resets it or changes a setting."
+                )
+            }
+            // With no failure in n tries, a rate above 3 in n is ruled out at 95%.
+            Self::NoLoss { bus, updates } => format!(
+                "All {updates} updates on {bus} were shown, which rules out a loss of more than 1 in {} at 95%.",
+                updates / 3
             ),
             Self::CutByte { works } => format!(
                 "After chip select rises in mid-byte, the next transfer {}.",

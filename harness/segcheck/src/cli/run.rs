@@ -16,6 +16,7 @@ use super::exit::{Error, Exit, warn};
 use super::gate::{GateArgs, check_baseline, deliver};
 use super::recording::{MOST_SEQUENCES, RecordedRun, VERSION, save_result};
 
+const PROFILES: [Profile; 3] = [Profile::Full, Profile::Deep, Profile::Bench];
 const MOST_SHARDS: u32 = 1000;
 
 #[derive(Debug, clap::Args)]
@@ -28,7 +29,7 @@ pub struct Args {
     /// The seed of the random sequences
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// How many random sequences to run [default: 12, or 3 in the bench profile]
+    /// How many random sequences to run [default: 12; 48 in the deep profile, 3 in the bench profile]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_SEQUENCES)))]
     sequences: Option<u32>,
     /// Fail on a broken `should` too
@@ -37,8 +38,8 @@ pub struct Args {
     /// Run only part I of N, counted from 1; `segcheck merge` joins the reports
     #[arg(long, value_name = "I/N", value_parser = parse_shard)]
     shard: Option<(u32, u32)>,
-    /// Every case, or a sample for real hardware [default: full in the emulator, bench on hardware]
-    #[arg(long, value_parser = PossibleValuesParser::new(["full", "bench"]).map(|name| if name == "full" { Profile::Full } else { Profile::Bench }))]
+    /// Every case; those and far longer checks, for a nightly run; or a sample for real hardware [default: full in the emulator, bench on hardware]
+    #[arg(long, value_parser = PossibleValuesParser::new(PROFILES.map(Profile::id)).map(|name| PROFILES.into_iter().find(|profile| profile.id() == name).unwrap_or(Profile::Full)))]
     profile: Option<Profile>,
     /// Save the bus traffic and the camera's frames in this folder, for `segcheck replay`
     #[arg(long, value_name = "DIR")]

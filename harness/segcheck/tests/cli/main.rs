@@ -4,6 +4,7 @@ mod bad_input;
 #[cfg(target_os = "linux")]
 mod docs;
 mod emulate;
+mod endurance;
 mod false_passes;
 mod gate;
 #[cfg(target_os = "linux")]

@@ -36,6 +36,7 @@ clauses! {
     LIMIT_ALONE = must("cursor.limit-alone", LIMIT,
         "Setting the limit leaves what is written alone, and a position below the limit too.");
     _ = common::EACH_LED.stated_in(RAW);
+    _ = common::EVEN_DIGITS;
     RAW_SET = must("segments.set", RAW,
         "0x80 plus a digit's position sets that digit from the next byte, whatever its value: A is bit 0, G bit 6 and the point bit 7.");
     RAW_ALONE = must("segments.no-side-effects", RAW,
@@ -51,8 +52,11 @@ clauses! {
     QUERY_ALONE = must("query.no-side-effects", READS, "A read changes nothing.");
     _ = common::UNSPECIFIED_BYTES;
     _ = common::SPLIT_COMMAND;
+    _ = common::UPTIME_OBEYS;
     _ = common::I2C_WORKS.stated_in(CHART);
     _ = common::I2C_READY;
+    _ = common::I2C_EVERY_UPDATE;
+    _ = common::I2C_RECOVERS;
     _ = common::I2C_OWN_ADDRESS.stated_in(CHART);
     _ = common::I2C_NO_STOP;
 }

@@ -64,6 +64,7 @@ clauses! {
     _ = common::BYTES_AFTER_BRIGHTNESS;
     _ = common::POWER_LOST_STORING;
     _ = common::EACH_LED.stated_in(SEGMENTS);
+    _ = common::EVEN_DIGITS;
     SEGMENTS_SET = must("segments.set", SEGMENTS,
         "0x7B to 0x7E set segments A to G of digit 1 to 4 from bits 0 to 6, and touch no other digit.");
     SEGMENTS_TOP_BIT = must("segments.points-untouched", SEGMENTS,
@@ -92,15 +93,25 @@ clauses! {
     _ = common::DATA_BYTES.stated_in(OVERVIEW);
     _ = common::UNSPECIFIED_BYTES;
     _ = common::SPLIT_COMMAND;
+    _ = common::UPTIME_OBEYS;
+    _ = common::UPTIME_STORES;
+    _ = common::STORES_UNDER_TRAFFIC;
+    _ = common::MANY_SAVES;
+    _ = common::POWER_LOSS;
     _ = common::UART_WORKS.stated_in(INTERFACES);
     _ = common::UART_READY;
+    _ = common::UART_EVERY_UPDATE;
+    _ = common::UART_RECOVERS;
     _ = common::UART_START_UP;
     _ = common::SPI_WORKS.stated_in(INTERFACES);
     _ = common::SPI_READY;
+    _ = common::SPI_RECOVERS;
     _ = common::SPI_FULL_SPEED.stated_in(INTERFACES);
     _ = common::SPI_CUT_BYTE;
     _ = common::I2C_WORKS.stated_in(INTERFACES);
     _ = common::I2C_READY;
+    _ = common::I2C_EVERY_UPDATE;
+    _ = common::I2C_RECOVERS;
     _ = common::I2C_FAST_MODE.stated_in(INTERFACES);
     _ = common::I2C_OWN_ADDRESS.stated_in(INTERFACES);
     _ = common::I2C_NO_STOP;

@@ -17,7 +17,7 @@ const SPI: &str = "Datasheet, SPI Communications";
 clauses! {
     GLYPH_HEX = must("glyph.hex-values", CHARACTERS, "Bytes 0x00 to 0x0F in a packet show their hex digit.");
     GLYPH_ASCII = must("glyph.ascii", CHARACTERS,
-        "The ASCII digits, and the letters and signs that the datasheet lists, show their character.");
+        "The ASCII digits, and the letters and kinds that the datasheet lists, show their character.");
     GLYPH_BLANK = must("glyph.blank", CHARACTERS, "0x78 in a packet blanks its digit.");
     GLYPH_USUAL_SHAPE = should("glyph.usual-shape", CHARACTERS,
         "6 and 9 have tails, and 7 has no segment F.");
@@ -58,6 +58,7 @@ clauses! {
     _ = common::BYTES_AFTER_BRIGHTNESS;
     _ = common::POWER_LOST_STORING;
     _ = common::EACH_LED.stated_in(SEGMENTS);
+    _ = common::EVEN_DIGITS;
     SEGMENTS_SET = must("segments.set", SEGMENTS,
         "0x7B to 0x7E set segments A to G of digit 1 to 4 from bits 0 to 6, and touch no other digit.");
     SEGMENTS_TOP_BIT = must("segments.points-untouched", SEGMENTS,
@@ -75,10 +76,19 @@ clauses! {
     _ = common::DATA_BYTES.worded(COMMANDS, "A data byte other than 0x76 is data, and never a command.");
     _ = common::UNSPECIFIED_BYTES;
     _ = common::SPLIT_COMMAND;
+    _ = common::UPTIME_OBEYS;
+    _ = common::UPTIME_STORES;
+    _ = common::STORES_UNDER_TRAFFIC;
+    _ = common::MANY_SAVES;
+    _ = common::POWER_LOSS;
     _ = common::UART_WORKS.stated_in(UART);
     _ = common::UART_READY;
+    _ = common::UART_EVERY_UPDATE;
+    _ = common::UART_RECOVERS;
     _ = common::UART_START_UP;
     _ = common::SPI_WORKS.stated_in(SPI);
     _ = common::SPI_READY;
+    _ = common::SPI_EVERY_UPDATE;
+    _ = common::SPI_RECOVERS;
     _ = common::SPI_CUT_BYTE;
 }

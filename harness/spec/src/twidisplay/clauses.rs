@@ -58,6 +58,7 @@ clauses! {
     SCROLL_ALONE = must("scroll.no-side-effects", MODE,
         "0x83 takes one data byte, and leaves what is shown and the settings alone.");
     _ = common::EACH_LED.stated_in(CUSTOM);
+    _ = common::EVEN_DIGITS;
     CUSTOM_SHAPE = must("segments.custom", CUSTOM,
         "0x84 shows a character with segment A from bit 7, down to G from bit 1.");
     CUSTOM_DOT = must("segments.custom-dot", CUSTOM,
@@ -100,8 +101,14 @@ clauses! {
         "0x86, and bytes from 0x8C up, take no data byte and change nothing.");
     _ = common::UNSPECIFIED_BYTES;
     _ = common::SPLIT_COMMAND;
+    _ = common::UPTIME_OBEYS;
+    _ = common::UPTIME_STORES;
+    _ = common::STORES_UNDER_TRAFFIC;
+    _ = common::MANY_SAVES;
     _ = common::I2C_WORKS.stated_in(OVERVIEW);
     _ = common::I2C_READY;
+    _ = common::I2C_EVERY_UPDATE;
+    _ = common::I2C_RECOVERS;
     _ = common::I2C_OWN_ADDRESS.stated_in(OVERVIEW);
     _ = common::I2C_NO_STOP;
 }

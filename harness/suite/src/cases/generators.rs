@@ -1,7 +1,6 @@
 //! Makes the cases: each command with each value, each pair, the worked examples, and each bus's own rules.
 
 use segcheck_driver::{Knowledge, Op, send};
-use segcheck_face::Leds;
 use segcheck_rig::{Abilities, Step};
 use segcheck_spec::{Bus, Command, Family, common};
 
@@ -13,7 +12,6 @@ use crate::starts::Start;
 const PASSES: usize = 3;
 /// A family with no more commands than this tries each from every background.
 const SMALL_FAMILY: usize = 128;
-const I2C_FAST_MODE_HZ: u32 = 400_000;
 
 /// Cases come in groups. The cases of one run in order, and groups may run side by side.
 #[derive(Clone, Copy)]
@@ -235,34 +233,30 @@ impl<'a> Generator<'a> {
         };
         for (turn, start) in self.backgrounds.iter().enumerate() {
             if known.has(Bus::Spi) {
-                let gap = |gap_us| Op::Raw(Step::GapUs(gap_us));
-                let subject = vec![gap(0), Op::Burst(Bus::Spi, self.update(turn)), gap(known.patient.gap_us)];
-                add(common::SPI_FULL_SPEED, start, subject);
+                add(common::SPI_FULL_SPEED, start, known.script().gapless(Bus::Spi, known.update(turn)).ops);
             }
             if known.has(Bus::I2c) && self.abilities.i2c_tuning {
-                let clock = vec![Op::Raw(Step::I2cHz(I2C_FAST_MODE_HZ))];
-                add(common::I2C_FAST_MODE, start, [clock, send(Bus::I2c, &self.update(turn))].concat());
+                let clock = vec![Op::Raw(Step::I2cHz(common::I2C_FAST_MODE_HZ))];
+                add(common::I2C_FAST_MODE, start, [clock, send(Bus::I2c, &known.update(turn))].concat());
             }
         }
-        if let Some(address) = self.blank.settings.address.filter(|_| known.has(Bus::I2c)) {
+        // A stored address reaches the chip by another road than the factory's.
+        let starts =
+            [self.blank].into_iter().chain(self.backgrounds.first().filter(|_| !self.budget.is_sparing));
+        for (start, address) in
+            starts.filter_map(|start| Some((start, start.settings.address?))).filter(|_| known.has(Bus::I2c))
+        {
             // A real bus may have other devices on it, so there only the next address is tried.
             let is_tried =
                 |&other: &u8| other != address && (self.budget.may_risk_the_unit || other == address ^ 1);
+            // The general call comes last, since it is the likeliest to be taken on purpose.
             add(
                 common::I2C_OWN_ADDRESS,
-                self.blank,
-                (1..0x80).filter(is_tried).map(Op::CheckNoAck).collect(),
+                start,
+                (1..0x80).chain([0]).filter(is_tried).map(Op::CheckNoAck).collect(),
             );
         }
         cases.retain(|case| case.clause.is_some());
         cases
-    }
-
-    /// One whole update: a clear, a character on each digit, and the points.
-    fn update(&self, turn: usize) -> Vec<Command> {
-        let (spec, digits) = (self.known.spec(), usize::from(self.known.spec().layout.digits));
-        let values: Vec<_> = self.known.characters.iter().copied().cycle().skip(turn).take(digits).collect();
-        let points = Leds::NONE.with_digit(turn % digits, 0x80);
-        [spec.blankings[0].clone(), spec.characters(&values), spec.draw(points)].concat()
     }
 }

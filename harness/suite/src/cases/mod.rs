@@ -1,11 +1,13 @@
 //! The functional cases. All come from what a [`Spec`](segcheck_spec::Spec) says.
 
 mod case;
+mod evenness;
 mod generators;
 mod runner;
 mod sequences;
 
 pub(crate) use case::Case;
+pub(crate) use evenness::check_evenness;
 pub(crate) use generators::Generator;
 pub(crate) use runner::Runner;
 pub(crate) use sequences::run_sequence;

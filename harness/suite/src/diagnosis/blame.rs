@@ -6,6 +6,7 @@ use segcheck_driver::{Knowledge, Mismatch, Op, Stop};
 use segcheck_report::{Symptom, Trigger};
 use segcheck_spec::{Aspect, Bus, Clause, Command, Level, When, common};
 
+use super::aftermath::aftermath;
 use super::diagnoser::Diagnoser;
 use super::examine::{Culprit, Deviation, evident_aspect};
 use super::framing::{changes, command_codes};
@@ -165,7 +166,15 @@ impl Diagnoser<'_> {
         let symptom = symptom_of(&command_codes(&known.protocol), clause, &command, aspect, when);
         let (failure, wrong_leds) =
             (traced_failure(known, clause, &command, symptom), failing.mismatch.wrong_leds());
+        let done = failing.core.iter().rposition(|op| *op == Op::Power).map_or(1, |index| index + 1);
+        let done = [&failing.setup, &failing.core[..done.min(failing.core.len())]].concat();
         let (buses, steps) = self.reproduce(failing)?;
+        let mut left = aftermath(self.tester, &done, &known.buses)?;
+        // Any other command may have taken the flush for its data.
+        left.moved_to.retain(|link| {
+            matches!((aspect, link.bus()), (Aspect::Baud, Bus::Uart) | (Aspect::Address, Bus::I2c))
+        });
+        let steps = steps.leaving(left);
         let trigger = failure.trigger.clone().filter(|_| is_alone);
         Ok(Failure { trigger, wrong_leds, buses, reproduction: Some(steps), ..failure })
     }

@@ -2,11 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use segcheck_report::{Symptom, Trigger};
+use segcheck_report::{Stress, Symptom, Trigger};
 use segcheck_spec::{Aspect, common};
 
 use crate::failure::{Failure, Reproduction, kind_of};
 use crate::ledger::Ledger;
+
+/// Uptimes are tried at most this far apart, so one defect may first show at either of two.
+const SAME_UPTIME_MS: u32 = 11_000;
 
 /// What the relation between two failures depends on, besides themselves.
 pub(super) struct Context<'a> {
@@ -50,6 +53,9 @@ impl<'a> Context<'a> {
         let codes = &self.command_codes;
         let is_repeatable =
             |failure: &Failure| failure.reproduction.as_ref().map(|steps| steps.is_repeatable);
+        let is_long = |failure: &Failure| {
+            failure.reproduction.as_ref().is_some_and(|steps| steps.is_long() || !steps.is_repeatable)
+        };
         let sends_it = |trigger: &Trigger| {
             let is_itself = effect.trigger == cause.trigger && effect.clause == cause.clause;
             effect.sequence().is_some_and(|steps| steps.commands.contains(trigger))
@@ -69,6 +75,7 @@ impl<'a> Context<'a> {
         // What cannot be shown again is reported only if nothing else can.
         let is_surer = || {
             effect.trigger.is_none()
+                && !effect.is_of_stress()
                 && (is_repeatable(cause), is_repeatable(effect)) == (Some(true), Some(false))
         };
         let is_plainer_than = |sequence: &Reproduction| match (&cause.trigger, &cause.symptom) {
@@ -83,10 +90,30 @@ impl<'a> Context<'a> {
                 sequence.is_long() || !needs.is_empty() && needs.is_subset(&effect.kinds_of_command(codes))
             }
         };
+        // A check that takes long meets whatever a count or a clock does to the display meanwhile.
+        let is_met_again = || match (&cause.symptom, &effect.symptom) {
+            (Symptom::ChangesWhileIdle(_), Symptom::Stress(Stress::Uptime { .. })) => true,
+            (
+                Symptom::Stress(Stress::Uptime { uptime_ms, .. }),
+                Symptom::Stress(Stress::Uptime { uptime_ms: theirs, .. }),
+            ) => uptime_ms.abs_diff(*theirs) <= SAME_UPTIME_MS || is_long(effect),
+            (Symptom::ChangesWhileIdle(_) | Symptom::Stress(Stress::Uptime { .. }), Symptom::Stress(_)) => {
+                is_long(effect)
+            }
+            // No other check hurries SPI.
+            (_, Symptom::Stress(_)) => {
+                is_long(effect)
+                    && cause.trigger.is_none()
+                    && cause.clause != common::SPI_FULL_SPEED.id
+                    && (is_long(cause) || matches!(cause.symptom, Symptom::Stress(Stress::Update { .. })))
+            }
+            _ => false,
+        };
         let is_same_defect = || {
             shares_its_command()
                 || is_misread_data()
                 || is_surer()
+                || is_met_again()
                 || effect.sequence().is_some_and(is_plainer_than)
         };
         (cause.trigger.as_ref().is_some_and(sends_it) || is_same_defect() && self.is_must(effect))
@@ -102,7 +129,10 @@ impl<'a> Context<'a> {
             alone.iter().any(|cause| self.explains(cause, effect) && !self.explains(effect, cause))
         };
         others.sort_by_cached_key(|failure| {
-            failure.reproduction.as_ref().map(|steps| (!steps.is_repeatable, steps.length()))
+            failure
+                .reproduction
+                .as_ref()
+                .map(|steps| (failure.is_of_stress(), !steps.is_repeatable, steps.length()))
         });
         let mut kept: Vec<&Failure> = Vec::new();
         for effect in others {

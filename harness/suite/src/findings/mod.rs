@@ -87,6 +87,7 @@ fn findings(report: &Report, ledger: &Ledger) -> Vec<Finding> {
                 steps: format_steps(&steps.steps),
                 expected,
                 observed,
+                symptoms: Some(defect.iter().flat_map(|failure| failure.kinds()).collect()),
                 triggers: spelled(&[defect, spoken_for].concat()),
                 evidence: steps.evidence.clone(),
                 source: Vec::new(),
@@ -104,7 +105,9 @@ fn example<'a>(defect: &Defect<'a>) -> Option<(&'a Failure, &'a Reproduction)> {
     if defect.first()?.trigger.is_some() {
         shown.next()
     } else {
-        shown.min_by_key(|(_, steps)| steps.length())
+        shown.min_by_key(|(failure, steps)| {
+            (failure.is_of_stress().then_some(!steps.is_repeatable), steps.length())
+        })
     }
 }
 
@@ -140,12 +143,14 @@ fn merge_bad_buses(findings: &mut Vec<Finding>, report: &Report) {
         if clauses >= CLAUSES_OF_A_BAD_BUS {
             let mut merged: Vec<_> = findings.extract_if(.., |finding| is_of_bus(finding)).collect();
             let triggers: BTreeSet<_> = merged.iter().flat_map(|finding| finding.triggers.clone()).collect();
+            let symptoms = merged.iter().flat_map(|finding| finding.symptoms.clone()).flatten().collect();
             let (first, id) = (merged.swap_remove(0), common::works(bus).id);
             findings.push(Finding {
                 key: id.into(),
                 clause: id.into(),
                 summary: on_one_bus(bus, clauses, &first.summary),
                 triggers: triggers.into_iter().collect(),
+                symptoms: Some(symptoms),
                 ..first
             });
         }

@@ -85,6 +85,7 @@ impl Found {
             triggers: self.triggers.into_iter().map(|command| Step::Bytes(command).to_string()).collect(),
             source,
             waiver: None,
+            symptoms: None,
             evidence: Evidence::default(),
         }
     }

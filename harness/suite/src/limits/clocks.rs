@@ -1,12 +1,13 @@
 //! The highest SPI and I2C clocks.
 
 use segcheck_driver::Stop;
-use segcheck_report::{I2cLimit, Profile, SpiLimit};
-use segcheck_rig::{Link, Player, Stretching};
+use segcheck_report::{I2cLimit, SpiLimit};
+use segcheck_rig::{Link, Stretching};
 
-use super::search::{Batch, Edge, Effort, Search};
 use super::target::{Shown, Target};
 use super::traffic::{Load, Traffic};
+use crate::budget::Budget;
+use crate::edge_search::{Batch, Edge, Effort, Search};
 
 const STEP_RATIO: f64 = 1.02;
 const STRIDE: usize = 12;
@@ -22,9 +23,8 @@ const TEXT_EVERY: u32 = 4;
 /// Just past a limit, a byte is lost only if it ends within a few cycles of an interrupt that comes once in
 /// several thousand. So what counts is the number of bytes, however they are cut into bursts.
 /// A sweep that `leads` has no ceiling from a shorter burst, and gets twice as many.
-fn effort(profile: Profile, burst: u32, leads: bool) -> Effort {
-    let (inside_bytes, limit_bytes, guard_steps) =
-        if profile == Profile::Bench { (128, 2048, 4) } else { (256, 8192, 2) };
+fn effort(budget: &Budget, burst: u32, leads: bool) -> Effort {
+    let Budget { clock_bytes: [inside_bytes, limit_bytes], clock_guard_steps: guard_steps, .. } = *budget;
     Effort {
         scan_stride: STRIDE,
         inside_stride: STRIDE,
@@ -82,13 +82,16 @@ fn steps_percent(edge: &Edge) -> (f64, f64) {
 }
 
 /// The limit for each length of burst. A long burst begins with a short one, so its limit is never higher.
-pub(super) fn spi(target: &Target, gap_us: u32, profile: Profile) -> Result<Vec<SpiLimit>, Stop> {
-    let sweep = Sweep::new(target, [Player::DEFAULT_SPI_HZ, 16_000_000], |hz| Link::Spi { hz }, gap_us)?;
+pub(super) fn spi(target: &Target, gap_us: u32) -> Result<Vec<SpiLimit>, Stop> {
+    let sweep = Sweep::new(target, [target.spec().spi_hz, 16_000_000], |hz| Link::Spi { hz }, gap_us)?;
+    let promised =
+        sweep.links.iter().rposition(|&link| matches!(link, Link::Spi { hz } if hz <= target.spec().spi_hz));
+    let promised = promised.unwrap_or_default();
     let (mut limits, mut ceiling) = (Vec::new(), None);
     for burst in SPI_BURSTS {
-        let effort = effort(profile, burst, limits.is_empty());
+        let effort = effort(target.budget(), burst, limits.is_empty());
         let passes = |batch| sweep.shows(batch, burst).map(|shown| shown.is_right);
-        let edge = Search::new(effort, &sweep.positions, passes).up_to(ceiling).edge()?;
+        let edge = Search::new(effort, &sweep.positions, passes).up_to(ceiling).promising(promised).edge()?;
         ceiling = edge.always;
         let (coarse_step_percent, fine_step_percent) = steps_percent(&edge);
         limits.push(SpiLimit {
@@ -106,11 +109,11 @@ pub(super) fn spi(target: &Target, gap_us: u32, profile: Profile) -> Result<Vec<
     Ok(limits)
 }
 
-pub(super) fn i2c(target: &Target, stretching: Stretching, profile: Profile) -> Result<I2cLimit, Stop> {
+pub(super) fn i2c(target: &Target, stretching: Stretching) -> Result<I2cLimit, Stop> {
     let link = |hz| Link::I2c { address: 0, hz, stretching };
-    let sweep = Sweep::new(target, [Player::DEFAULT_I2C_HZ, 3_400_000], link, 0)?;
-    let (effort, mut longest_stretch) = (effort(profile, I2C_BURST, true), None);
-    let standard_hz = target.real_rate(link(Player::DEFAULT_I2C_HZ));
+    let sweep = Sweep::new(target, [target.spec().i2c_hz, 3_400_000], link, 0)?;
+    let (effort, mut longest_stretch) = (effort(target.budget(), I2C_BURST, true), None);
+    let standard_hz = target.real_rate(link(target.spec().i2c_hz));
     let standard = sweep.links.iter().position(|&link| target.real_rate(link) == standard_hz);
     let mut minds_short_pulses = false;
     let mut search = Search::new(effort, &sweep.positions, |batch: Batch| {

@@ -1,20 +1,20 @@
-//! Sweeps that find how far each bus can be pushed. Nothing here fails a run.
+//! Sweeps that find how far each bus can be pushed. Only a loss at a promised speed fails a clause.
 
 mod clocks;
 mod rates;
-mod search;
 mod target;
 mod timings;
 mod traffic;
 mod uart;
 
 use segcheck_driver::Stop;
-use segcheck_report::{Limits, Profile};
+use segcheck_report::Limits;
 use segcheck_rig::Stretching;
 use segcheck_spec::Bus;
 
 use self::target::Target;
 use crate::options::Options;
+use crate::results::Results;
 use crate::tester::Tester;
 
 /// One sweep.
@@ -30,7 +30,7 @@ pub(crate) enum Sweep {
 
 /// The sweeps of a run. Those that it leaves out go into `not_measured`, with the reason.
 pub(crate) fn sweeps(tester: &Tester, options: &Options, not_measured: &mut Vec<String>) -> Vec<Sweep> {
-    let (mut sweeps, is_full) = (Vec::new(), options.profile == Profile::Full);
+    let (mut sweeps, is_full) = (Vec::new(), !tester.budget.is_sparing);
     for &bus in tester.spec().buses.iter().filter(|&&bus| options.wants_sweeps_of(bus)) {
         if !tester.known.has(bus) {
             let is_wired = tester.abilities().buses.contains(&bus);
@@ -76,24 +76,25 @@ pub(crate) fn sweeps(tester: &Tester, options: &Options, not_measured: &mut Vec<
 }
 
 impl Sweep {
-    pub(crate) fn run(self, tester: &Tester, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
-        match self.measure(tester, options, limits) {
+    pub(crate) fn run(self, tester: &Tester, results: &mut Results) -> Result<(), Stop> {
+        let (target, limits) = (Target::new(tester), &mut results.limits);
+        match self.measure(tester, &target, limits) {
             Err(Stop::WornOut) => {
                 limits.not_measured.push("the last sweeps: the EEPROM budget was used up".into())
             }
             other => other?,
         }
+        target.failure()?.into_iter().for_each(|failure| results.ledger.fail(failure));
         Ok(())
     }
 
-    fn measure(self, tester: &Tester, options: &Options, limits: &mut Limits) -> Result<(), Stop> {
-        let (target, profile) = (&Target::new(tester), options.profile);
+    fn measure(self, tester: &Tester, target: &Target, limits: &mut Limits) -> Result<(), Stop> {
         match self {
-            Self::BaudWindow(baud) => limits.uart.push(uart::window(target, baud, profile)?),
-            Self::SpiClocks { gap_us } => limits.spi.extend(clocks::spi(target, gap_us, profile)?),
-            Self::I2cClock(stretching) => limits.i2c.push(clocks::i2c(target, stretching, profile)?),
+            Self::BaudWindow(baud) => limits.uart.push(uart::window(target, baud)?),
+            Self::SpiClocks { gap_us } => limits.spi.extend(clocks::spi(target, gap_us)?),
+            Self::I2cClock(stretching) => limits.i2c.push(clocks::i2c(target, stretching)?),
             Self::I2cTransfer => limits.i2c_transfer = Some(rates::i2c_transfer(target)?),
-            Self::ByteRate(bus) => limits.byte_rates.push(rates::byte_rate(target, bus, profile)?),
+            Self::ByteRate(bus) => limits.byte_rates.push(rates::byte_rate(target, bus)?),
             Self::Timings => limits.timings = timings::timings(tester)?,
         }
         Ok(())

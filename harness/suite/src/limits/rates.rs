@@ -3,13 +3,14 @@
 use std::time::Duration;
 
 use segcheck_driver::Stop;
-use segcheck_report::{ByteRate, Profile, TransferLimit};
+use segcheck_report::{ByteRate, TransferLimit};
 use segcheck_rig::{Link, Player, Stretching};
 use segcheck_spec::Bus;
 
-use super::search::{Batch, Effort, Search};
 use super::target::Target;
 use super::traffic::{Burst, Load};
+use crate::budget::Budget;
+use crate::edge_search::{Batch, Effort, Search};
 
 /// The fastest baud rate that streams are tried at.
 const STREAM_BAUD: u32 = 57600;
@@ -19,24 +20,8 @@ const I2C_TRANSFER_BYTES: usize = 16;
 const LONGEST_I2C_TRANSFER_BYTES: u32 = 256;
 const I2C: Link = Link::I2c { address: 0, hz: Player::DEFAULT_I2C_HZ, stretching: Stretching::Honoured };
 
-/// A stream that loses many bytes still ends on the right digit now and then, so each has a look of its own.
-const STREAMS: Effort = Effort {
-    scan_stride: 16,
-    inside_stride: 16,
-    scan_trials: 1,
-    inside_trials: 2,
-    limit_trials: 16,
-    trials_per_look: 1,
-    tries: 1,
-    guard_steps: 1,
-};
-const BENCH_STREAMS: Effort = Effort { scan_stride: 6, inside_stride: 6, limit_trials: 8, ..STREAMS };
-/// The length of a buffer does not depend on the moment.
-const TRANSFERS: Effort = Effort { inside_trials: 1, limit_trials: 1, guard_steps: 0, ..STREAMS };
-
-pub(super) fn byte_rate(target: &Target, bus: Bus, profile: Profile) -> Result<ByteRate, Stop> {
-    let (stream_bytes, step_percent, effort) =
-        if profile == Profile::Bench { (200, 50.0, BENCH_STREAMS) } else { (1000, 10.0, STREAMS) };
+pub(super) fn byte_rate(target: &Target, bus: Bus) -> Result<ByteRate, Stop> {
+    let Budget { stream_bytes, stream_step_percent: step_percent, streams: effort, .. } = *target.budget();
     let (baud, at_baud);
     let (target, link, rate_hz) = match bus {
         Bus::Uart => {
@@ -97,7 +82,9 @@ pub(super) fn i2c_transfer(target: &Target) -> Result<TransferLimit, Stop> {
     };
     let counts: Vec<_> = (1..=LONGEST_I2C_TRANSFER_BYTES).map(f64::from).collect();
     let passes = |batch: Batch| target.shows(I2C, 1000, transfer(batch.step)).map(|shown| shown.is_right);
-    let edge = Search::new(TRANSFERS, &counts, passes).edge()?;
+    // The length of a buffer does not depend on the moment.
+    let effort = Effort { inside_trials: 1, limit_trials: 1, guard_steps: 0, ..target.budget().streams };
+    let edge = Search::new(effort, &counts, passes).edge()?;
     let bytes = edge.always.map_or(0, |step| transfer(step)[0].commands.concat().len() as u32);
     Ok(TransferLimit { bytes, at_least: edge.at_least })
 }

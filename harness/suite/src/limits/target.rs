@@ -1,14 +1,22 @@
 //! The display as a sweep sees it: something to send bursts to, and then look at.
 
+use std::cell::OnceCell;
 use std::time::Duration;
 
-use segcheck_driver::{Op, Stop, if_legible};
+use segcheck_driver::{Op, Stop, Trial, if_legible};
+use segcheck_report::{Stress, Symptom};
 use segcheck_rig::{Link, Step};
-use segcheck_spec::{Bus, Settings};
+use segcheck_spec::{Bus, Settings, Spec, common};
 
 use super::traffic::{Burst, Traffic, pictures};
+use crate::budget::Budget;
+use crate::failure::{Failure, Reproduction};
 use crate::starts::Start;
 use crate::tester::Tester;
+
+/// So many moments, this far apart, are tried to show a loss again.
+const SHIFTS: u32 = 64;
+const SHIFT_NS: u32 = 137_131;
 
 /// How some bursts went.
 #[derive(Default)]
@@ -23,17 +31,49 @@ pub(super) struct Shown {
 pub(super) struct Target<'a> {
     tester: &'a Tester<'a>,
     start: Start,
+    /// The first traffic that failed although the specification promises its speed, and how.
+    broken_promise: OnceCell<(Vec<Op>, Trial)>,
 }
 
 impl<'a> Target<'a> {
     pub(super) fn new(tester: &'a Tester) -> Self {
-        Self { tester, start: tester.blank_start() }
+        Self { tester, start: tester.blank_start(), broken_promise: OnceCell::new() }
     }
 
     /// The same display, set to `baud`.
     pub(super) fn at_baud(&self, baud: u32) -> Self {
         let settings = Settings { baud: Some(baud), ..self.start.settings };
-        Self { tester: self.tester, start: Start::new(settings, Vec::new()) }
+        Self { start: Start::new(settings, Vec::new()), ..Self::new(self.tester) }
+    }
+
+    pub(super) fn spec(&self) -> &Spec {
+        self.tester.spec()
+    }
+
+    pub(super) fn budget(&self) -> &'static Budget {
+        self.tester.budget
+    }
+
+    /// The failure that it is if a sweep has lost bytes at a promised speed.
+    pub(super) fn failure(&self) -> Result<Option<Failure>, Stop> {
+        let Some((ops, trial)) = self.broken_promise.get().cloned() else { return Ok(None) };
+        let Some((index, mismatch)) = trial.failure.clone() else { return Ok(None) };
+        let (ops, mut steps) = (&ops[..=index], None);
+        // A fresh start has another phase, so the loss may need another moment.
+        for shift in 0..SHIFTS {
+            let shifted =
+                self.tester.known.script().blank(Bus::Spi).raw([Step::WaitNs(shift * SHIFT_NS)]).then(ops);
+            if steps.is_none() && !self.tester.fresh_trial(&shifted)?.passed() {
+                steps = self.tester.show_failure(&shifted)?;
+            }
+        }
+        let steps = steps.unwrap_or_else(|| Reproduction::seen_once(ops, trial, mismatch));
+        Ok(Some(Failure::new(
+            &common::SPI_FULL_SPEED,
+            Symptom::Stress(Stress::Sweep),
+            &[Bus::Spi],
+            Some(steps),
+        )))
     }
 
     /// The fastest rate up to `most` that the display can be set to, or else its own.
@@ -84,6 +124,10 @@ impl<'a> Target<'a> {
                 (Bus::I2c, vec![Step::I2cHz(hz), Step::Stretching(stretching)])
             }
         };
+        let (spec, update_bytes) = (self.spec(), self.tester.known.update(0).concat().len());
+        let is_promised = spec.own(common::SPI_FULL_SPEED).is_some()
+            && matches!(link, Link::Spi { hz } if hz <= spec.spi_hz)
+            && bursts.iter().all(|burst| burst.commands.concat().len() <= update_bytes);
         let mut ops: Vec<_> = rate.into_iter().chain([Step::GapUs(gap_us)]).map(Op::Raw).collect();
         for Burst { pause_ns, commands, hides_all } in bursts {
             ops.extend((pause_ns > 0).then_some(Op::Raw(Step::WaitNs(pause_ns))));
@@ -99,6 +143,13 @@ impl<'a> Target<'a> {
             )?;
             return Ok(Shown::default());
         };
+        // Bytes that go wrong at the functional pace too are a defect of their own.
+        if is_promised && !trial.passed() && self.broken_promise.get().is_none() {
+            let paced = ops.iter().filter(|op| !matches!(op, Op::Raw(Step::GapUs(_) | Step::SpiHz(_))));
+            if self.tester.passes(&self.start, &Vec::from_iter(paced.cloned()))? {
+                self.broken_promise.get_or_init(|| (ops, trial.clone()));
+            }
+        }
         Ok(Shown {
             is_right: trial.passed(),
             transfer_time: trial.transfer_time,

@@ -1,12 +1,12 @@
 //! The window of sender error at one baud rate.
 
 use segcheck_driver::Stop;
-use segcheck_report::{BaudWindow, Profile};
+use segcheck_report::BaudWindow;
 use segcheck_rig::Link;
 
-use super::search::{Batch, Effort, Search};
 use super::target::Target;
 use super::traffic::{Load, Traffic};
+use crate::edge_search::{Batch, Effort, Search};
 
 const STEP_PERCENT: f64 = 0.1;
 /// The sweep ends this many steps from where it started.
@@ -16,22 +16,6 @@ const OTHER_CENTRES: [f64; 6] = [-3.0, 3.0, -6.0, 6.0, -10.0, 10.0];
 /// At the highest rates a display may need a pause after each byte.
 const GAPS_US: [u32; 3] = [0, 100, 1000];
 const BURST_BYTES: u32 = 16;
-
-/// A step beyond an edge, a byte fails at about one phase of the receiver's samples in 13. So edges are sharp, and
-/// need no guard. But a firmware may skip a garbled command with its data, which only the last burst before a look
-/// shows, so there are many looks.
-const FULL: Effort = Effort {
-    scan_stride: 10,
-    inside_stride: 3,
-    scan_trials: 1,
-    inside_trials: 5,
-    limit_trials: 160,
-    trials_per_look: 4,
-    tries: 4,
-    guard_steps: 0,
-};
-const BENCH: Effort =
-    Effort { inside_stride: 5, inside_trials: 4, limit_trials: 40, scan_trials: 4, tries: 2, ..FULL };
 
 /// One side of a window, in percent of the nominal rate.
 #[derive(Clone, Copy)]
@@ -50,8 +34,8 @@ struct Sweep<'a> {
     effort: Effort,
 }
 
-pub(super) fn window(target: &Target, baud: u32, profile: Profile) -> Result<BaudWindow, Stop> {
-    let (target, effort) = (target.at_baud(baud), if profile == Profile::Bench { BENCH } else { FULL });
+pub(super) fn window(target: &Target, baud: u32) -> Result<BaudWindow, Stop> {
+    let (target, effort) = (target.at_baud(baud), target.budget().baud_windows);
     let tuned = (f64::from(target.tuned_baud(baud)) / f64::from(baud) * 100.0).round() - 100.0;
     let sweep = Sweep { traffic: target.traffic()?, target, baud, effort };
     let mut window = BaudWindow {

@@ -6,7 +6,6 @@ use segcheck_report::{Symptom, Trigger};
 use segcheck_rig::{Link, Step};
 use segcheck_spec::{Bus, Settings, common};
 
-use super::show::show_failure;
 use crate::failure::Failure;
 use crate::ledger::Ledger;
 use crate::options::Options;
@@ -75,7 +74,7 @@ pub(super) fn tune_all<'a>(
         if !is_understood && (instead.is_some() || options.wants(clause.id) && !options.wants("baud.")) {
             let select =
                 tuning.known.script().send(Bus::Uart, (!is_default).then(|| rate.command.clone()).as_slice());
-            if let Some(steps) = show_failure(&tuning, &check_at(tester, select, baud))? {
+            if let Some(steps) = tuning.show_failure(&check_at(tester, select, baud))? {
                 let failure =
                     Failure::new(&clause, Symptom::BaudMissed { baud, instead }, &[Bus::Uart], Some(steps));
                 ledger.fail(failure.triggered_by(Trigger::Command(rate.command.clone())));

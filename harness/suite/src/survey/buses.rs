@@ -3,10 +3,12 @@
 use segcheck_driver::{Op, Pace, Script, Stop};
 use segcheck_face::Leds;
 use segcheck_report::Symptom;
+use segcheck_rig::Step;
 use segcheck_spec::{Bus, common};
 
 use super::bauds::tune;
-use super::show::{show_failure, show_reading};
+use super::show::show_reading;
+use crate::diagnosis::aftermath;
 use crate::failure::Failure;
 use crate::ledger::Ledger;
 use crate::tester::Tester;
@@ -66,7 +68,8 @@ pub(super) fn find_responsive<'a>(
     let (all, clause) = (tester.spec().layout.leds(), common::works(known.primary()));
     let is_all_lit = tester.trial(&tester.blank_start(), &[Op::ReadLeds], pace)?.readings == [all];
     let wanted = if is_all_lit { Leds::NONE } else { all };
-    let steps = show_reading(tester, known.script().draw(known.primary(), wanted), wanted)?;
+    let steps = show_reading(tester, known.script().draw(known.primary(), wanted), wanted)?
+        .leaving(aftermath(tester, &[], &known.buses)?);
     ledger.case(&clause, &known.buses, Some(Failure::new(&clause, Symptom::Dead, &known.buses, Some(steps))));
     Ok(None)
 }
@@ -110,15 +113,46 @@ pub(super) fn judge<'a>(tester: &Tester<'a>, wired: &[Bus], ledger: &mut Ledger)
         } else {
             let missed = (0..own.len()).find(|&pattern| best[pattern] && !own[pattern]).unwrap_or_default();
             let pattern = patterns(&tester, bus).swap_remove(missed);
-            let steps = match show_failure(&tester, &pattern)? {
+            let steps = match tester.show_failure(&pattern)? {
                 Some(steps) => steps,
                 None => show_reading(&tester, pattern.clone(), pattern.state.face.lit())?,
             };
-            failure = Some(Failure::new(&clause, Symptom::BusIgnored(bus), &[bus], Some(steps)));
+            failure = Some(Failure::new(
+                &clause,
+                Symptom::BusIgnored(bus),
+                &[bus],
+                Some(steps.leaving(aftermath(&tester, &[], &[bus])?)),
+            ));
         }
         ledger.case(&clause, &[bus], failure);
     }
     Ok(if working.is_empty() { tester } else { tester.knowing(|known| known.buses = working) })
+}
+
+/// Fails each of `wired` that never answers a ping, on a display that draws over what it is sent.
+pub(super) fn judge_roughly(tester: &Tester, wired: &[Bus], ledger: &mut Ledger) -> Result<(), Stop> {
+    let (blank, mut dead) = (tester.known.script(), wired.to_vec());
+    for wait_ms in (0..1000).step_by(70) {
+        for bus in dead.clone() {
+            let ping = blank.clone().raw([Step::WaitMs(wait_ms)]).ping(bus);
+            if ping.is_answered(
+                &blank.state,
+                &tester.trial(&tester.blank_start(), &ping, tester.known.patient)?.readings,
+            ) {
+                dead.retain(|&other| other != bus);
+            }
+        }
+    }
+    for &bus in dead.iter().filter(|_| dead.len() < wired.len()) {
+        let (clause, filled) = (common::works(bus), blank.clone().blank(bus).fill(bus, 0));
+        let steps = show_reading(tester, filled.clone(), filled.state.face.lit())?;
+        ledger.case(
+            &clause,
+            &[bus],
+            Some(Failure::new(&clause, Symptom::BusIgnored(bus), &[bus], Some(steps))),
+        );
+    }
+    Ok(())
 }
 
 /// Puts first the bus that gets the most edge values right, so that a bus which loses one value of a byte

@@ -28,11 +28,6 @@ pub(super) fn show_reading(tester: &Tester, script: Script, expected: Leds) -> R
     Ok(Reproduction::new(&script, trial, evidence, mismatch))
 }
 
-/// Steps that show how `ops` fail, if they do.
-pub(super) fn show_failure(tester: &Tester, ops: &[Op]) -> Result<Option<Reproduction>, Stop> {
-    tester.show(ops, |trial| trial.mismatch().cloned())
-}
-
 /// Steps that show how `ops` failed in `trial`. A deadline that is missed at only some moments has still been
 /// missed.
 pub(super) fn show_seen_failure(
@@ -41,6 +36,7 @@ pub(super) fn show_seen_failure(
     trial: Trial,
 ) -> Result<Option<Reproduction>, Stop> {
     let Some((index, mismatch)) = trial.failure.clone() else { return Ok(None) };
-    Ok(show_failure(tester, &ops[..=index])?
+    Ok(tester
+        .show_failure(&ops[..=index])?
         .or_else(|| Some(Reproduction::seen_once(&ops[..=index], trial, mismatch))))
 }

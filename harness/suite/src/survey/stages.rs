@@ -31,6 +31,10 @@ pub(crate) fn survey(
     if is_thorough && tester.abilities().power {
         *tester = timing::outwait_start_up(tester, &mut results.ledger)?;
     }
+    if is_thorough && !timing::holds_briefly(tester, &mut results.ledger)? {
+        buses::judge_roughly(tester, &wired, &mut results.ledger)?;
+        return Ok(None);
+    }
     *tester = choose_blanking(tester)?;
     let faulty = lamps::test(tester, &mut results.ledger)?;
     *tester = tester.knowing(|known| known.ignored = faulty);

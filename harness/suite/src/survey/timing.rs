@@ -1,9 +1,9 @@
 //! Holds the display to its deadlines, and learns how much less it needs, which speeds up every case.
 
-use segcheck_driver::{Op, Pace, Script, Stop};
+use segcheck_driver::{Op, Pace, Script, Stop, Trial};
 use segcheck_report::Symptom;
 use segcheck_rig::Step;
-use segcheck_spec::{Settings, common};
+use segcheck_spec::{Aspect, Settings, common};
 
 use super::backgrounds::check_settings;
 use super::buses::GRACE;
@@ -15,6 +15,8 @@ use crate::tester::Tester;
 
 /// How long after it is ready a display may still be starting up.
 const START_UP_MS: u32 = 6000;
+/// As long as a case that waits for a setting to be stored.
+const BRIEF_MS: u32 = 700;
 
 /// The least of `longest_ms` and the powers of two below it for which `works` holds, along with all longer
 /// ones. It goes downwards, so that the display is upset only once.
@@ -53,6 +55,32 @@ pub(super) fn outwait_start_up<'a>(tester: &Tester<'a>, ledger: &mut Ledger) -> 
         }
         _ => Ok(tester.clone()),
     }
+}
+
+/// Whether the display keeps what it shows for as long as a case takes. One that draws over it would fail any case
+/// by chance, so it gets its finding here.
+pub(super) fn holds_briefly(tester: &Tester, ledger: &mut Ledger) -> Result<bool, Stop> {
+    let (known, bus) = (&tester.known, tester.known.primary());
+    // Each try meets a timer at another phase.
+    for first_ms in [START_UP_MS, START_UP_MS + BRIEF_MS / 3] {
+        let written = known.script().blank(bus).raw([Step::WaitMs(first_ms)]).lamp(bus).check();
+        let script = written.clone().raw([Step::WaitMs(BRIEF_MS)]).check();
+        let is_late =
+            |trial: &Trial| trial.failure.as_ref().is_some_and(|(index, _)| *index >= written.len());
+        if is_late(&tester.fresh_trial(&script)?)
+            && let Some(steps) =
+                tester.show(&script, |trial| trial.mismatch().filter(|_| is_late(trial)).cloned())?
+        {
+            let symptom = Symptom::ChangesWhileIdle(Aspect::Digits);
+            ledger.case(
+                &common::HOLDS,
+                &[bus],
+                Some(Failure::new(&common::HOLDS, symptom, &[bus], Some(steps))),
+            );
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// How soon a change shows.

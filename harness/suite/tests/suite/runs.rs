@@ -17,7 +17,8 @@ fn the_model_itself_passes_within_the_budget_of_a_real_unit() {
     let musts = report.clauses.iter().filter(|clause| clause.level == Level::Must);
     let skipped: Vec<_> =
         musts.filter(|clause| clause.status != Status::Pass).map(|clause| &clause.id).collect();
-    assert_eq!(skipped, ["i2c.fast-mode"]);
+    let lasting = ["uptime.obeys", "uptime.stores", "storage.under-traffic", "storage.many-saves"];
+    assert_eq!(skipped, [&lasting[..], &["i2c.fast-mode"]].concat());
 }
 
 #[test]

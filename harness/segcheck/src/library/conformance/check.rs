@@ -5,7 +5,7 @@ use segcheck_report::{ClauseResult, Finding, Report, Status, Verdict};
 use segcheck_spec::{Bus, Clause, Level, Protocol, common, hazards};
 
 /// The common clauses that the suite checks once, on whichever bus works.
-const ON_ANY_BUS: [&str; 8] = [
+const ON_ANY_BUS: [&str; 13] = [
     common::SHOWS_IN_TIME.id,
     common::HOLDS.id,
     common::EACH_LED.id,
@@ -14,6 +14,11 @@ const ON_ANY_BUS: [&str; 8] = [
     common::BRIGHTNESS_DISTINCT.id,
     common::BAUD_NOMINAL.id,
     common::BAUD_NOMINAL_HIGH.id,
+    common::EVEN_DIGITS.id,
+    common::UPTIME_OBEYS.id,
+    common::UPTIME_STORES.id,
+    common::MANY_SAVES.id,
+    common::POWER_LOSS.id,
 ];
 
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@
 
 /// How hard a search tries.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Effort {
+pub(crate) struct Effort {
     /// The distance between the steps of the quick scan.
     pub scan_stride: usize,
     /// The distance between the steps that are checked inside a limit. All those next to it are checked too.
@@ -27,7 +27,7 @@ pub(super) struct Effort {
 
 /// Trials that are judged together.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Batch {
+pub(crate) struct Batch {
     pub step: usize,
     /// Counts the batches of this step. Each must have moments and bytes of its own.
     pub number: u32,
@@ -36,7 +36,7 @@ pub(super) struct Batch {
 
 /// The end of a range of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Edge {
+pub(crate) struct Edge {
     /// The confirmed limit, unless nothing could be confirmed.
     pub always: Option<usize>,
     /// The last step up to which some batch passed.
@@ -57,28 +57,41 @@ struct Tally {
 }
 
 /// A search along steps that get harder.
-pub(super) struct Search<'a, F> {
+pub(crate) struct Search<'a, F> {
     effort: Effort,
     positions: &'a [f64],
     tallies: Vec<Tally>,
     ceiling: Option<usize>,
+    promised: usize,
     passes: F,
 }
 
 impl<'a, E, F: FnMut(Batch) -> Result<bool, E>> Search<'a, F> {
     /// `positions` places each step on the scale that distances are wanted in. `passes` says whether every
     /// trial of a batch worked.
-    pub(super) fn new(effort: Effort, positions: &'a [f64], passes: F) -> Self {
-        Self { effort, positions, tallies: vec![Tally::default(); positions.len()], ceiling: None, passes }
+    pub(crate) fn new(effort: Effort, positions: &'a [f64], passes: F) -> Self {
+        Self {
+            effort,
+            positions,
+            tallies: vec![Tally::default(); positions.len()],
+            ceiling: None,
+            promised: 0,
+            passes,
+        }
     }
 
     /// Goes no further than the limit of an easier kind of trial.
-    pub(super) fn up_to(self, ceiling: Option<usize>) -> Self {
+    pub(crate) fn up_to(self, ceiling: Option<usize>) -> Self {
         Self { ceiling, ..self }
     }
 
+    /// Lets no guard take the limit below the step that is `promised`: only a failure does that.
+    pub(crate) fn promising(self, promised: usize) -> Self {
+        Self { promised, ..self }
+    }
+
     /// Whether `step` passes `trials` trials, and has never failed. Batches grow, so a failure is cheap.
-    pub(super) fn holds(&mut self, step: usize, trials: u32) -> Result<bool, E> {
+    pub(crate) fn holds(&mut self, step: usize, trials: u32) -> Result<bool, E> {
         loop {
             let Tally { passed_trials, has_failed, .. } = self.tallies[step];
             if has_failed || passed_trials >= trials {
@@ -89,14 +102,15 @@ impl<'a, E, F: FnMut(Batch) -> Result<bool, E>> Search<'a, F> {
         }
     }
 
-    pub(super) fn edge(mut self) -> Result<Edge, E> {
+    pub(crate) fn edge(mut self) -> Result<Edge, E> {
         self.scan()?;
         let mut always =
             self.confirm(self.first_failure().min(self.ceiling.map_or(usize::MAX, |step| step + 1)))?;
         let sometimes = self.band_end()?;
         // Failures thin out towards the true limit, so the last of them may have been missed.
         if let Some(limit) = always.filter(|_| always < sometimes && always != self.ceiling) {
-            always = self.confirm(limit.saturating_sub(self.effort.guard_steps) + 1)?;
+            always = self
+                .confirm(limit.saturating_sub(self.effort.guard_steps).max(self.promised.min(limit)) + 1)?;
         }
         let Some(limit) = always else { return Ok(Edge { sometimes, ..Edge::default() }) };
         let last = self.tallies.len() - 1;

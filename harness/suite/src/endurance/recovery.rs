@@ -1,0 +1,164 @@
+//! Abuses a bus, lets it go quiet, and checks that it is obeyed again with no power cycle.
+
+use segcheck_driver::{Op, Script, Stop, if_legible};
+use segcheck_face::Leds;
+use segcheck_report::{Abuse, Skip, Stress, Symptom};
+use segcheck_rig::{Disturbance, Link, Step};
+use segcheck_spec::{Bus, Command, Settings, common};
+
+use crate::failure::Failure;
+use crate::ledger::Ledger;
+use crate::tester::Tester;
+
+/// Longer than any buffer that an 8-bit index reaches, twice over.
+const FLOOD_BYTES: usize = 600;
+/// Just more than Arduino's I2C buffer holds.
+const LONG_TRANSFER_BYTES: usize = 40;
+/// Between them, at a wrong rate, these give framing errors, breaks and runs of false start bits.
+const STRAY_BYTES: [u8; 4] = [0x00, 0x55, 0xff, 0x81];
+const DISTURBANCE_MS: u32 = 30;
+/// So many times the promised SPI clock.
+const SPI_OVERCLOCKS: [u32; 2] = [4, 32];
+/// A leak may need several abuses to show.
+const REPEATS: usize = 4;
+
+struct Rough<'a> {
+    abuse: Abuse,
+    script: Script<'a>,
+    /// The display may receive bytes that were never sent, and rightly obey them.
+    garbles: bool,
+}
+
+pub(super) fn check(tester: &Tester, bus: Bus, ledger: &mut Ledger) -> Result<(), Stop> {
+    let (known, clause, start) = (&tester.known, common::recovers(bus), tester.blank_start());
+    let blank = || known.script().blank(bus);
+    if !tester.passes(&start, &obeys_again(tester, blank(), bus, false))? {
+        ledger.skipped(&clause, Skip::OtherDefect);
+        return Ok(());
+    }
+    let mut abuses = abuses(tester, bus);
+    // A garbled byte may cost a real unit its settings and its EEPROM.
+    abuses.retain(|rough| !rough.garbles || tester.budget.may_risk_the_unit && tester.abilities().power);
+    if !tester.budget.is_sparing {
+        let harmless =
+            abuses.iter().filter(|rough| !rough.garbles && rough.script.state.settings == start.settings);
+        let all: Vec<_> = harmless.flat_map(|rough| quiet(tester, rough.script.clone(), bus).ops).collect();
+        let script = (0..REPEATS).fold(blank(), |script, _| script.then(&all));
+        abuses.push(Rough { abuse: Abuse::Repeated, script, garbles: false });
+    }
+    for Rough { abuse, script, garbles } in abuses {
+        let ops = obeys_again(tester, script.clone(), bus, garbles);
+        let fails =
+            |ops: &[Op]| Ok::<_, Stop>(if_legible(tester.fresh_trial(ops))?.map(|trial| !trial.passed()));
+        // What outlives a power cycle is a setting, which a garbled byte may rightly have changed.
+        let restarted =
+            quiet(tester, script, bus).raw([Step::WaitMs(known.patient.waits.store_ms)]).op(Op::Power);
+        let is_stuck = fails(&ops)? == Some(true)
+            && (!garbles || fails(&obeys_again(tester, restarted, bus, true))? == Some(false));
+        let steps = if is_stuck { tester.show_failure(&ops)? } else { None };
+        let failure = steps.map(|steps| {
+            Failure::new(&clause, Symptom::Stress(Stress::Abuse { bus, abuse }), &[bus], Some(steps))
+        });
+        let has_failed = failure.is_some();
+        ledger.case(&clause, &[bus], failure);
+        if has_failed {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Goes back to the promised pace, waits as long as a restart may take, and flushes a pending command.
+fn quiet<'a>(tester: &Tester, script: Script<'a>, bus: Bus) -> Script<'a> {
+    let (known, pace) = (&tester.known, tester.known.patient);
+    let proper = match known.link(bus, script.state.settings) {
+        Link::Uart { baud } => Step::Baud(known.tuned_bauds.get(&baud).copied().unwrap_or(baud)),
+        Link::Spi { hz } => Step::SpiHz(hz),
+        Link::I2c { .. } => Step::Bus(bus),
+    };
+    script
+        .raw([Step::WaitMs(pace.waits.ready_ms), Step::GapUs(pace.gap_us), proper])
+        .resync(bus)
+        .raw([Step::WaitMs(pace.pause_ms)])
+}
+
+fn obeys_again<'a>(tester: &Tester, script: Script<'a>, bus: Bus, may_be_dim: bool) -> Script<'a> {
+    let brightest = tester.spec().brightness_levels.last().filter(|_| may_be_dim).cloned();
+    quiet(tester, script, bus).send(bus, brightest.as_slice()).sign_of_life(bus)
+}
+
+fn abuses<'a>(tester: &'a Tester, bus: Bus) -> Vec<Rough<'a>> {
+    let (known, spec, disturbs) = (&tester.known, tester.spec(), tester.abilities().disturbances);
+    let blank = || known.script().blank(bus);
+    let text = |count| {
+        spec.characters(&Vec::from_iter(known.characters.iter().copied().cycle().take(count))).concat()
+    };
+    let flood = |script: Script<'a>, count| script.raw([Step::GapUs(0)]).op(Op::Unchecked(bus, text(count)));
+    let harmless = |abuse, script| Rough { abuse, script, garbles: false };
+    let garbling = |abuse, script| Rough { abuse, script, garbles: true };
+    let mut abuses = vec![harmless(Abuse::Flood, flood(blank(), FLOOD_BYTES))];
+    // Firmware that is writing its EEPROM is at its slowest to take bytes.
+    let dimmer = spec
+        .brightness_levels
+        .get(spec.brightness_levels.len() * 3 / 4)
+        .filter(|_| tester.budget.may_risk_the_unit);
+    let storing = |script: Script<'a>| {
+        let bytes = [dimmer?.clone(), spec.brightness_levels.last()?.clone(), text(FLOOD_BYTES)].concat();
+        Some(script.raw([Step::GapUs(0)]).op(Op::Unchecked(bus, bytes)))
+    };
+    abuses.extend(storing(blank()).map(|script| garbling(Abuse::FloodWhileStoring, script)));
+    let long_command = spec.draw(Leds::from_digits(&[0x09])).into_iter().find(|command| command.len() > 1);
+    abuses.extend(
+        long_command
+            .map(|command| harmless(Abuse::CutCommand, blank().op(Op::Unchecked(bus, command[..1].into())))),
+    );
+    let can_make = |link| tester.real_rate(link).is_some();
+    let disturbed = |disturbance| Some(blank().raw([Step::Disturb(disturbance)])).filter(|_| disturbs);
+    match bus {
+        Bus::Uart => {
+            let is_usable =
+                |command: &Command| !known.broken.contains(command) && !known.out_of_reach.contains(command);
+            let others = spec.baud_rates.iter().filter(|rate| Some(rate.baud) != spec.defaults.baud);
+            for rate in others.filter(|rate| can_make(Link::Uart { baud: rate.baud })) {
+                // SparkFun's own way back from a forgotten rate sends a reset at every rate in turn.
+                for bytes in spec.rescues.last().cloned().into_iter().chain([STRAY_BYTES.repeat(2)]) {
+                    let script = blank().raw([Step::Baud(rate.baud)]).op(Op::Unchecked(bus, bytes));
+                    abuses.push(garbling(Abuse::WrongBaud(rate.baud), script));
+                }
+                if Some(rate.baud) > spec.defaults.baud && is_usable(&rate.command) {
+                    let fast = blank().settings(Settings { baud: Some(rate.baud), ..Settings::default() });
+                    abuses.push(garbling(Abuse::Flood, flood(fast.clone(), FLOOD_BYTES)));
+                    abuses.extend(storing(fast).map(|script| garbling(Abuse::FloodWhileStoring, script)));
+                }
+            }
+            abuses.extend(
+                disturbed(Disturbance::Break(DISTURBANCE_MS)).map(|script| garbling(Abuse::Break, script)),
+            );
+            abuses.extend(
+                disturbed(Disturbance::Noise(DISTURBANCE_MS)).map(|script| garbling(Abuse::Noise, script)),
+            );
+        }
+        Bus::Spi => {
+            for hz in SPI_OVERCLOCKS
+                .map(|times| spec.spi_hz * times)
+                .into_iter()
+                .filter(|&hz| can_make(Link::Spi { hz }))
+            {
+                abuses.push(garbling(Abuse::Flood, flood(blank().raw([Step::SpiHz(hz)]), FLOOD_BYTES)));
+            }
+            abuses.extend(disturbed(Disturbance::CutByte(3)).map(|script| garbling(Abuse::CutByte, script)));
+        }
+        _ => {
+            abuses.insert(
+                0,
+                harmless(Abuse::LongTransfer, blank().op(Op::Unchecked(bus, text(LONG_TRANSFER_BYTES)))),
+            );
+            abuses.extend([1, 4].map(|count| harmless(Abuse::Read, blank().raw([Step::Read(count)]))));
+            let unfinished =
+                disturbed(Disturbance::NoStop).map(|script| script.op(Op::Unchecked(bus, text(1))));
+            abuses.extend(unfinished.clone().map(|script| harmless(Abuse::NoStop, script)));
+            abuses.extend(unfinished.map(|script| harmless(Abuse::Read, script.raw([Step::Read(1)]))));
+        }
+    }
+    abuses
+}

@@ -1,0 +1,201 @@
+//! Stores settings hundreds of times, under traffic, and with the power failing.
+
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_pcg::Pcg64;
+use segcheck_driver::{Knowledge, Op, Script, Stop};
+use segcheck_report::{Skip, Stress, Symptom};
+use segcheck_rig::{RigFault, Step};
+use segcheck_spec::{Bus, Command, Settings, common};
+
+use super::timeline::{Miss, Timeline};
+use crate::failure::Failure;
+use crate::ledger::Ledger;
+use crate::tester::Tester;
+
+const BAUDS: [u32; 4] = [9600, 19200, 38400, 4800];
+const ADDRESSES: [u8; 4] = [0x42, 0x2b, 0x15, 0x6c];
+/// Two brightness levels are told apart for certain if one gives less than this share of the other's light.
+const DISTINCT_LIGHT: f32 = 0.7;
+/// A start takes as long as many saves, so there are fewer.
+const SAVES_TO_A_START: u32 = 7;
+/// An AVR takes 3.4 ms to write a byte of EEPROM.
+const WRITE_MS: u32 = 4;
+
+/// One of the settings that a display may store.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Setting {
+    Brightness,
+    Baud,
+    Address,
+}
+
+impl Setting {
+    pub(super) const ALL: [Self; 3] = [Self::Brightness, Self::Baud, Self::Address];
+
+    /// The bus that it can cut off.
+    const fn bus(self) -> Option<Bus> {
+        match self {
+            Self::Brightness => None,
+            Self::Baud => Some(Bus::Uart),
+            Self::Address => Some(Bus::I2c),
+        }
+    }
+
+    /// Changes of this setting alone that are seen to be stored, from a display with `background`.
+    fn values(self, tester: &Tester, background: Settings) -> Result<Vec<Settings>, Stop> {
+        let (known, none) = (&tester.known, Settings::default());
+        let mut levels: Vec<_> =
+            known.light.iter().rev().filter(|_| background.brightness.is_some()).collect();
+        levels.dedup_by(|(_, dimmer), (_, brighter)| **dimmer > **brighter * DISTINCT_LIGHT);
+        let all: Vec<_> = match self {
+            Self::Brightness => {
+                levels.iter().take(4).map(|&(&rank, _)| Settings { brightness: Some(rank), ..none }).collect()
+            }
+            Self::Baud => BAUDS.map(|baud| Settings { baud: Some(baud), ..none }).into(),
+            Self::Address => ADDRESSES.map(|address| Settings { address: Some(address), ..none }).into(),
+        };
+        let mut working = Vec::new();
+        for value in all.into_iter().filter(|_| self.bus().is_none_or(|bus| known.has(bus))) {
+            let is_usable = |command: &Command| {
+                known.protocol.response(command).stores && !known.out_of_reach.contains(command)
+            };
+            let stored = known.script().settings(background).settings(value).restart();
+            if known.setting_commands(none, value).first().is_some_and(is_usable)
+                && tester.passes(&tester.blank_start(), &stored.check_briefly())?
+            {
+                working.push(value);
+            }
+        }
+        Ok(working)
+    }
+}
+
+/// Saves `setting` over and over, and tries each save across a power cycle of a copy. With no setting it saves
+/// any, and cycles the power of the display itself, which also counts its starts.
+pub(super) fn many_saves(
+    tester: &Tester,
+    background: Settings,
+    setting: Option<Setting>,
+    seed: u64,
+    ledger: &mut Ledger,
+) -> Result<(), Stop> {
+    let (known, clause, mut values) = (&tester.known, common::MANY_SAVES, Vec::new());
+    for kind in Setting::ALL.into_iter().filter(|&kind| setting.is_none_or(|setting| setting == kind)) {
+        values.extend(
+            Some(kind.values(tester, background)?).filter(|values| values.len() > 1).into_iter().flatten(),
+        );
+    }
+    if values.is_empty() {
+        ledger.skipped(&clause, Skip::NothingStored);
+        return Ok(());
+    }
+    let mut random = Pcg64::seed_from_u64(seed);
+    let found = Timeline::with(tester, |timeline| {
+        timeline.play(&timeline.script().settings(background))?;
+        for number in 1..=tester.budget.saves / if setting.is_some() { 1 } else { SAVES_TO_A_START } {
+            let changes = std::iter::repeat_with(|| values.choose(&mut random)).flatten();
+            let saved =
+                changes.map(|&value| timeline.script().settings(value)).find(|saved| !saved.is_empty());
+            let Some(saved) = saved else { break };
+            let checked = saved.clone().restart().check_briefly();
+            let miss = match setting {
+                Some(_) => timeline.branch(&checked)?,
+                None => timeline.play(&checked)?,
+            };
+            if let Some(miss) = miss {
+                return Ok(Some((number, miss)));
+            }
+            if setting.is_some() {
+                // Long enough for it to be a write of its own.
+                timeline.play(&saved.raw([Step::WaitMs(known.quick.waits.store_ms)]))?;
+            }
+            ledger.case(&clause, &known.buses, None);
+        }
+        Ok(None)
+    })?;
+    if let Some((number, miss)) = found {
+        ledger.case(&clause, &[], Some(miss.failure(tester, &clause, Stress::Save { number })?));
+    }
+    Ok(())
+}
+
+/// Follows each setting with characters that never pause, and cuts power as soon as it must have been stored.
+pub(super) fn under_traffic(tester: &Tester, background: Settings, ledger: &mut Ledger) -> Result<(), Stop> {
+    let (known, clause, pace) = (&tester.known, common::STORES_UNDER_TRAFFIC, tester.known.patient);
+    let count = (pace.waits.store_ms * 1000).div_ceil(pace.gap_us) as usize;
+    let text: Vec<_> = known.characters.iter().copied().cycle().take(count).collect();
+    ledger.skipped(&clause, Skip::NothingStored);
+    for command in known.setting_commands(tester.spec().defaults, background) {
+        for &bus in known.buses.iter().filter(|_| known.protocol.response(&command).stores) {
+            let sent = known.script().blank(bus).op(Op::Send(bus, command.clone()));
+            if !tester.passes(&tester.blank_start(), &sent.clone().restart().check_briefly())? {
+                continue;
+            }
+            let symptom = Symptom::Stress(Stress::Traffic { command: command.clone() });
+            let cut = sent.write(bus, &text).raw([Step::Restart, Step::WaitMs(pace.waits.ready_ms)]);
+            let ops = cut.blank(known.steadiest()).check_briefly();
+            let steps = if tester.fresh_trial(&ops)?.passed() { None } else { tester.show_failure(&ops)? };
+            ledger.case(
+                &clause,
+                &[bus],
+                steps.map(|steps| Failure::new(&clause, symptom, &[bus], Some(steps))),
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Cuts power at each millisecond of each EEPROM write that a setting causes, and checks the other settings.
+pub(super) fn power_loss(tester: &Tester, background: Settings, ledger: &mut Ledger) -> Result<(), Stop> {
+    let (known, clause) = (&*tester.known, common::POWER_LOSS);
+    ledger.skipped(&clause, Skip::NothingStored);
+    // With only the bus that the setting may have cut off, nothing can be checked.
+    for setting in Setting::ALL.into_iter().filter(|setting| setting.bus() != Some(known.steadiest())) {
+        let values = setting.values(tester, background)?;
+        let Some(command) = values.iter().find_map(|&value| known.setting_commands(background, value).pop())
+        else {
+            continue;
+        };
+        let found = Timeline::with(tester, |timeline| {
+            timeline.play(&timeline.script().settings(background).restart())?;
+            let (mut writes, mut last_write_ms) = (eeprom_writes(timeline)?, None);
+            timeline.play(&[Op::Unchecked(known.steadiest(), command.clone())])?;
+            for after_ms in 1..=known.patient.waits.store_ms {
+                if std::mem::replace(&mut writes, eeprom_writes(timeline)?) != writes {
+                    last_write_ms = Some(after_ms);
+                }
+                if last_write_ms.is_some_and(|write_ms| after_ms <= write_ms + WRITE_MS) {
+                    if let Some(miss) = cut_power(timeline, known, setting)? {
+                        return Ok(Some((after_ms, miss)));
+                    }
+                    ledger.case(&clause, &known.buses, None);
+                }
+                timeline.idle(1)?;
+            }
+            Ok(None)
+        })?;
+        if let Some((after_ms, miss)) = found {
+            ledger.case(
+                &clause,
+                &[],
+                Some(miss.failure(tester, &clause, Stress::PowerCut { command, after_ms })?),
+            );
+        }
+    }
+    Ok(())
+}
+
+fn eeprom_writes(timeline: &mut Timeline) -> Result<u64, RigFault> {
+    Ok(timeline.driver.rig.probe()?.counts().eeprom_writes)
+}
+
+/// Checks all but `setting`, which may be the old, the new or neither.
+fn cut_power(timeline: &mut Timeline, known: &Knowledge, setting: Setting) -> Result<Option<Miss>, RigFault> {
+    let (bus, mut script) = (known.steadiest(), timeline.script().restart());
+    if setting == Setting::Brightness {
+        script = script.send(bus, known.spec().brightness_levels.last().cloned().as_slice());
+    }
+    let others = known.buses.iter().copied().filter(|&other| Some(other) != setting.bus());
+    timeline.branch(&others.fold(script, Script::marker).check().check_light(bus))
+}
