@@ -10,8 +10,18 @@ use crate::support::{Folder, Ran, SETTINGS};
 
 /// Only a command that hangs takes this long.
 const TIME_LIMIT_S: &str = "600";
-const PROGRAMS: [&str; 9] =
-    ["segcheck", "python3", "sqlite3", "export", "echo", "cat", "cp", "mkdir", "scripts/build-firmware.sh"];
+const PROGRAMS: [&str; 10] = [
+    "segcheck",
+    "python3",
+    "sqlite3",
+    "genhtml",
+    "export",
+    "echo",
+    "cat",
+    "cp",
+    "mkdir",
+    "scripts/build-firmware.sh",
+];
 /// A test must not drive the bench of whoever runs it, or call another machine.
 const OUT_OF_BOUNDS: [&str; 4] = ["pi4", "pi5", "usb-serial", "://"];
 
