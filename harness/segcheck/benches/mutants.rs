@@ -11,8 +11,6 @@ use segcheck_fixtures::{Variant, variants};
 use segcheck_report::{Report, Verdict};
 use segcheck_spec::Level;
 
-const MOST_FINDINGS: usize = 3;
-
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let mut chosen = variants()?;
@@ -22,7 +20,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let started = Instant::now();
         let report = run(variant)?;
         let miss = miss(variant, &report);
-        let clauses: Vec<_> = report.findings.iter().map(|finding| finding.clause.as_str()).collect();
+        let clauses = clauses(&report);
         let seconds = started.elapsed().as_secs_f64();
         println!("{:34} {:18} {seconds:5.1} s  {}", variant.name, miss.unwrap_or("right"), clauses.join(" "));
         misses += usize::from(miss.is_some());
@@ -46,14 +44,21 @@ fn run(variant: &Variant) -> Result<Report, Box<dyn Error>> {
 }
 
 fn miss(variant: &Variant, report: &Report) -> Option<&'static str> {
-    let mut musts = report.findings.iter().filter(|finding| finding.level == Level::Must);
-    let is_expected = |clause: &str| variant.expect.iter().any(|area| clause.split('.').next() == Some(area));
-    match (report.verdict, variant.is_conforming()) {
-        (Verdict::Error, _) => Some("RIG FAULT"),
-        (Verdict::Pass, true) => None,
-        (Verdict::Pass, false) => Some("FALSE PASS"),
-        (Verdict::Fail, true) => Some("FALSE FAIL"),
-        _ if !musts.any(|finding| is_expected(&finding.clause)) => Some("WRONG AREA"),
-        _ => (report.findings.len() > MOST_FINDINGS).then_some("TOO MANY FINDINGS"),
-    }
+    let musts = report.findings.iter().filter(|finding| finding.level == Level::Must);
+    let has_passed = (report.verdict != Verdict::Error).then_some(report.verdict == Verdict::Pass);
+    variant.miss(
+        has_passed,
+        &Vec::from_iter(musts.map(|finding| finding.clause.as_str())),
+        clauses(report).len(),
+    )
+}
+
+/// The clause of each finding that is no hazard.
+fn clauses(report: &Report) -> Vec<&str> {
+    report
+        .findings
+        .iter()
+        .map(|finding| finding.clause.as_str())
+        .filter(|clause| !clause.starts_with("hazard."))
+        .collect()
 }

@@ -1,5 +1,8 @@
 //! Whole runs of each protocol and board but the usual one.
 
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_pcg::Pcg64;
 use rstest::rstest;
 use serde_json::Value;
 
@@ -132,4 +135,21 @@ fn another_fair_reading_passes_with_at_most_warnings(#[case] variant: &str, #[ca
     let report = report_on_variant(variant, 0);
     let findings = report["findings"].as_array().unwrap().iter();
     assert_eq!(findings.map(|finding| finding["clause"].as_str().unwrap()).collect::<Vec<_>>(), warnings);
+}
+
+#[rstest]
+#[ignore = "needs avr-gcc"]
+fn a_seeded_sample_of_the_mutants_benchmark_is_right(#[values(1, 2, 3, 4)] seed: u64) {
+    let all = segcheck_fixtures::variants().unwrap();
+    let variant = all.choose(&mut Pcg64::seed_from_u64(seed)).unwrap();
+    let folder = Folder::new();
+    let ran = folder
+        .variant("a.hex", &variant.name)
+        .run(&format!("run --board {} --firmware a.hex", variant.board));
+    let report = folder.json("reports/report.json");
+    let is_hazard = |finding: &&Value| finding["clause"].as_str().unwrap().starts_with("hazard.");
+    let findings =
+        report["findings"].as_array().unwrap().iter().filter(|finding| !is_hazard(finding)).count();
+    let miss = variant.miss((ran.code < 2).then_some(ran.code == 0), &broken_musts(&report), findings);
+    assert_eq!(miss, None, "{}: {}", variant.name, ran.stdout);
 }
