@@ -337,6 +337,10 @@ impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
     fn measure(&mut self) -> Result<MeanLight, Break> {
         let face = &self.driver.tracker.state.face;
         let leds = (face.lit() - self.driver.known.ignored) - face.unspecified_leds();
+        let dark = self.driver.known.spec().layout.leds()
+            - face.lit()
+            - face.unspecified_leds()
+            - self.driver.known.ignored;
         let Observation::Light(light) = self.step(Step::Measure)? else {
             unreachable!("a measurement gives light")
         };
@@ -352,6 +356,10 @@ impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
             }),
             mean: levels().sum::<f32>() / leds.len().max(1) as f32,
             least: levels().reduce(f32::min).unwrap_or_default(),
+            brightest_dark: dark
+                .iter()
+                .map(|led| (led, light.levels[led.index()]))
+                .max_by(|one, other| one.1.total_cmp(&other.1)),
             resolution: light.resolution,
         })
     }

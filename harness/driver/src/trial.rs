@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use segcheck_face::{Leds, MAX_DIGITS};
+use segcheck_face::{Led, Leds, MAX_DIGITS};
 use segcheck_rig::{Delivery, Step};
 use segcheck_spec::Clause;
 use serde::{Deserialize, Serialize};
@@ -70,6 +70,8 @@ pub struct MeanLight {
     pub digits: [Option<f32>; MAX_DIGITS],
     /// That of the dimmest.
     pub least: f32,
+    /// The brightest of those that should be dark, with its light.
+    pub brightest_dark: Option<(Led, f32)>,
     /// The smallest relative difference that the rig can tell.
     pub resolution: f32,
 }

@@ -98,6 +98,8 @@ pub enum Symptom {
     WrongLight { lower: Command, higher: Command, flaw: CurveFlaw },
     /// The digit at `dimmest` gives less light than that at `brightest`, both counted from 0.
     DimDigit { dimmest: u8, brightest: u8 },
+    /// `led` glows while the digit at `digit`, counted from 0, is lit alone and dim.
+    Ghost { led: Leds, digit: u8 },
     /// Commands that work when they are tried politely fail under this.
     Stress(Stress),
     /// A shard of version 0.1.0 has only a label, which is equal for failures that look alike.

@@ -36,7 +36,7 @@ impl Account {
         let summary = match (symptom, &mismatch) {
             (Symptom::FaultyLeds { .. }, _) => format!("{lead}."),
             (
-                Symptom::WrongLight { .. } | Symptom::DimDigit { .. },
+                Symptom::WrongLight { .. } | Symptom::DimDigit { .. } | Symptom::Ghost { .. },
                 Mismatch::Light { expected, measured },
             ) => {
                 format!(
@@ -97,6 +97,14 @@ fn lead(layout: Layout, rule: &str, symptom: &Symptom) -> String {
         Symptom::FaultyLeds { seen, stuck, faulty } => faulty_leds(layout, seen, *stuck, *faulty),
         Symptom::DimDigit { dimmest, brightest } => {
             format!("Digit {} is dimmer than digit {}", dimmest + 1, brightest + 1)
+        }
+        Symptom::Ghost { led, digit } => {
+            let names: Vec<_> = led.iter().map(|led| led.to_string()).collect();
+            format!(
+                "Ghosting: at a dim level {} glows while digit {} is lit alone",
+                names.join("; "),
+                digit + 1
+            )
         }
         Symptom::Stress(stress) => under(stress),
         Symptom::WrongLight { lower, higher, flaw } => {

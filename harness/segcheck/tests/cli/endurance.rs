@@ -55,6 +55,17 @@ fn an_unspecified_byte_that_hangs_the_chip_is_noted_and_fails_nothing() {
 }
 
 #[test]
+#[ignore = "needs avr-gcc"]
+fn a_ghost_that_the_camera_cannot_decide_is_a_finding_and_no_rig_fault() {
+    let report = report_of(
+        Folder::new().variant("a.hex", "ghost-of-the-last-digit"),
+        "--firmware a.hex --only brightness.order",
+        1,
+    );
+    assert!(only_finding(&report)["summary"].as_str().unwrap().starts_with("Ghosting"), "{report:#}");
+}
+
+#[test]
 fn a_pass_says_what_rate_of_loss_it_rules_out() {
     let report = report_of(&Folder::new(), "--readback pins --only spi.full-speed-update", 0);
     assert!(report["observations"].to_string().contains("rules out a loss of more than 1 in 1000"));

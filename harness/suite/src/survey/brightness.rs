@@ -4,6 +4,7 @@ use segcheck_driver::{DIMMER, Mismatch, Op, Script, Stop, if_legible};
 use segcheck_report::{BrightnessPoint, CurveFlaw, Hint, Skip, Symptom, Trigger};
 use segcheck_spec::{Clause, Spec, common};
 
+use super::ghosting::dimmest_clear;
 use crate::failure::{Failure, Reproduction};
 use crate::ledger::Ledger;
 use crate::options::Options;
@@ -29,7 +30,8 @@ pub(super) fn survey<'a>(
     results: &mut Results,
 ) -> Result<Tester<'a>, Stop> {
     let levels = &tester.spec().brightness_levels;
-    let legible = dimmest_legible(tester)?;
+    let background = background_rank(tester.spec()).into();
+    let legible = dimmest_clear(tester, dimmest_legible(tester)?, background, &mut results.ledger)?;
     results.caveats.extend((legible > 0).then(|| Hint::LegibleFrom(levels[legible].clone())));
     let points = if levels.is_empty() {
         Vec::new()
@@ -72,7 +74,7 @@ fn measure_and_judge(
     let clauses = [common::BRIGHTNESS_RANGE, common::BRIGHTNESS_ORDER, common::BRIGHTNESS_DISTINCT];
     if resolution > 1.0 - DIMMER + f32::EPSILON {
         clauses.iter().for_each(|clause| ledger.skipped(clause, Skip::RigResolves(resolution)));
-    } else if points.len() < 2 {
+    } else if points.len() < 2 || points.iter().all(|&(_, light)| light <= 0.0) {
         clauses.iter().for_each(|clause| ledger.checked(clause, []));
     } else {
         judge(tester, &points, &quarters, ledger)?;

@@ -4,6 +4,7 @@ mod backgrounds;
 mod bauds;
 mod brightness;
 mod buses;
+mod ghosting;
 mod lamps;
 mod show;
 mod stages;
