@@ -7,7 +7,7 @@ mod validate;
 mod wiring;
 
 use segcheck_avr::Chip;
-use segcheck_face::Layout;
+use segcheck_face::{Layout, Led};
 use segcheck_input::{InputError, Source};
 use segcheck_rig::Deadlines;
 use segcheck_spec::{Bus, Parameters, Protocol};
@@ -51,6 +51,13 @@ impl Board {
     pub fn parse(source: &Source) -> Result<Self, InputError> {
         let file: BoardFile = source.toml(Self::FORMAT)?;
         Self::from_file(&file).map_err(|flaw| source.error_at(flaw.offset, flaw.cause))
+    }
+
+    /// The names of the pins that light each LED.
+    pub fn led_pins(&self) -> Vec<(Led, Vec<String>)> {
+        let names =
+            |wiring: &LedWiring| wiring.terminals.iter().map(|terminal| terminal.pin.to_string()).collect();
+        self.leds.iter().map(|wiring| (wiring.led, names(wiring))).collect()
     }
 
     /// Its specification, with the board's LEDs and parameters.

@@ -93,7 +93,8 @@ pub enum Symptom {
     /// `bus` is not obeyed by the deadline after power-up.
     StartsLate { bus: Bus, deadline_ms: u32 },
     /// With each LED of the layout lit alone in turn, `seen` was lit. Of the `faulty` ones, `stuck` never go out.
-    FaultyLeds { seen: Vec<Leds>, stuck: Leds, faulty: Leds },
+    /// `pins` are theirs.
+    FaultyLeds { seen: Vec<Leds>, stuck: Leds, faulty: Leds, pins: Vec<String> },
     /// The light of the brightness command `higher` is wrong beside that of `lower`.
     WrongLight { lower: Command, higher: Command, flaw: CurveFlaw },
     /// The digit at `dimmest` gives less light than that at `brightest`, both counted from 0.

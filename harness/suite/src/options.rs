@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use segcheck_face::Led;
 use segcheck_report::Profile;
 use segcheck_rig::Deadlines;
 use segcheck_spec::Bus;
@@ -12,6 +13,8 @@ use segcheck_spec::Bus;
 pub struct Options {
     /// The board's id, for the report.
     pub board: String,
+    /// The pins of each LED, for the finding of one that is faulty.
+    pub led_pins: Vec<(Led, Vec<String>)>,
     /// How many of the possible cases to take.
     pub profile: Profile,
     /// The seed of the random sequences.
@@ -41,6 +44,7 @@ impl Options {
     pub fn new(board: &str, profile: Profile, deadlines: Deadlines) -> Self {
         Self {
             board: board.into(),
+            led_pins: Vec::new(),
             profile,
             seed: 1,
             sequences: None,

@@ -34,7 +34,8 @@ impl Account {
         let lead = if is_repeatable { lead } else { format!("{lead}, though not every time") };
         let left = left_behind(symptom, aftermath);
         let summary = match (symptom, &mismatch) {
-            (Symptom::FaultyLeds { .. }, _) => format!("{lead}."),
+            (Symptom::FaultyLeds { pins, .. }, _) if pins.is_empty() => format!("{lead}."),
+            (Symptom::FaultyLeds { pins, .. }, _) => format!("{lead}. Check {}.", pins.join(", ")),
             (
                 Symptom::WrongLight { .. } | Symptom::DimDigit { .. } | Symptom::Ghost { .. },
                 Mismatch::Light { expected, measured },
@@ -94,7 +95,7 @@ fn lead(layout: Layout, rule: &str, symptom: &Symptom) -> String {
         Symptom::StartsLate { bus, deadline_ms } => {
             format!("{deadline_ms} ms after power-up {bus} is not obeyed")
         }
-        Symptom::FaultyLeds { seen, stuck, faulty } => faulty_leds(layout, seen, *stuck, *faulty),
+        Symptom::FaultyLeds { seen, stuck, faulty, .. } => faulty_leds(layout, seen, *stuck, *faulty),
         Symptom::DimDigit { dimmest, brightest } => {
             format!("Digit {} is dimmer than digit {}", dimmest + 1, brightest + 1)
         }

@@ -44,6 +44,7 @@ pub fn run(args: &Args) -> Result<Exit, Error> {
         sequences,
         only: run.only.clone(),
         shard,
+        led_pins: board.led_pins(),
         ..Options::new(&board.id, run.profile, board.deadlines)
     };
     let repeat = || {

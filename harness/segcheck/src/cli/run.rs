@@ -75,6 +75,7 @@ pub fn run(args: &Args) -> Result<Exit, Error> {
             progress.set_length(parts as u64);
             progress.set_position(done as u64);
         })),
+        led_pins: device.board.led_pins(),
         ..Options::new(&device.board.id, profile, device.board.deadlines)
     };
     args.record.as_deref().map(Recorder::prepare).transpose()?;

@@ -47,6 +47,7 @@ fn holders() -> MutexGuard<'static, Vec<(ThreadId, String)>> {
 pub(super) fn run_suite(device: &Device, narrow: impl FnOnce(&mut Options)) -> Result<Report, TestError> {
     let profile = if device.rig.is_emulated() { Profile::Full } else { Profile::Bench };
     let mut options = Options::new(&device.board.id, profile, device.board.deadlines);
+    options.led_pins = device.board.led_pins();
     narrow(&mut options);
     let (_claim, rig) = Claim::take(device)?;
     let (report, _) = segcheck_suite::run(rig, device.protocol.clone(), &options);

@@ -66,6 +66,12 @@ fn a_ghost_that_the_camera_cannot_decide_is_a_finding_and_no_rig_fault() {
 }
 
 #[test]
+fn a_dead_segment_is_named_with_its_pins() {
+    let report = report_of(&Folder::new(), "--readback pins --fault open:2B --only segments.each-led", 1);
+    assert!(only_finding(&report)["summary"].as_str().unwrap().ends_with("Check PC0, PC3."), "{report:#}");
+}
+
+#[test]
 fn a_pass_says_what_rate_of_loss_it_rules_out() {
     let report = report_of(&Folder::new(), "--readback pins --only spi.full-speed-update", 0);
     assert!(report["observations"].to_string().contains("rules out a loss of more than 1 in 1000"));

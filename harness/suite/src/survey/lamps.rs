@@ -2,7 +2,7 @@
 //! it, so it gets one finding here and is judged no further.
 
 use segcheck_driver::Stop;
-use segcheck_face::{Leds, MAX_DIGITS};
+use segcheck_face::{Led, Leds, MAX_DIGITS};
 use segcheck_report::{Symptom, Trigger};
 use segcheck_spec::common;
 
@@ -12,7 +12,11 @@ use crate::ledger::Ledger;
 use crate::tester::Tester;
 
 /// Gives the LEDs that are faulty.
-pub(super) fn test(tester: &Tester, ledger: &mut Ledger) -> Result<Leds, Stop> {
+pub(super) fn test(
+    tester: &Tester,
+    led_pins: &[(Led, Vec<String>)],
+    ledger: &mut Ledger,
+) -> Result<Leds, Stop> {
     let (known, spec, bus) = (&tester.known, tester.spec(), tester.known.primary());
     let wanted: Vec<Leds> = spec.layout.leds().iter().map(Leds::from).chain([Leds::NONE]).collect();
     let Some(seen) = read_each(tester, &Vec::from_iter(wanted.iter().map(|&lit| spec.draw(lit))))? else {
@@ -37,7 +41,17 @@ pub(super) fn test(tester: &Tester, ledger: &mut Ledger) -> Result<Leds, Stop> {
     let plainest = wanted.iter().zip(&seen).find(is_wrong).map_or(Leds::NONE, |(&wanted, _)| wanted);
     let mut steps = Some(show_reading(tester, known.script().draw(bus, plainest), plainest)?);
     ledger.case(&common::EACH_LED, &known.buses, None);
-    let symptom = Symptom::FaultyLeds { seen, stuck, faulty };
+    let own_pins = led_pins.iter().filter(|(led, _)| faulty.contains(*led)).map(|(_, pins)| pins);
+    let mut pins: Vec<_> = own_pins.flatten().cloned().collect();
+    pins.sort();
+    pins.dedup();
+    // A line whose every LED is faulty, or else the lines of a single LED.
+    let is_whole_line =
+        |pin: &String| led_pins.iter().all(|(led, own)| !own.contains(pin) || faulty.contains(*led));
+    if faulty.len() > 1 {
+        pins.retain(is_whole_line);
+    }
+    let symptom = Symptom::FaultyLeds { seen, stuck, faulty, pins };
     for led in faulty.iter() {
         let failure = Failure::new(&common::EACH_LED, symptom.clone(), &known.buses, steps.take());
         ledger.fail(failure.triggered_by(Trigger::Led(led)));

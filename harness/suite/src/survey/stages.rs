@@ -36,7 +36,7 @@ pub(crate) fn survey(
         return Ok(None);
     }
     *tester = choose_blanking(tester)?;
-    let faulty = lamps::test(tester, &mut results.ledger)?;
+    let faulty = lamps::test(tester, &options.led_pins, &mut results.ledger)?;
     *tester = tester.knowing(|known| known.ignored = faulty);
     if faulty.len() * 5 > tester.spec().layout.leds().len() * 3 {
         results.hint = Some(Hint::WrongDevice);
