@@ -341,8 +341,14 @@ impl<'a, R: DerefMut<Target: Rig>> Playback<'a, R> {
             - face.lit()
             - face.unspecified_leds()
             - self.driver.known.ignored;
-        let Observation::Light(light) = self.step(Step::Measure)? else {
-            unreachable!("a measurement gives light")
+        let light = match self.step(Step::Measure) {
+            Ok(Observation::Light(light)) => light,
+            Ok(other) => unreachable!("a measurement gave {other:?}"),
+            // A display that changes under a measurement is not the rig's fault, and a look says so.
+            Err(Break::Fault(fault)) if !fault.is_unsure() => {
+                return self.check_leds().and(Err(fault.into()));
+            }
+            Err(other) => return Err(other),
         };
         let levels = || leds.iter().map(|led| light.levels[led.index()]);
         let of_digit = |position| leds & Leds::NONE.with_digit(position, 0x7f);

@@ -2,6 +2,7 @@
 
 use segcheck_driver::{DIMMER, Mismatch, Op, Script, Stop, if_legible};
 use segcheck_report::{BrightnessPoint, CurveFlaw, Hint, Skip, Symptom, Trigger};
+use segcheck_rig::Step;
 use segcheck_spec::{Clause, Spec, common};
 
 use super::ghosting::dimmest_clear;
@@ -111,8 +112,10 @@ fn set_level<'a>(tester: &Tester, script: Script<'a>, rank: usize) -> Script<'a>
 }
 
 fn lamp_at<'a>(tester: &'a Tester, rank: usize) -> Script<'a> {
-    let bus = tester.known.primary();
-    set_level(tester, tester.known.script().blank(bus).lamp(bus), rank)
+    let (known, bus) = (&tester.known, tester.known.primary());
+    // The lamp is shown first, since a level may wrongly wait for the next change of what is shown.
+    let shown = known.script().blank(bus).lamp(bus).raw([Step::WaitMs(known.patient.waits.show_ms)]);
+    set_level(tester, shown, rank)
 }
 
 fn has_flaw(flaw: CurveFlaw, lower: f32, higher: f32) -> bool {
