@@ -6,14 +6,22 @@ use serde_json::{Value, json};
 use crate::run::{assert_steps_reproduce, report_of};
 use crate::support::{Folder, assert_limits, broken_musts, vendor_image};
 
-const DEFECTS_OF_2017: [&str; 5] = [
+const DEFECTS_OF_2012: [&str; 5] = [
+    "baud.out-of-range-ignored",
+    "factory-reset.no-data-byte",
+    "framing.data-bytes",
+    "spi.full-speed-update",
+    "i2c.recovers",
+];
+const DEFECTS_OF_2017: [&str; 6] = [
     "baud.out-of-range-ignored",
     "address.out-of-range-ignored",
     "factory-reset.no-data-byte",
     "factory-reset.baud",
     "factory-reset.address",
+    "i2c.recovers",
 ];
-const DEFECTS_OF_TWIDISPLAY: [&str; 10] = [
+const DEFECTS_OF_TWIDISPLAY: [&str; 12] = [
     "cursor.ignored-in-scroll",
     "segments.custom",
     "segments.custom-dot",
@@ -24,6 +32,8 @@ const DEFECTS_OF_TWIDISPLAY: [&str; 10] = [
     "query.revision",
     "query.digits",
     "framing.unknown-commands",
+    "i2c.recovers",
+    "i2c.own-address-only",
 ];
 
 /// A folder with the vendor's `image`, and the flags that run it.
@@ -104,8 +114,8 @@ fn vendor_leds_are_on_as_long_as_on_simavr(#[case] image: &str, #[case] percents
 
 #[rstest]
 #[case("s7s-2010", &["baud.out-of-range-ignored"])]
-#[case("s7s-2012", &["baud.out-of-range-ignored", "factory-reset.no-data-byte", "framing.data-bytes"])]
-#[case("s7s-2015", &[&DEFECTS_OF_2017[..], &["framing.data-bytes"]].concat())]
+#[case("s7s-2012", &DEFECTS_OF_2012)]
+#[case("s7s-2015", &[&DEFECTS_OF_2017[..5], &["framing.data-bytes", "i2c.recovers"]].concat())]
 #[case("s7s-2017", &DEFECTS_OF_2017)]
 #[case("opensegment-2017", &DEFECTS_OF_2017)]
 #[case("twidisplay", &DEFECTS_OF_TWIDISPLAY)]
@@ -125,7 +135,7 @@ fn vendor_2012_passes_with_its_waivers() {
     folder.copy("waivers.toml", concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/waivers/s7s-2012.toml"));
     let report = report_of(&folder, &format!("{flags} --readback pins --waivers waivers.toml"), 0);
     let clauses = report["clauses"].as_array().unwrap().iter();
-    assert_eq!(clauses.filter(|clause| clause["status"] == "waived").count(), 3);
+    assert_eq!(clauses.filter(|clause| clause["status"] == "waived").count(), DEFECTS_OF_2012.len());
 }
 
 #[rstest]
