@@ -144,10 +144,12 @@ pub enum Stress {
     Abuse { bus: Bus, abuse: Abuse },
     /// At this uptime the display goes wrong, or a setting is not stored.
     Uptime { uptime_ms: u32, under_traffic: bool, is_storing: bool },
-    /// Characters that follow `command` keep it from being stored.
+    /// Characters or repeats that follow `command` keep it from being stored.
     Traffic { command: Command },
     /// Save `number` is lost, or loses another setting.
     Save { number: u32 },
+    /// A setting that comes while another is being written is lost.
+    OverlappingSave,
     /// Power that is cut `after_ms` after `command` loses another setting.
     PowerCut { command: Command, after_ms: u32 },
 }

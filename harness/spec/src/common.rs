@@ -80,7 +80,7 @@ pub const UPTIME_STORES: Clause =
 pub const STORES_UNDER_TRAFFIC: Clause = must(
     "storage.under-traffic",
     OURS,
-    "A setting is stored within the deadline while characters keep coming.",
+    "A setting is stored within the deadline while commands keep coming.",
 );
 pub const MANY_SAVES: Clause =
     must("storage.many-saves", OURS, "A setting is stored however many were stored before it.");

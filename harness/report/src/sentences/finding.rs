@@ -149,9 +149,10 @@ fn under(stress: &Stress) -> String {
             format!("{:.1} s after power-up, {load}, {what}", f64::from(uptime_ms) / 1000.0)
         }
         Stress::Traffic { ref command } => {
-            format!("While characters keep coming {} is not stored", hex(command))
+            format!("While commands keep coming {} is not stored", hex(command))
         }
         Stress::Save { number } => format!("After save number {number} and a power cycle a setting is wrong"),
+        Stress::OverlappingSave => "A setting that comes while another is being written is lost".into(),
         Stress::PowerCut { ref command, after_ms } => {
             format!("Power that is lost {after_ms} ms after {} spoils another setting", hex(command))
         }

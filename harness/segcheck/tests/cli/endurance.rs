@@ -23,7 +23,7 @@ fn only_finding(report: &Value) -> &Value {
 #[case("draws-over-its-digits", "glyph.holds", "with nothing sent")]
 #[case("deaf-after-minutes", "uptime.obeys", "after power-up")]
 #[case("no-save-after-minutes", "uptime.stores", "a setting is not stored")]
-#[case("traffic-postpones-the-save", "storage.under-traffic", "While characters keep coming")]
+#[case("traffic-postpones-the-save", "storage.under-traffic", "While commands keep coming")]
 #[case("256th-save-lost", "storage.many-saves", "After save number 25")]
 #[case("selector-flips-first", "storage.power-loss", "spoils another setting")]
 #[case("dim-digit", "segments.even", "Digit 3 is dimmer")]

@@ -8,7 +8,7 @@ use segcheck_spec::{Aspect, Level, Parameters, When, protocol};
 use crate::support::{assert_blanking_undoes, blank_state, every_protocol};
 
 const AREAS: &str = "glyph cursor clear decimal brightness segments baud address factory-reset framing \
-                     scroll time number query uart spi i2c hazard";
+                     scroll time number query uart spi i2c uptime storage hazard";
 
 #[test]
 fn every_worked_example_shows_what_its_document_says() {

@@ -16,7 +16,11 @@ const FLOOD_BYTES: usize = 600;
 const LONG_TRANSFER_BYTES: usize = 40;
 /// Between them, at a wrong rate, these give framing errors, breaks and runs of false start bits.
 const STRAY_BYTES: [u8; 4] = [0x00, 0x55, 0xff, 0x81];
+/// At a slower rate each zero is a framing error. So many overflow an 8-bit count of them.
+const BABBLE_BYTES: usize = 300;
 const DISTURBANCE_MS: u32 = 30;
+/// As when a cable is pulled, or a host restarts.
+const LONG_BREAK_MS: u32 = 2000;
 /// So many times the promised SPI clock.
 const SPI_OVERCLOCKS: [u32; 2] = [4, 32];
 /// A leak may need several abuses to show.
@@ -131,9 +135,23 @@ fn abuses<'a>(tester: &'a Tester, bus: Bus) -> Vec<Rough<'a>> {
                     abuses.extend(storing(fast).map(|script| garbling(Abuse::FloodWhileStoring, script)));
                 }
             }
-            abuses.extend(
-                disturbed(Disturbance::Break(DISTURBANCE_MS)).map(|script| garbling(Abuse::Break, script)),
-            );
+            // From another rate too, since a receiver that gives up may fall back to the factory's.
+            let usable = || spec.baud_rates.iter().filter(|rate| can_make(Link::Uart { baud: rate.baud }));
+            let faster =
+                usable().find(|rate| Some(rate.baud) > spec.defaults.baud && is_usable(&rate.command));
+            let slowest =
+                usable().map(|rate| rate.baud).min().filter(|&baud| Some(baud) < spec.defaults.baud);
+            if let Some(slowest) = slowest {
+                for baud in [None].into_iter().chain(faster.map(|rate| Some(rate.baud))) {
+                    let script = blank().settings(Settings { baud, ..Settings::default() });
+                    let script =
+                        script.raw([Step::Baud(slowest)]).op(Op::Unchecked(bus, vec![0; BABBLE_BYTES]));
+                    abuses.push(garbling(Abuse::WrongBaud(slowest), script));
+                }
+            }
+            for ms in [DISTURBANCE_MS, LONG_BREAK_MS] {
+                abuses.extend(disturbed(Disturbance::Break(ms)).map(|script| garbling(Abuse::Break, script)));
+            }
             abuses.extend(
                 disturbed(Disturbance::Noise(DISTURBANCE_MS)).map(|script| garbling(Abuse::Noise, script)),
             );

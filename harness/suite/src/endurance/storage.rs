@@ -21,6 +21,8 @@ const DISTINCT_LIGHT: f32 = 0.7;
 const SAVES_TO_A_START: u32 = 7;
 /// An AVR takes 3.4 ms to write a byte of EEPROM.
 const WRITE_MS: u32 = 4;
+/// Power is cut this long after the pause that follows a repeated setting. Any one cut may catch it being rewritten.
+const CUTS_AFTER_A_REPEAT_MS: [u32; 3] = [1, 14, 31];
 
 /// One of the settings that a display may store.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,9 +62,9 @@ impl Setting {
             let is_usable = |command: &Command| {
                 known.protocol.response(command).stores && !known.out_of_reach.contains(command)
             };
-            let stored = known.script().settings(background).settings(value).restart();
+            let stored = known.script().settings(background).restart().settings(value).restart();
             if known.setting_commands(none, value).first().is_some_and(is_usable)
-                && tester.passes(&tester.blank_start(), &stored.check_briefly())?
+                && tester.trial(&tester.blank_start(), &stored.check_briefly(), known.patient)?.passed()
             {
                 working.push(value);
             }
@@ -92,7 +94,8 @@ pub(super) fn many_saves(
     }
     let mut random = Pcg64::seed_from_u64(seed);
     let found = Timeline::with(tester, |timeline| {
-        timeline.play(&timeline.script().settings(background))?;
+        // What it starts with is among the values, since a save may be skipped as no change.
+        timeline.play(&timeline.script().settings(background).restart().settings(values[0]).restart())?;
         for number in 1..=tester.budget.saves / if setting.is_some() { 1 } else { SAVES_TO_A_START } {
             let changes = std::iter::repeat_with(|| values.choose(&mut random)).flatten();
             let saved =
@@ -108,7 +111,11 @@ pub(super) fn many_saves(
             }
             if setting.is_some() {
                 // Long enough for it to be a write of its own.
+                let writes = eeprom_writes(timeline)?;
                 timeline.play(&saved.raw([Step::WaitMs(known.quick.waits.store_ms)]))?;
+                if eeprom_writes(timeline)? == writes {
+                    timeline.idle(known.patient.waits.store_ms)?;
+                }
             }
             ledger.case(&clause, &known.buses, None);
         }
@@ -116,11 +123,36 @@ pub(super) fn many_saves(
     })?;
     if let Some((number, miss)) = found {
         ledger.case(&clause, &[], Some(miss.failure(tester, &clause, Stress::Save { number })?));
+    } else if setting.is_some() {
+        overlapping_saves(tester, background, &values, ledger)?;
     }
     Ok(())
 }
 
-/// Follows each setting with characters that never pause, and cuts power as soon as it must have been stored.
+/// Changes a setting again at each millisecond at which its last change is being written.
+fn overlapping_saves(
+    tester: &Tester,
+    background: Settings,
+    values: &[Settings],
+    ledger: &mut Ledger,
+) -> Result<(), Stop> {
+    let (known, clause) = (&tester.known, common::MANY_SAVES);
+    let mut changes = values.iter().filter(|&&value| !known.setting_commands(background, value).is_empty());
+    let (Some(&first), Some(&second)) = (changes.next(), changes.next()) else { return Ok(()) };
+    let found = Timeline::with(tester, |timeline| {
+        timeline.play(&timeline.script().settings(background).restart())?;
+        timeline.play(&timeline.script().settings(first))?;
+        during_writes(timeline, known, |timeline| {
+            timeline.branch(&timeline.script().settings(second).restart().check_briefly())
+        })
+    })?;
+    let failure = found.map(|(_, miss)| miss.failure(tester, &clause, Stress::OverlappingSave));
+    ledger.case(&clause, &known.buses, failure.transpose()?);
+    Ok(())
+}
+
+/// Follows each setting with characters that never pause, or with itself, and cuts power as soon as it must have
+/// been stored.
 pub(super) fn under_traffic(tester: &Tester, background: Settings, ledger: &mut Ledger) -> Result<(), Stop> {
     let (known, clause, pace) = (&tester.known, common::STORES_UNDER_TRAFFIC, tester.known.patient);
     let count = (pace.waits.store_ms * 1000).div_ceil(pace.gap_us) as usize;
@@ -132,10 +164,21 @@ pub(super) fn under_traffic(tester: &Tester, background: Settings, ledger: &mut 
             if !tester.passes(&tester.blank_start(), &sent.clone().restart().check_briefly())? {
                 continue;
             }
+            let lost = |busy: Script| {
+                let cut = busy.raw([Step::Restart, Step::WaitMs(pace.waits.ready_ms)]);
+                let ops = cut.blank(known.steadiest()).check_briefly();
+                if tester.fresh_trial(&ops)?.passed() { Ok(None) } else { tester.show_failure(&ops) }
+            };
+            let mut steps = lost(sent.clone().write(bus, &text))?;
+            let repeats = vec![command.clone(); pace.waits.store_ms.div_ceil(pace.pause_ms) as usize];
+            let cuts_ms = if steps.is_none() { &CUTS_AFTER_A_REPEAT_MS[..] } else { &[] };
+            for &ms in cuts_ms {
+                steps = lost(sent.clone().send(bus, &repeats).raw([Step::WaitMs(ms)]))?;
+                if steps.is_none() {
+                    break;
+                }
+            }
             let symptom = Symptom::Stress(Stress::Traffic { command: command.clone() });
-            let cut = sent.write(bus, &text).raw([Step::Restart, Step::WaitMs(pace.waits.ready_ms)]);
-            let ops = cut.blank(known.steadiest()).check_briefly();
-            let steps = if tester.fresh_trial(&ops)?.passed() { None } else { tester.show_failure(&ops)? };
             ledger.case(
                 &clause,
                 &[bus],
@@ -159,21 +202,14 @@ pub(super) fn power_loss(tester: &Tester, background: Settings, ledger: &mut Led
         };
         let found = Timeline::with(tester, |timeline| {
             timeline.play(&timeline.script().settings(background).restart())?;
-            let (mut writes, mut last_write_ms) = (eeprom_writes(timeline)?, None);
             timeline.play(&[Op::Unchecked(known.steadiest(), command.clone())])?;
-            for after_ms in 1..=known.patient.waits.store_ms {
-                if std::mem::replace(&mut writes, eeprom_writes(timeline)?) != writes {
-                    last_write_ms = Some(after_ms);
-                }
-                if last_write_ms.is_some_and(|write_ms| after_ms <= write_ms + WRITE_MS) {
-                    if let Some(miss) = cut_power(timeline, known, setting)? {
-                        return Ok(Some((after_ms, miss)));
-                    }
+            during_writes(timeline, known, |timeline| {
+                let miss = cut_power(timeline, known, setting)?;
+                if miss.is_none() {
                     ledger.case(&clause, &known.buses, None);
                 }
-                timeline.idle(1)?;
-            }
-            Ok(None)
+                Ok(miss)
+            })
         })?;
         if let Some((after_ms, miss)) = found {
             ledger.case(
@@ -188,6 +224,29 @@ pub(super) fn power_loss(tester: &Tester, background: Settings, ledger: &mut Led
 
 fn eeprom_writes(timeline: &mut Timeline) -> Result<u64, RigFault> {
     Ok(timeline.driver.rig.probe()?.counts().eeprom_writes)
+}
+
+/// Makes an `attempt` at each millisecond of each EEPROM write until a setting's deadline. Says when one misses.
+fn during_writes(
+    timeline: &mut Timeline,
+    known: &Knowledge,
+    mut attempt: impl FnMut(&mut Timeline) -> Result<Option<Miss>, RigFault>,
+) -> Result<Option<(u32, Miss)>, RigFault> {
+    // A write may have begun with the command's last byte.
+    let (mut writes, mut last_write_ms) = (None, 0);
+    for after_ms in 1..=known.patient.waits.store_ms {
+        let count = Some(eeprom_writes(timeline)?);
+        if std::mem::replace(&mut writes, count) != count {
+            last_write_ms = after_ms;
+        }
+        if after_ms <= last_write_ms + WRITE_MS
+            && let Some(miss) = attempt(timeline)?
+        {
+            return Ok(Some((after_ms, miss)));
+        }
+        timeline.idle(1)?;
+    }
+    Ok(None)
 }
 
 /// Checks all but `setting`, which may be the old, the new or neither.

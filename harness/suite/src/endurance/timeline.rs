@@ -6,11 +6,14 @@ use segcheck_report::{Stress, Symptom};
 use segcheck_rig::{RigFault, Step};
 use segcheck_spec::Clause;
 
+use crate::diagnosis::Diagnoser;
 use crate::failure::{Failure, Reproduction};
 use crate::tester::Tester;
 
 /// Longer steps than this are of no use to a reader, and more than `segcheck send` takes.
 const MOST_OPS: usize = 20_000;
+/// A failure that shows with this many of the last commands, on a new display, has nothing to do with age.
+const RECENT_COMMANDS: usize = 24;
 
 /// A check that failed after a `past`.
 pub(super) struct Miss {
@@ -104,8 +107,28 @@ fn waits(ms: u32) -> impl Iterator<Item = Op> {
 }
 
 impl Miss {
+    /// The failure of a command that this is, if the last few commands are enough to show it.
+    fn ordinary_failure(&self, tester: &Tester) -> Result<Option<Failure>, Stop> {
+        let (known, start) = (&tester.known, tester.blank_start());
+        let plain = |ops: &[Op]| {
+            Vec::from_iter(ops.iter().filter(|op| !matches!(op, Op::Raw(_) | Op::Unchecked(..))).cloned())
+        };
+        let mut past = plain(&self.past);
+        past.retain(|op| matches!(op, Op::Send(..) | Op::Power));
+        let (earlier, recent) = past.split_at(past.len().saturating_sub(RECENT_COMMANDS));
+        let settings = known.script().then(earlier).state.settings;
+        let ops = known.script().settings(settings).then(recent).then(&plain(&self.last));
+        let Some((index, mismatch)) = tester.fair_trial(&start, &ops)?.failure else { return Ok(None) };
+        let diagnoser = Diagnoser { tester, pace: known.quick };
+        let blame = diagnoser.diagnose_sequence(&start, &ops[..=index], &mismatch)?.into_iter().next();
+        blame.map(|blame| diagnoser.conclude(blame, false)).transpose()
+    }
+
     /// The failure that this is. Its steps wait in place of a long past, if that is enough to show it.
     pub(super) fn failure(self, tester: &Tester, clause: &Clause, stress: Stress) -> Result<Failure, Stop> {
+        if let Some(failure) = self.ordinary_failure(tester)? {
+            return Ok(failure);
+        }
         let (known, whole) = (&tester.known, [&self.past[..], &self.last].concat());
         let bus = self.last.iter().rev().find_map(Op::bus).unwrap_or(known.primary());
         let settings = known.script().then(&self.past).state.settings;
