@@ -1,5 +1,5 @@
 //! Tells a ghost from the camera's trouble. An LED that glows while its neighbour's pins change is neither lit nor
-//! dark at the dimmest levels, and would end the run as a rig fault.
+//! dark at some dim level, and would end the run as a rig fault. Below that level it is lit.
 
 use segcheck_driver::{Mismatch, Op, Script, Stop, if_legible};
 use segcheck_face::Leds;
@@ -12,6 +12,8 @@ use crate::tester::Tester;
 
 /// A dark LED that gives less than this share of the lit ones' light is no ghost.
 const FAINTEST_GHOST: f32 = 0.02;
+/// One that gives more than this share is simply lit.
+const BRIGHTEST_GHOST: f32 = 0.9;
 /// Light that spills in the optics grows with the lit LEDs. A ghost lasts a fixed time, so at full brightness its
 /// share is at least this many times less.
 const SHRINKS_BY: f32 = 3.0;
@@ -30,15 +32,18 @@ pub(super) fn dimmest_clear(
         let level = Op::Send(bus, spec.brightness_levels[rank].clone());
         known.script().blank(bus).draw(bus, Leds::NONE.with_digit(position, 0x7f)).op(level)
     };
-    let unreadable_at = |rank| {
+    let unclear_at = |rank| {
         for position in 0..spec.layout.digits.into() {
-            if play(&lit_at(position, rank).op(Op::ReadLeds))?.is_none() {
+            let script = lit_at(position, rank);
+            let may_be_lit = script.state.face.lit() | script.state.face.unspecified_leds() | known.ignored;
+            let trial = play(&script.op(Op::ReadLeds))?;
+            if trial.is_none_or(|trial| trial.readings.iter().any(|&lit| !(lit - may_be_lit).is_empty())) {
                 return Ok(Some(position));
             }
         }
         Ok::<_, Stop>(None)
     };
-    let Some(position) = unreadable_at(dimmest)? else { return Ok(dimmest) };
+    let Some(position) = unclear_at(dimmest)? else { return Ok(dimmest) };
     let light = |rank| {
         Ok::<_, Stop>(
             play(&lit_at(position, rank).op(Op::ReadLight))?.and_then(|trial| trial.lights.first().copied()),
@@ -49,7 +54,7 @@ pub(super) fn dimmest_clear(
         return Ok(dimmest);
     };
     let share = glow / dim.mean;
-    if !(share.is_finite() && share >= FAINTEST_GHOST.max(SHRINKS_BY * spill / full.mean)) {
+    if !(FAINTEST_GHOST.max(SHRINKS_BY * spill / full.mean)..BRIGHTEST_GHOST).contains(&share) {
         return Ok(dimmest);
     }
     let mismatch = Mismatch::Light { expected: dim.mean, measured: glow };
@@ -57,7 +62,7 @@ pub(super) fn dimmest_clear(
     let symptom = Symptom::Ghost { led: led.into(), digit: position as u8 };
     ledger.case(&common::EACH_LED, &[bus], Some(Failure::new(&common::EACH_LED, symptom, &[bus], steps)));
     let mut rank = dimmest.max(1);
-    while rank < brightest_left_out && unreadable_at(rank)?.is_some() {
+    while rank < brightest_left_out && unclear_at(rank)?.is_some() {
         rank *= 2;
     }
     // Other patterns may be a little harder to read.
