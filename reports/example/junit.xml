@@ -1,19 +1,22 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<testsuites name="segcheck" tests="68" skipped="0" failures="4" errors="0">
-    <testsuite name="s7s-2012.hex against s7s" tests="68" skipped="0" errors="0" failures="4">
+<testsuites name="segcheck" tests="88" skipped="1" failures="6" errors="0">
+    <testsuite name="s7s-2012.hex against s7s" tests="88" skipped="1" errors="0" failures="6">
         <properties>
             <property name="Firmware" value="s7s-2012.hex"/>
             <property name="SHA-256" value="7c17be725b74f3154d573a93a7d4b5514fe13dcf170fd1542d3fd448976475a5"/>
             <property name="Spec" value="s7s, on the board s7s"/>
             <property name="Rig" value="emulator (emulated, read by camera)"/>
-            <property name="Cases" value="10145, full profile"/>
+            <property name="Cases" value="11421, full profile"/>
             <property name="Seed" value="1"/>
-            <property name="Device use" value="4745 s, 7340 settings stored"/>
+            <property name="Device use" value="6966 s, 10405 settings stored"/>
             <property name="Deadlines" value="ready in 2000 ms, shown in 100 ms, stored in 500 ms"/>
-            <property name="Made by" value="segcheck 0.1.0"/>
+            <property name="Made by" value="segcheck 0.2.0"/>
+            <property name="Stack" value="344 of 840 bytes at its deepest, and 378 with the deepest interrupt on top"/>
+            <property name="Command" value="segcheck run --firmware s7s-2012.hex --rig emulator --profile full --seed 1"/>
         </properties>
         <testcase name="verdict" classname="s7s">
-            <failure message="3 must findings with no waiver."/>
+            <failure message="5 must findings with no waiver."/>
+            <system-out>FAIL</system-out>
         </testcase>
         <testcase name="glyph.hex-values" classname="s7s.glyph"/>
         <testcase name="glyph.ascii" classname="s7s.glyph"/>
@@ -27,7 +30,9 @@ After 50 the display is not as it should be: digit 1, segment D is lit.
   |_|                 |_|
   |                   |_
 Rule     Other printable characters have the shape in the vendor&apos;s table. (Hookup guide, Displayable Data)
+Source   0x0404; 0x02ba; 0x03fc
 Steps    uart 76 50 look
+Command  segcheck send --firmware s7s-2012.hex --rig emulator uart 76 50 look
 Triggers 50
 </system-out>
         </testcase>
@@ -60,6 +65,7 @@ Triggers 50
         <testcase name="brightness.bytes-at-full-speed" classname="s7s.brightness"/>
         <testcase name="brightness.power-lost-while-storing" classname="s7s.brightness"/>
         <testcase name="segments.each-led" classname="s7s.segments"/>
+        <testcase name="segments.even" classname="s7s.segments"/>
         <testcase name="segments.set" classname="s7s.segments"/>
         <testcase name="segments.points-untouched" classname="s7s.segments"/>
         <testcase name="segments.no-side-effects" classname="s7s.segments"/>
@@ -67,14 +73,16 @@ Triggers 50
         <testcase name="baud.nominal" classname="s7s.baud"/>
         <testcase name="baud.nominal-high" classname="s7s.baud"/>
         <testcase name="baud.out-of-range-ignored" classname="s7s.baud">
-            <failure message="After 7f 0c UART does not listen at the right rate: it shows &quot;____&quot; for &quot;F___&quot;." type="must">FAIL (must, on UART, SPI, I2C)
-After 7f 0c UART does not listen at the right rate: it shows &quot;____&quot; for &quot;F___&quot;.
+            <failure message="After 7f 0c UART does not listen at the right rate: it shows &quot;____&quot; for &quot;F___&quot;. It listens at 9600 baud." type="must">FAIL (must, on UART, SPI, I2C)
+After 7f 0c UART does not listen at the right rate: it shows &quot;____&quot; for &quot;F___&quot;. It listens at 9600 baud.
   expected            seen
    _
   |_
   |
 Rule     0x7F with a value above 11 is ignored. (Special Commands, Baud Rate Configuration)
+Source   0x058c; 0x0520; 0x0540
 Steps    uart 76 7f 04 wait=50 uart=19200 7f 0c wait=50 0f look
+Command  segcheck send --firmware s7s-2012.hex --rig emulator uart 76 7f 04 wait=50 uart=19200 7f 0c wait=50 0f look
 Triggers 7f 0c-75, 7f 77-ff
 </failure>
         </testcase>
@@ -92,7 +100,9 @@ After 81 the next byte is lost: it shows &quot;____&quot; for &quot;8___&quot;.
   |_|
   |_|
 Rule     0x81 takes no data byte: the next byte is obeyed. (Special Commands, Factory Reset)
+Source   0x0340; 0x0300; 0x0380
 Steps    uart 76 81 wait=50 08 look
+Command  segcheck send --firmware s7s-2012.hex --rig emulator uart 76 81 wait=50 08 look
 Triggers 81
 </failure>
         </testcase>
@@ -108,23 +118,77 @@ The data of 77 76 is taken for a command: it shows &quot;____&quot; for &quot;__
          :
          .   .
 Rule     A data byte is data whatever its value, and never a command. (Hookup guide, Firmware Overview)
+Source   0x0424; 0x0440; 0x0612
 Steps    uart 76 77 76 look
+Command  segcheck send --firmware s7s-2012.hex --rig emulator uart 76 77 76 look
 Triggers 77 76, 79 76, 7a 76, 7b 76, 7c 76, 7d 76 and 3 more
 </failure>
         </testcase>
         <testcase name="framing.unspecified-bytes" classname="s7s.framing"/>
         <testcase name="framing.split-command" classname="s7s.framing"/>
+        <testcase name="uptime.obeys" classname="s7s.uptime"/>
+        <testcase name="uptime.stores" classname="s7s.uptime"/>
+        <testcase name="storage.under-traffic" classname="s7s.storage"/>
+        <testcase name="storage.many-saves" classname="s7s.storage"/>
+        <testcase name="storage.power-loss" classname="s7s.storage"/>
         <testcase name="uart.works" classname="s7s.uart"/>
         <testcase name="uart.ready" classname="s7s.uart"/>
+        <testcase name="uart.every-update" classname="s7s.uart"/>
+        <testcase name="uart.recovers" classname="s7s.uart"/>
         <testcase name="uart.break-and-noise-at-start-up" classname="s7s.uart"/>
         <testcase name="spi.works" classname="s7s.spi"/>
         <testcase name="spi.ready" classname="s7s.spi"/>
-        <testcase name="spi.full-speed-update" classname="s7s.spi"/>
+        <testcase name="spi.recovers" classname="s7s.spi"/>
+        <testcase name="spi.full-speed-update" classname="s7s.spi">
+            <failure message="An update on SPI at the promised speed is lost at some moments, first in try 7: it shows &quot;13.4_&quot; for &quot;12.34&quot;." type="must">FAIL (must, on SPI)
+An update on SPI at the promised speed is lost at some moments, first in try 7: it shows &quot;13.4_&quot; for &quot;12.34&quot;.
+  expected            seen
+       _   _               _
+    |  _|  _| |_|       |  _| |_|
+    | |_ . _|   |       |  _|.  |
+Rule     One whole update at 250 kHz, with no gaps, is shown. (Wiki, Interface Specifications)
+Source   0x0150; 0x0124; 0x0180
+Steps    gap=1000 spi 76 08 wait-ns=16352979 gap=0 76 01 02 03 04 77 02 gap=1000 look
+Command  segcheck send --firmware s7s-2012.hex --rig emulator gap=1000 spi 76 08 wait-ns=16352979 gap=0 76 01 02 03 04 77 02 gap=1000 look
+</failure>
+        </testcase>
         <testcase name="spi.deselect-in-mid-byte" classname="s7s.spi"/>
         <testcase name="i2c.works" classname="s7s.i2c"/>
         <testcase name="i2c.ready" classname="s7s.i2c"/>
+        <testcase name="i2c.every-update" classname="s7s.i2c"/>
+        <testcase name="i2c.recovers" classname="s7s.i2c">
+            <failure message="After a long transfer I2C is not obeyed again: its address is not acknowledged." type="must">FAIL (must, on I2C)
+After a long transfer I2C is not obeyed again: its address is not acknowledged.
+  expected        seen
+  acknowledged    not acknowledged
+Rule     After a flood, a cut transfer or a read that nothing asked for, I2C is obeyed again with no power cycle. (segcheck&apos;s default; the documents give no figure)
+Source   0x0e0a; 0x0eb4; 0x0bfa
+Steps    i2c 76 i2c 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f wait=2000 gap=1000 02
+Command  segcheck send --firmware s7s-2012.hex --rig emulator i2c 76 i2c 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f 08 01 02 03 04 05 00 0f wait=2000 gap=1000 02
+</failure>
+        </testcase>
         <testcase name="i2c.fast-mode" classname="s7s.i2c"/>
         <testcase name="i2c.own-address-only" classname="s7s.i2c"/>
         <testcase name="i2c.no-stop" classname="s7s.i2c"/>
+        <testcase name="hazard.unwritten-memory" classname="s7s.hazard"/>
+        <testcase name="hazard.floating-input" classname="s7s.hazard"/>
+        <testcase name="hazard.stack" classname="s7s.hazard"/>
+        <testcase name="hazard.out-of-bounds" classname="s7s.hazard">
+            <skipped message="the firmware file names no variables; give the ELF file"/>
+        </testcase>
+        <testcase name="hazard.eeprom-wear-idle" classname="s7s.hazard"/>
+        <testcase name="hazard.eeprom-wear-traffic" classname="s7s.hazard"/>
+        <testcase name="hazard.eeprom-wear-repeat" classname="s7s.hazard">
+            <system-out>WARNING (should, on UART, SPI, I2C)
+Sending 7a 40 another 4 times changes nothing, and writes the EEPROM 4 times. Its cell 0x000 lasts about 100000 such commands, which is 3 hours at ten a second.
+Rule     A setting that is sent again unchanged does not write the EEPROM. (the chip&apos;s datasheet)
+Source   0x0f56; 0x05ac; 0x0664
+Steps    gap=1000 uart 7a 40 wait=50 7a 40 wait=3050 7a 40 wait=50 7a 40 wait=3050
+Command  segcheck send --firmware s7s-2012.hex --rig emulator gap=1000 uart 7a 40 wait=50 7a 40 wait=3050 7a 40 wait=50 7a 40 wait=3050
+Triggers 7a 40, 7f 05, 80 2b
+</system-out>
+        </testcase>
+        <testcase name="hazard.contention" classname="s7s.hazard"/>
+        <testcase name="hazard.reset" classname="s7s.hazard"/>
     </testsuite>
 </testsuites>
