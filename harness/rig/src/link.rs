@@ -56,7 +56,7 @@ pub enum Delivery {
     AddressRefused,
     /// A data byte was not acknowledged, and the rest were not sent.
     DataRefused,
-    /// The display holds a line low. A line that is low with the unit off is a [`RigFault`] instead.
+    /// The display holds a line low. A line that is low with the unit off is a rig fault instead.
     Jammed,
 }
 
